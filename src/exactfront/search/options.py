@@ -1,5 +1,6 @@
 """An algorithm's own options: a frozen dataclass whose fields are made with `option`."""
 
+import contextlib
 import dataclasses
 import difflib
 from collections.abc import Iterable, Mapping
@@ -44,12 +45,17 @@ def parse_options(schema: type, given: Mapping[str, Any]) -> Any:
     """Fill `schema` from the text of a command line or the values of a config file."""
     if not given:
         return schema()
-    import pydantic
-
     # A float stands for the decimal that it prints as.
     values = {k.replace("-", "_"): repr(v) if type(v) is float else v for k, v in given.items()}
     for name in values.keys() - option_names(schema):
         raise InputError(unknown("option", name, option_names(schema)))
+    kinds = {field.name: field.type for field in dataclasses.fields(schema)}
+    if all(type(v) is int and kinds[k] in (int, int | None) for k, v in values.items()):
+        # Importing pydantic takes longer than many a run, and it still words any refusal.
+        with contextlib.suppress(TypeError, ValueError):
+            return schema(**values)
+    import pydantic
+
     try:
         return pydantic.TypeAdapter(schema).validate_python(values)
     except pydantic.ValidationError as error:

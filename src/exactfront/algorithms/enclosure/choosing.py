@@ -18,6 +18,7 @@ _WORK = 10**8
 """The differences that one choice may compute to improve on its first pass."""
 _POINTS_PER_OBJECTIVE = 4
 _MOST_SUBSETS = 100
+_PIECES = 16
 
 
 def choose(points: Array, corners: Array, count: int | None, tolerance: float) -> Array:
@@ -61,6 +62,13 @@ def spread_out(points: Array, chosen: Sequence[int], count: int) -> list[int]:
         apart = np.minimum(apart, ((shares - shares[chosen[at]]) ** 2).sum(axis=1))
         apart[chosen[at]] = -1
     return chosen
+
+
+def through(points: Array) -> Array:
+    """Many points on the line through those of two objectives."""
+    ranked = points[np.argsort(points[:, 0])]
+    places = np.linspace(0, len(ranked) - 1, _PIECES * (len(ranked) - 1) + 1)
+    return np.column_stack([np.interp(places, np.arange(len(ranked)), each) for each in ranked.T])
 
 
 def _own_tolerance(points: Array, corners: Array) -> float:

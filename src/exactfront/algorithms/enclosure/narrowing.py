@@ -1,21 +1,21 @@
 """The moves that bring the known points and the lower bound set together."""
 
-import itertools
 import math
 import threading
 import time
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 from typing import cast
 
 import numpy as np
 
 from exactfront.algorithms.enclosure.bounds import LowerBounds
+from exactfront.algorithms.enclosure.cuts import Cuts
+from exactfront.algorithms.enclosure.guessing import Guesser
 from exactfront.algorithms.enclosure.pool import Pool
 from exactfront.algorithms.enclosure.probes import Probe
-from exactfront.algorithms.enclosure.tracing import Tracer, is_traceable
-from exactfront.algorithms.enclosure.units import Ruler
+from exactfront.model.numbers import Value
 from exactfront.model.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.points import Array, Points
@@ -31,11 +31,12 @@ Probed = tuple[Probe, bool, Estimate]
 """A subproblem, whether it brought a new point, and its result."""
 
 _EMPHASES: list[Emphasis] = ["light", "lean", "full"]
-_NEIGHBOURS = 2
 _CURVED_POLISH_SECONDS = 0.5
 _LARGE_GAP = 100
-_TRACED_GAIN = 0.95
+_CUT_DEPTH = 0.15
+"""Of a corner's distance. To follow a cut more closely would take many corners, and gain little."""
 _EASY_SECONDS = 0.3
+_WORTH_GUESSING_SECONDS = 0.05
 _LAST_MOMENT = 0.2
 """A solve ends this long before the run's time limit, so that its bound still counts."""
 
@@ -43,13 +44,14 @@ _LAST_MOMENT = 0.2
 class Narrowing:
     """Holds the points and the bounds. Only its solves run on other threads."""
 
-    def __init__(self, context: Context, model: ScaledModel, bounds: LowerBounds) -> None:
-        self.pool, self.bounds = Pool(model), bounds
-        self.traced: set[int] = set()
-        """The numbers of the points that tracing gave."""
+    def __init__(
+        self, context: Context, model: ScaledModel, bounds: LowerBounds, cuts: Cuts
+    ) -> None:
+        self.pool, self.bounds, self.cuts = Pool(model), bounds, cuts
+        self.guesser = Guesser(context, model, self.pool, lambda: self._oracle)
         self._context, self._model, self._local = context, model, threading.local()
-        self.traceable = is_traceable(model)
-        self._tried: set[object] = set()
+        self._polished: set[tuple[Value, ...]] = set()
+        self._solve_seconds: list[float] = []
         self._clocks = time.monotonic(), time.process_time()
         # At light emphasis, the bounds of curved functions hardly move.
         self.emphases: list[Emphasis] = _EMPHASES[model.degree > 1 :]
@@ -64,12 +66,13 @@ class Narrowing:
         return self._meter.usual_seconds < _EASY_SECONDS
 
     @property
-    def ruler(self) -> Ruler:
-        return Ruler(self._model, self.pool.values)
+    def worth_guessing(self) -> bool:
+        """Whether a subproblem takes far longer than a linear program."""
+        return self.mean_seconds > _WORTH_GUESSING_SECONDS
 
     @property
-    def linear_programs(self) -> int:
-        return self._tracer.solves if "_tracer" in vars(self) else 0
+    def mean_seconds(self) -> float:
+        return sum(self._solve_seconds) / max(len(self._solve_seconds), 1)
 
     def seconds(self) -> float:
         """Of work so far: time that a busy machine gave to others does not count."""
@@ -89,19 +92,21 @@ class Narrowing:
 
         def work(probe: Probe) -> Estimate:
             k, limits, began = probe.objective, probe.limits(self._model), time.thread_time()
-            if emphasis:
-                return self._estimate(k, limits, probe.start, probe.gap, seconds, emphasis)
-            own, trial = self._meter.next()
+            own, trial = (emphasis, seconds) if emphasis else self._meter.next()
             estimate = self._estimate(k, limits, probe.start, probe.gap, min(seconds, trial), own)
-            best = min((s.values[k] for s in estimate.solutions), default=math.inf)
-            left = (best - estimate.bound) / max(probe.gap, 1e-9) if estimate.timed_out else 1
-            self._meter.record(own, time.thread_time() - began, float(left))
+            self._solve_seconds.append(spent := time.thread_time() - began)
+            if not emphasis:
+                self._meter.record(own, spent, probe.gaps_left(estimate))
             return estimate
 
         def settle(probe: Probe, estimate: Estimate) -> Probed:
             settled.append(probe)
-            self.bounds.exclude(probe.empty_below(self._model, float(estimate.bound)))
-            return probe, self._take(estimate.solutions), estimate
+            if isinstance(probe.objective, int):
+                self.bounds.exclude(probe.empty_below(self._model, float(estimate.bound)))
+            else:
+                self.cuts.add(probe.weights, probe.edge, float(estimate.bound), self.pool.ruler)
+            added = [self.pool.add(self.guesser.tightened(each)) for each in estimate.solutions]
+            return probe, any(added), estimate
 
         return work_off(
             self._context,
@@ -111,12 +116,17 @@ class Narrowing:
             settle,
         )
 
+    def cut(self, corner: Array, distance: float) -> bool:
+        """Whether the bound on an earlier weighted sum has raised this corner."""
+        edge = self.cuts.empty_below(corner, self.pool.ruler, _CUT_DEPTH * distance)
+        return edge is not None and self.bounds.exclude(edge)
+
     def polish(self, solution: Solution, seconds: float, gap: float) -> bool:
         """Look for a solution that dominates this one. False if that has been done."""
-        model, ruler = self._model, self.ruler
-        if solution.values in self._tried or not any(s is solution for s in self.pool.solutions):
+        model, ruler = self._model, self.pool.ruler
+        if solution.values in self._polished or not any(s is solution for s in self.pool.solutions):
             return False
-        self._tried.add(solution.values)
+        self._polished.add(solution.values)
         limits = np.array(solution.values, float)
         if model.degree <= 1:
             ranges = np.where(ruler.flat, np.maximum(np.abs(ruler.low), 1), ruler.ranges)
@@ -134,87 +144,28 @@ class Narrowing:
                 found = self._estimate(k, limits, found[0], room, seconds).solutions or found
         for better in found:
             if self.pool.add(better):
-                self._tried.add(better.values)
+                self._polished.add(better.values)
         return True
 
-    def trace(self, anchor: Array, distance: float) -> bool:
-        """Whether a neighbour's integers give a point clearly nearer to the anchor than this."""
-        ruler, gained = self.ruler, False
-        if not self.traceable or not np.isfinite(anchor).all() or ruler.flat.all():
-            return False
-        shares = ruler.bounds(anchor)
-        order = np.argsort((ruler.points(self.pool.values) - shares).max(axis=1))
-        for assignment in self._assignments(order):
-            if (key := (hash(assignment), anchor.tobytes())) not in self._tried:
-                self._tried.add(key)
-                free = np.where(ruler.flat, math.inf, anchor)
-                if found := self._tracer.along(assignment, free, ruler.ranges, ruler.ranges):
-                    reach = (ruler.points(np.array(found.values, float)) - shares).max()
-                    if reach < _TRACED_GAIN * distance and self.pool.add(found):
-                        self.traced.add(self.pool.numbers[-1])
-                        distance, gained = reach, True
-        return gained
+    def guess(self, anchor: Array, gap: float) -> bool:
+        """Whether tracing, or else rounding, gives a point clearly nearer to the anchor."""
+        return self.guesser.trace(anchor) or self._round(anchor, gap)
 
-    def trace_nearer(self, anchor: Array) -> bool:
-        ruler = self.ruler
-        excess = ruler.points(self.pool.values) - ruler.bounds(anchor)
-        return self.trace(anchor, excess.max(axis=1).min())
+    def approach(self, anchor: Array, gap: float) -> None:
+        """Get as near to the anchor as tracing and rounding can."""
+        self.guesser.trace(anchor)
+        self._round(anchor, gap)
 
-    def trace_hole(self) -> bool:
-        """Trace between the neighbours that are furthest apart. False if there are none left."""
-        ruler, values = self.ruler, self.pool.values
-        if not self.traceable or len(values) < 2:
-            return False
-        shares = ruler.points(values) * ~ruler.flat
-        # Seen along the diagonal, as tracing moves.
-        shares -= shares.mean(axis=1, keepdims=True)
-        pairs = np.array(list(itertools.combinations(range(len(values)), 2)))
-        middles = shares[pairs].mean(axis=1)
-        holes = np.linalg.norm(middles[:, None] - shares, axis=2).min(axis=1)
-        for at in np.argsort(-holes):
-            anchor = values[pairs[at]].min(axis=0)
-            if anchor.tobytes() not in self._tried:
-                self._tried.add(anchor.tobytes())
-                self.trace_nearer(anchor)
-                return True
-        return False
-
-    def _take(self, solutions: Sequence[Solution]) -> bool:
-        """Add what the solver found, with the slack of its continuous variables taken up."""
-        new = False
-        for solution in solutions:
-            values = np.array(solution.values, float)
-            if self.traceable and len(self.pool) > 1 and not (ruler := self.ruler).flat.any():
-                assignment = self._tracer.assignment(solution)
-                better = self._tracer.along(assignment, values, ruler.ranges, ruler.ranges)
-                if better and (np.array(better.values, float) <= values + ruler.noises).all():
-                    solution = better
-            new |= self.pool.add(solution)
-        return new
+    def _round(self, anchor: Array, gap: float) -> bool:
+        seconds = min(self.on_the_clock(self.mean_seconds / 2), self._context.deadline.remaining())
+        return self.worth_guessing and self.guesser.round(anchor, gap / 2, seconds)
 
     def _start(self, probe: Probe) -> Solution | None:
         k, limits = probe.objective, probe.limits(self._model)
-        start = self.pool.best_within(k, limits)
-        if not self.traceable or start is None or np.isinf(limits).all():
-            return start
-        ruler, anchor = self.ruler, limits.copy()
-        direction = np.where(np.arange(len(limits)) == k, ruler.ranges, 0)
-        anchor[k] = start.values[k]
-        shares = ruler.points(self.pool.values) - ruler.bounds(anchor)
-        for assignment in self._assignments(np.argsort(shares.max(axis=1))):
-            found = self._tracer.along(assignment, anchor - ruler.noises, direction, ruler.ranges)
-            if found and found.values[k] < start.values[k]:
-                start = found
+        start = self.pool.best_within(probe.weights, limits)
+        if start and isinstance(k, int) and self.worth_guessing:
+            return self.guesser.better_start(start, k, limits)
         return start
-
-    def _assignments(self, order: Array) -> list[tuple[int, ...]]:
-        """The first few distinct ones of these solutions."""
-        solutions, found = self.pool.solutions, dict[tuple[int, ...], None]()
-        for at in order[: 8 * _NEIGHBOURS]:
-            found[self._tracer.assignment(solutions[at])] = None
-            if len(found) == _NEIGHBOURS:
-                break
-        return list(found)
 
     def _estimate(
         self,
@@ -252,7 +203,3 @@ class Narrowing:
             self._local.oracle = self._context.new_oracle(self._model)
         oracle: Oracle = self._local.oracle
         return oracle
-
-    @cached_property
-    def _tracer(self) -> Tracer:
-        return Tracer(self._model, self._oracle, self._context.deadline)

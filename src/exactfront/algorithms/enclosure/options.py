@@ -13,6 +13,7 @@ DEFAULT_POINTS = {True: 20, False: 50}
 
 _FINEST_IN_FLOATS = 1e-4
 _SECONDS_PER_POINT = 0.1
+_FAIR = 1.8
 
 
 @dataclass(frozen=True)
@@ -82,9 +83,19 @@ class Aim:
         return self.points or math.ceil(needed)
 
     @property
+    def _on_a_plane(self) -> float:
+        """The tolerance that so many points prove there."""
+        return float(0.5 * self.expected ** (-1 / max(self.objectives - 1, 1)))
+
+    @property
+    def fair(self) -> float:
+        """A tolerance that is good enough if none was asked for."""
+        return _FAIR * self._on_a_plane
+
+    @property
     def gap(self) -> float:
         """To which a subproblem is solved: a third of the tolerance that is to be expected."""
-        by_points = 0.5 * self.expected ** (-1 / max(self.objectives - 1, 1))
+        by_points = self._on_a_plane
         return float(min(self.tolerance or by_points, by_points if self.points else 1) / 3)
 
     @property

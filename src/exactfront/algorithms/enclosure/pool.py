@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exactfront.algorithms.enclosure.units import TIE_NOISES, noise
+from exactfront.algorithms.enclosure.units import TIE_NOISES, Ruler, noise
 from exactfront.model.scaling import ScaledModel
 from exactfront.search.points import Array, Points
 from exactfront.solvers.oracle import Solution
@@ -24,6 +24,10 @@ class Pool:
 
     def __len__(self) -> int:
         return len(self.solutions)
+
+    @property
+    def ruler(self) -> Ruler:
+        return Ruler(self._model, self.values)
 
     def add(self, solution: Solution) -> bool:
         values = np.array(solution.values, float)
@@ -49,11 +53,11 @@ class Pool:
         new, self._new = self._new, []
         return Points.of(new) if new else None
 
-    def best_within(self, objective: int, limits: Array) -> Solution | None:
+    def best_within(self, weights: Array, limits: Array) -> Solution | None:
         inside = np.flatnonzero((self.values <= limits).all(axis=1))
         if not len(inside):
             return None
-        return self.solutions[int(inside[self.values[inside, objective].argmin()])]
+        return self.solutions[int(inside[(self.values[inside] @ weights).argmin()])]
 
 
 def solutions_of(model: ScaledModel, points: Points) -> list[Solution]:

@@ -1,33 +1,54 @@
-"""The ε-constraint subproblem that narrows the enclosure at one corner."""
+"""The subproblems that narrow the enclosure at one corner: ε-constraints and weighted sums."""
 
 import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
+from exactfront.algorithms.enclosure.cuts import error_of
 from exactfront.algorithms.enclosure.units import Ruler, noise
 from exactfront.model.numbers import Value
 from exactfront.model.scaling import ScaledModel
 from exactfront.search.points import Array
 from exactfront.solvers.oracle import Solution
 from exactfront.solvers.rows import is_linear
+from exactfront.solvers.subproblem import Estimate
 
 _MOST_RETREAT = 0.95
+_REACHES = (math.inf, 16, 8, 4)
+"""How far above a corner a weighted sum may look, in multiples of the corner's distance."""
+_LEAST_DEPTH = 0.5
+"""Of that distance, for the convex hull of the points within reach."""
+_LEAST_WEIGHT = 0.005
+_MOST_WEIGHT_RATIO = 10**6
 
 
 @dataclass
 class Probe:
-    """Minimise one objective, with the others below `edge`."""
+    """Minimise one objective or a weighted sum of them, with the objectives below `edge`."""
 
-    objective: int
+    objective: int | list[Fraction]
     edge: Array
     gap: float
     useful: float = -math.inf
     """A bound above this raises the corner by a good part of its zone."""
     start: Solution | None = None
 
+    @property
+    def weights(self) -> Array:
+        if isinstance(self.objective, int):
+            return np.asarray(np.eye(len(self.edge))[self.objective])
+        return np.array(self.objective, float)
+
     def is_raised_by(self, bound: Value) -> bool:
         return bool(bound > self.useful)
+
+    def gaps_left(self, estimate: Estimate) -> float:
+        """The gap at which a solve timed out, in multiples of the one that was asked for."""
+        sums = (self.weights @ np.array(each.values, float) for each in estimate.solutions)
+        left = (min(sums, default=math.inf) - estimate.bound) / max(self.gap, 1e-9)
+        return float(left) if estimate.timed_out else 1
 
     def limits(self, model: ScaledModel) -> Array:
         """Inclusive, as the solver takes them."""
@@ -35,7 +56,8 @@ class Probe:
         return limits
 
     def empty_below(self, model: ScaledModel, bound: float) -> Array:
-        """The edge below which there is no point, given a bound on the subproblem."""
+        """The edge below which there is no point, given a bound on a single objective."""
+        assert isinstance(self.objective, int)
         edge = self.edge.copy()
         edge[self.objective] = bound
         if math.isfinite(bound):
@@ -47,9 +69,39 @@ def at_end(model: ScaledModel, objective: int) -> Probe:
     return Probe(objective, np.full(len(model.objectives), math.inf), 0.0)
 
 
-def at_level(model: ScaledModel, level: float, gap: float) -> Probe:
-    """With two objectives: minimise the first, with the second below this level."""
-    return Probe(0, np.array([math.inf, math.ceil(level) if model.scales[1].gamma else level]), gap)
+def weighted_sum(
+    model: ScaledModel, corner: Array, points: Array, ruler: Ruler, distance: float, gap: float
+) -> Probe | None:
+    """Along the side of the points' convex hull that lies above the corner, if one is well above.
+
+    In a dent of the front, that takes the hull of fewer points, and limits that shut out the rest.
+    """
+    excess = ruler.bounds(points) - ruler.bounds(corner)
+    for reach in _REACHES:
+        inside = (excess < reach * distance).all(axis=1)
+        shares, depth = _facet(excess[inside])
+        if depth < _LEAST_DEPTH * distance:
+            continue
+        weights = np.where(shares < _LEAST_WEIGHT, 0, shares) / ruler.ranges
+        # A solver's tolerances are absolute, so no objective may shrink.
+        weights /= weights[weights > 0].min()
+        if weights.max() > _MOST_WEIGHT_RATIO or np.count_nonzero(weights) < 2:
+            return None
+        rounded = [Fraction(f"{weight:.3g}") for weight in weights]
+        # The limits go up to halfway to the points that would spoil the bound.
+        spoiling = ~inside & (excess @ shares < depth)
+        far = _zone(
+            excess[spoiling], excess[spoiling] >= reach * distance, np.argsort(shares).tolist()
+        )
+        edge = corner + np.maximum(far / 2, reach * distance) * ruler.ranges
+        edge = np.where([bool(scale.gamma) for scale in model.scales], np.ceil(edge), edge)
+        probe = Probe(rounded, np.where(edge > ruler.high, math.inf, edge), 0)
+        unit = float(probe.weights @ ruler.ranges)
+        if (error := error_of(probe.weights, ruler)) > unit * distance / 8:
+            return None
+        useful = float(probe.weights @ corner) + unit * distance / 4 + error
+        return replace(probe, gap=unit * min(gap, depth / 3), useful=useful)
+    return None
 
 
 def at_corner(
@@ -100,3 +152,25 @@ def _zone(points: Array, beyond: Array, order: list[int]) -> Array:
         far[k] = points[~beyond.any(axis=1), k].min(initial=math.inf)
         beyond[:, k] = points[:, k] >= far[k]
     return far
+
+
+def _facet(excess: Array) -> tuple[Array, float]:
+    """The weights with sum 1 under which the least of these rows is largest, and that least sum."""
+    import highspy
+
+    count, size = excess.shape
+    highs = highspy.Highs()
+    for option in {"output_flag": False, "presolve": "off"}.items():
+        highs.setOptionValue(*option)
+    highs.addVars(size + 1, np.r_[np.zeros(size), -math.inf], np.full(size + 1, math.inf))
+    highs.changeColCost(size, -1)
+    table = np.block([[excess, -np.ones((count, 1))], [np.ones(size), 0]])
+    lines, places = np.nonzero(table)
+    starts = np.searchsorted(lines, np.arange(count + 1))
+    sides = np.r_[np.zeros(count), 1], np.r_[np.full(count, math.inf), 1]
+    highs.addRows(count + 1, *sides, len(places), starts, places, table[lines, places])
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return np.zeros(size), -math.inf
+    *weights, depth = highs.getSolution().col_value
+    return np.array(weights), depth

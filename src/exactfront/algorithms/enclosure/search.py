@@ -2,16 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from exactfront.algorithms.enclosure import probes, sweep, whole
+from exactfront.algorithms.enclosure import probes, whole
 from exactfront.algorithms.enclosure.answer import Approximation, remark
 from exactfront.algorithms.enclosure.bounds import LowerBounds, nearest, tolerance_of
-from exactfront.algorithms.enclosure.choosing import best_ends, choose
+from exactfront.algorithms.enclosure.choosing import best_ends, choose, through
+from exactfront.algorithms.enclosure.cuts import Cuts
 from exactfront.algorithms.enclosure.narrowing import Narrowing
 from exactfront.algorithms.enclosure.options import Aim, Options
 from exactfront.algorithms.enclosure.pool import solutions_of
@@ -31,10 +32,11 @@ _END_GAP = 1e-4
 """Of its values so far, for a curved objective whose exact optimum takes too long."""
 _SOLVES_IN_TIME_LIMIT = 12
 _MOST_STALLS = 3
-_WORTH_A_SWEEP = 3
-_FREE_SECONDS = 1.0
-"""A run this short goes on to a finer tolerance than a sweep gives, since nobody waits for it."""
-_TRACED_AT_FIRST = 40
+_SLOW_SECONDS = 0.3
+"""With slower subproblems, a first spread of points does not wait until the ends are polished."""
+_FREE_SECONDS = 0.5
+"""A run this short goes on beyond a fair tolerance, since nobody waits for it."""
+_GUESSED_AT_FIRST = 40
 _MOST_POOLED = 500
 _POLISH_SECONDS, _POLISH_SHARE = 1.0, 0.25
 _RETREAT = {False: 0.5, True: 0.2}
@@ -55,7 +57,9 @@ class Enclosure(Search):
         super().__init__(context, options, state)
         self._floating, size = in_floats(self.model), len(self.model.objectives)
         self._aim = Aim.of(options, self._floating)
-        self._work = Narrowing(context, self._floating, LowerBounds(self.state["corners"], size))
+        cuts = Cuts(self._floating, self.state.get("cuts", []))
+        bounds = LowerBounds(self.state["corners"], size)
+        self._work = Narrowing(context, self._floating, bounds, cuts)
         self._seconds, self._polishing = _FIRST_SECONDS, 0.0
         self._listed_tolerance = math.inf
         self._final: Approximation | None = None
@@ -70,6 +74,7 @@ class Enclosure(Search):
         corner = [None] * len(self.model.objectives)
         return {
             "corners": [corner],
+            "cuts": [],
             "kept": [],
             "ends": [],
             "exact_seconds": 0,
@@ -108,14 +113,15 @@ class Enclosure(Search):
     def details(self) -> dict[str, Any]:
         return {
             "examined_points": len(self.state["kept"]),
-            "linear_programs": self._work.linear_programs,
+            "linear_programs": self._work.guesser.linear_programs,
             "chosen_from": self.state["chosen_from"],
         }
 
     def _saved(self) -> Points | None:
-        pool = self._work.pool
-        self.state |= {"corners": self._work.bounds.to_json(), "kept": list(pool.numbers)}
-        return pool.news()
+        work = self._work
+        self.state |= {"corners": work.bounds.to_json(), "cuts": work.cuts.to_json()}
+        self.state["kept"] = list(work.pool.numbers)
+        return work.pool.news()
 
     def _chosen(self, points: Points) -> Approximation:
         corners = LowerBounds(self.state["corners"], len(self.model.objectives)).corners
@@ -202,46 +208,36 @@ class Enclosure(Search):
             # What a short time limit of the run cut off is worth another try in the next attempt.
             self.state["ends"] += [k] * (not estimate.timed_out or self._seconds >= _FIRST_SECONDS)
 
-    def _sweep(self) -> Steps:
-        """Only if it should end in time, since until then the far end has no good bound."""
-        work, aim, context = self._work, self._aim, self.context
-        yield from self._polish_ends()
-        yield from self._fill()
-        expected = sweep.expected_tolerance(work, aim)
-        _, distance = next(work.bounds.furthest(work.pool.values, work.ruler), (None, 0))
-        seconds = min(aim.effort, context.deadline.remaining())
-        if context.threads > 1 or work.seconds() * (aim.points or 0) > seconds:
-            return
-        if expected and _WORTH_A_SWEEP * expected < distance < NO_TOLERANCE:
-            for _ in sweep.sweep(work, aim, self._floating, lambda: self._time_limit(0)):
-                yield self._saved()
-                context.deadline.check()
-                yield from self._fill()
-
     def _narrow(self) -> Steps:
-        work, aim, stalls, barren = self._work, self._aim, 0, False
-        yield from self._fill()
-        yield from self._sweep()
+        work, aim, stalls, barren, placed = self._work, self._aim, 0, False, False
+        if work.mean_seconds > _SLOW_SECONDS:
+            yield from self._fill()
         while True:
             self.context.deadline.check()
             yield from self._polish_ends()
             yield from self._fill()
-            ruler = work.ruler
+            ruler = work.pool.ruler
             ranked = work.bounds.furthest(work.pool.values, ruler)
             furthest = list(itertools.islice(ranked, self.context.threads))
             if not furthest:
                 raise Stopped("the solver calls a subproblem infeasible that has a known solution")
             corner, distance = furthest[0]
+            if not placed and (anchors := self._places(distance)):
+                placed = True
+                yield from self._approach(anchors)
+                continue
             if stalls >= _MOST_STALLS or self._is_enough(distance, ruler):
                 if not (yield from self._polish_listed()):
                     return
                 self._listed_tolerance = math.inf
                 continue
-            if distance < NO_TOLERANCE and work.trace(corner, distance):
+            if distance < NO_TOLERANCE and (
+                work.cut(corner, distance) or work.guess(corner, aim.gap)
+            ):
                 yield self._saved()
                 continue
-            wanted = [c for c, far in furthest if far > max(aim.finest(ruler), distance / 2)]
-            asked = [self._probe(each, ruler, barren) for each in wanted or [corner]]
+            wanted = [each for each in furthest if each[1] > max(aim.finest(ruler), distance / 2)]
+            asked = [self._probe(*each, barren, stalls > 0) for each in wanted or furthest[:1]]
             results = []
             for result in work.probe(asked, self._time_limit(distance)):
                 results.append(result)
@@ -255,11 +251,16 @@ class Enclosure(Search):
             if stalls >= _MOST_STALLS and (failure := results[0][2].failure):
                 raise Stopped(failure)
 
-    def _probe(self, corner: Array, ruler: Ruler, barren: bool) -> probes.Probe:
+    def _probe(self, corner: Array, distance: float, barren: bool, stalled: bool) -> probes.Probe:
         """After a subproblem that gave no new point, the next one tries to close a whole zone."""
         work, aim, values = self._work, self._aim, self._work.pool.values
+        ruler = work.pool.ruler
+        if work.guesser.traced and not (stalled or distance >= NO_TOLERANCE or ruler.flat.any()):
+            probe = probes.weighted_sum(self._floating, corner, values, ruler, distance, aim.gap)
+            if probe:
+                return probe
         closest = nearest(ruler.bounds(corner)[None], ruler.points(values))[0][0]
-        traced = work.pool.numbers[closest] in work.traced
+        traced = work.pool.numbers[closest] in work.guesser.traced
         closing = barren and not traced
         exactly = closing and len(values) <= (aim.points or 0)
         return probes.at_corner(
@@ -291,39 +292,62 @@ class Enclosure(Search):
             return True
         if not aim.points or (len(work.pool) <= aim.points and distance > aim.distance):
             return False
-        expected = sweep.expected_tolerance(work, aim) * (work.seconds() > _FREE_SECONDS)
-        if distance > max(aim.ratio * self._listed_tolerance, aim.distance, expected):
+        fair, ratio = 0.0, aim.ratio
+        if work.guesser.traced and not aim.tolerance:
+            # Cheap points make the known set dense long before the bounds are good.
+            fair = aim.fair if work.seconds() > _FREE_SECONDS else 0
+            ratio **= 2 / (aim.objectives - 1)
+        if distance > max(ratio * self._listed_tolerance, aim.distance, fair):
             return False
         values, corners = work.pool.values, work.bounds.corners
         listed = values[self._choice(values, corners)]
         tolerance = tolerance_of(listed, corners, Ruler(self._floating, listed))
         self._listed_tolerance = tolerance
-        return tolerance <= (aim.tolerance or expected) or distance <= aim.ratio * min(tolerance, 1)
+        return tolerance <= (aim.tolerance or fair) or distance <= ratio * min(tolerance, 1)
+
+    def _places(self, distance: float) -> list[Array]:
+        """The points to list if the front were an unbroken curve, once those would be enough."""
+        work, aim = self._work, self._aim
+        if aim.tolerance or aim.objectives != 2 or not work.guesser.traced or distance > aim.fair:
+            return []
+        line, corners = through(work.pool.values), work.bounds.corners
+        places = line[self._choice(line, corners)]
+        return list(places) if tolerance_of(places, corners, work.pool.ruler) <= aim.fair else []
+
+    def _approach(self, anchors: Iterable[Array]) -> Steps:
+        work, aim = self._work, self._aim
+        for anchor in anchors:
+            if work.seconds() >= aim.effort:
+                return
+            work.approach(anchor, aim.gap)
+            yield self._saved()
 
     def _fill(self) -> Steps:
         """A run that is stopped early has a spread of points, if linear programs can give them."""
-        work, wanted = self._work, min(self._aim.points or self._aim.expected, _TRACED_AT_FIRST)
-        for _ in range(wanted):
-            if len(work.pool) >= wanted or not work.trace_hole():
+        work, wanted = self._work, min(self._aim.points or self._aim.expected, _GUESSED_AT_FIRST)
+        for _ in range(wanted if work.guesser.can_trace and work.worth_guessing else 0):
+            if len(work.pool) >= wanted or (anchor := work.guesser.widest_hole()) is None:
                 return
+            work.approach(anchor, self._aim.gap)
             yield self._saved()
 
     def _polish_ends(self) -> Steps:
         """A point that is needlessly bad in one objective would widen that objective's range."""
         work, pool = self._work, self._work.pool
-        places = [*best_ends(work.ruler.points(pool.values)), *pool.values.argmax(axis=0)]
+        places = [*best_ends(work.pool.ruler.points(pool.values)), *pool.values.argmax(axis=0)]
         for solution in [] if self._out_of_effort else [pool.solutions[at] for at in places]:
-            gap = 0 if work.easy and not work.traceable else self._aim.gap
+            gap = 0 if work.easy and not work.guesser.can_trace else self._aim.gap
             if work.polish(solution, min(self._time_limit(0), _FIRST_SECONDS), gap):
                 yield self._saved()
 
     def _polish_listed(self) -> Generator[Points | None, None, bool]:
         """Replace points to be listed by ones that dominate them. Whether any was replaced."""
         work, pool, added = self._work, self._work.pool, self._work.pool.added
-        # With two objectives, the linear programs have left little to gain.
-        if self._out_of_effort or (work.traceable and self._aim.objectives == 2):
+        # With two objectives or after rounding, the linear programs have left little to gain.
+        little = work.guesser.can_trace and (self._aim.objectives == 2 or work.guesser.has_rounded)
+        if self._out_of_effort or little:
             return False
-        gap = 0 if work.easy and not work.traceable else self._aim.gap
+        gap = 0 if work.easy and not work.guesser.can_trace else self._aim.gap
         listed = [pool.solutions[at] for at in self._choice(pool.values, work.bounds.corners)]
         for solution in listed:
             began = work.seconds()
