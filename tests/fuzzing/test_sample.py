@@ -4,6 +4,7 @@ import pytest
 
 from fuzzing.cases import FAILURES, Case, run_case
 from fuzzing.kinds import NAMES, draw
+from fuzzing.product import Method
 
 
 def failures(kind, seeds):
@@ -33,6 +34,12 @@ def test_a_few_models_of_each_kind_get_their_right_answers(kind):
 )
 def test_rare_models(kind, seed, algorithm):
     assert run_case(kind, seed, algorithm=algorithm).verdict == "right"
+
+
+@pytest.mark.parametrize(("kind", "seed"), [("float-costs", 7101400), ("mixture", 7100215)])
+def test_verify_takes_long_numbers_that_are_listed_as_floats(kind, seed):
+    case = Case(draw(kind, seed), seed, verify=True)
+    assert case.run(Method("solve", "enclosure", "highs")).verdict == "right"
 
 
 def test_the_resolution_of_a_hull_counts_the_size_of_an_unbounded_variable():

@@ -21,7 +21,9 @@ def check(case: Case) -> None:
     columns = tables.read_own(case.path / FRONT, size)
     count = len(columns[0].numerators)
     case.check_count("points", FRONT, count)
-    case.check_solutions(case.read_solutions(count), columns, range(size))
+    # The search takes an objective with very long numbers in floats, even if it has a γ.
+    in_floats = case.record["floating_point"] or ()
+    case.check_solutions(case.read_solutions(count), columns, range(size), in_floats)
     signs = [1 if objective.sense == "min" else -1 for objective in case.problem.objectives]
     points: list[Point] = [
         tuple(s * c.value(at) for s, c in zip(signs, columns, strict=True)) for at in range(count)

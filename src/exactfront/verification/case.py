@@ -48,7 +48,11 @@ class Case:
             raise InputError(f"{path}: {error}") from None
 
     def check_solutions(
-        self, found: solutions.Solutions, stated: Sequence[Column], objectives: Sequence[int]
+        self,
+        found: solutions.Solutions,
+        stated: Sequence[Column],
+        objectives: Sequence[int],
+        in_floats: Sequence[str] = (),
     ) -> tuple[Array, list[Column]]:
         """Which solutions are feasible, and the values of these objectives for all of them."""
         count, faults = len(stated[0].numerators), list(found.faults)
@@ -56,7 +60,9 @@ class Case:
         feasible, images, broken = solutions.examine(self.problem, found, objectives, relaxed)
         scales = [self.prover.model.scales[k] for k in objectives]
         images = [
-            Column(image.floats()) if scale.why_no_gamma == COMPUTED else image
+            Column(image.floats())
+            if scale.why_no_gamma == COMPUTED or scale.name in in_floats
+            else image
             for image, scale in zip(images, scales, strict=True)
         ]
         if broken:

@@ -37,6 +37,7 @@ class _Claims(pydantic.BaseModel):
     nadir: _Point | None = None
     form: str | None = None
     resolution: list[pydantic.NonNegativeFloat] | None = None
+    floating_point: list[str] | None = None
     levels: list[_Level] | None = None
     facets: int | None = None
     relaxed: bool = False
