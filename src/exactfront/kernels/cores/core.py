@@ -34,9 +34,10 @@ class Core:
         self._offsets = program.costs @ self._lower
         self._start = program.lowest.copy()
         self._start[program.free] += self._lower
+        self._sparse_start = _as_line(self._start)
         self._places = program.free[free]
         variables = [
-            Variable(whole.variables[j].name, 0, width)
+            _from_zero(whole.variables[j], width)
             for j, width in zip(self._places.tolist(), widths.tolist(), strict=True)
         ]
         objectives = list(_functions(sparse.csr_array(program.costs[:, free])))
@@ -55,7 +56,7 @@ class Core:
         found = found.take(np.flatnonzero(inside))
         starts, shape = np.r_[0, np.cumsum(found.counts)], (len(found), len(self._start))
         moves = sparse.csr_array((found.entries, self._places[found.variables], starts), shape)
-        x = moves + sparse.csr_array(self._start[None])[np.zeros(len(found), int)]
+        x = moves + self._sparse_start[np.zeros(len(found), int)]
         x.sort_indices()
         values = found.values + self._offsets + self._bound.program.offsets
         counts = np.diff(x.indptr).astype(np.int32)
@@ -102,7 +103,17 @@ class Core:
         unit = int(np.abs(line).max(initial=0)) // (LONG_COEFFICIENT - 1) + 1
         rounded = (line + unit // 2) // unit
         side += int(np.maximum(rounded * unit - line, 0) @ self._widths)
-        return Row(next(_functions(sparse.csr_array(rounded[None]))), upper=side // unit)
+        return Row(next(_functions(_as_line(rounded))), upper=side // unit)
+
+
+def _from_zero(variable: Variable, width: int) -> Variable:
+    same = variable.lower == 0 and variable.upper == width
+    return variable if same else Variable(variable.name, 0, width)
+
+
+def _as_line(values: Array) -> Any:
+    places = np.flatnonzero(values != 0)
+    return sparse.csr_array((values[places], places, [0, len(places)]), (1, len(values)))
 
 
 def _functions(table: Any) -> Iterator[Polynomial]:

@@ -25,7 +25,7 @@ class Relaxation:
     """For one thread at a time. Each solve starts from the last basis."""
 
     def __init__(self, program: Program, deadline: Deadline) -> None:
-        self._program, self._deadline = program, deadline
+        self.program, self._deadline = program, deadline
         p, m = len(program.costs), len(program.sides)
         largest = abs(program.rows).max(axis=1).toarray().ravel() if m else []
         self._scales = 1 / np.r_[program.units, largest]
@@ -33,6 +33,7 @@ class Relaxation:
         self._columns = sparse.csc_array(sparse.diags_array(self._scales) @ lines)
         self._intake = max(_LEAST_INTAKE, m)
         self._held = np.arange(0)
+        self._corner = program.top
         self._highs: Any = highspy.Highs()
         for option in {"output_flag": False, "presolve": "off", "solver": "simplex"}.items():
             self._highs.setOptionValue(*option)
@@ -46,9 +47,13 @@ class Relaxation:
         self._add(sparse.hstack([breaches, -breaches], format="csc"), penalty, 0, math.inf)
         self._first = 1 + 2 * m
 
+    def distances(self, corners: Array) -> Array:
+        """From the last corner, across the direction in which the LP aims."""
+        return np.asarray(np.ptp((corners - self._corner) / self.program.units, axis=1))
+
     def multipliers(self, corner: Array) -> Array:
         """For the objectives and then the rows; a positive one leans on the upper side."""
-        highs, p = self._highs, len(corner)
+        highs, p, self._corner = self._highs, len(corner), corner
         for k, side in enumerate((corner * self._scales[:p]).tolist()):
             highs.changeRowBounds(k, -math.inf, side)
         for _ in range(_MOST_ROUNDS):
@@ -61,7 +66,7 @@ class Relaxation:
             self._drop_unattractive(own)
             count = min(self._intake, len(reduced) - len(own))
             taken = np.argpartition(reduced, count - 1)[:count]
-            self._add(self._columns[:, taken], 0, 0, self._program.widths[taken])
+            self._add(self._columns[:, taken], 0, 0, self.program.widths[taken])
             self._held = np.r_[self._held, taken]
         return np.asarray(duals * self._scales)
 

@@ -30,7 +30,6 @@ from exactfront.search.zones import SearchRegion
 from exactfront.solvers.oracle import TimedOut
 
 if TYPE_CHECKING:
-    from exactfront.kernels.cores.bound import Bound
     from exactfront.kernels.cores.relaxation import Relaxation
     from exactfront.kernels.cores.stretch import Stretch
 
@@ -56,7 +55,7 @@ class Cores(Kernel):
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         self._program: Program
-        self._stretches: list[Stretch] = []
+        self._stretches: dict[Stretch, Relaxation] = {}
         self._idle_relaxations: list[Relaxation] = []
         self._has_given_up = False
         self._deep_from = self._incumbents_at = math.inf
@@ -97,7 +96,7 @@ class Cores(Kernel):
             return
         self._program, now = program, time.monotonic()
         if math.isinf(self.context.deadline.remaining()):
-            self._deep_from = now + _BREADTH_SECONDS
+            self._deep_from = now + _BREADTH_SECONDS / self.context.threads
         if not len(self._region.points):
             self._incumbents_at = now + _FIRST_POINT_SECONDS
         try:
@@ -134,7 +133,11 @@ class Cores(Kernel):
         return np.asarray(corners, np.int64)
 
     def _next(self, running: Sequence["Stretch"]) -> "Stretch | None":
-        """Old zones are wide, which spreads the points. New ones are near, which spares the LP."""
+        """Old zones are wide, which spreads the points. Near ones spare the LP.
+
+        Each thread therefore keeps a relaxation, and with it a neighbourhood of its own.
+        """
+        from exactfront.kernels.cores.relaxation import Relaxation
         from exactfront.kernels.cores.stretch import Stretch
 
         for stretch in self._stretches:
@@ -145,24 +148,14 @@ class Cores(Kernel):
             corners = corners[(corners > stretch.aim).any(axis=1) & ~stretch.covers(corners)]
         if not len(corners):
             return None
-        aim = corners[0 if time.monotonic() < self._deep_from else -1]
+        idle, program = self._idle_relaxations, self._program
+        relaxation = idle.pop() if idle else Relaxation(program, self.context.deadline)
+        is_deep = time.monotonic() >= self._deep_from
+        aim = corners[relaxation.distances(corners).argmin() if is_deep else 0]
         most = len(self.model.variables) / 2 if self.options.hand_over else math.inf
-        self._stretches.append(
-            Stretch(self.context, self._bound_at, aim, corners, self._size, most)
-        )
-        return self._stretches[-1]
-
-    def _bound_at(self, corner: Array) -> "Bound":
-        from exactfront.kernels.cores.bound import Bound
-        from exactfront.kernels.cores.relaxation import Relaxation
-
-        try:
-            relaxation = self._idle_relaxations.pop()
-        except IndexError:
-            relaxation = Relaxation(self._program, self.context.deadline)
-        multipliers = relaxation.multipliers(corner)
-        self._idle_relaxations.append(relaxation)
-        return Bound.of(self._program, multipliers)
+        stretch = Stretch(self.context, relaxation, aim, corners, self._size, most)
+        self._stretches[stretch] = relaxation
+        return stretch
 
     def _settle(self, stretch: "Stretch", found: Points) -> Points | None:
         new = []
@@ -178,7 +171,7 @@ class Cores(Kernel):
         return found.take(np.array(new, np.int64)) if new else None
 
     def _finish(self, stretch: "Stretch") -> None:
-        self._stretches.remove(stretch)
+        self._idle_relaxations.append(self._stretches.pop(stretch))
         self._has_given_up |= stretch.is_too_large
         empty, counts = self._region.upper[stretch.covers(self._corners())], self._counts
         for corner in empty.tolist():

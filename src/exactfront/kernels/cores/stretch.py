@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from typing import cast
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from exactfront.errors import Stopped
 from exactfront.kernels.cores.bound import Bound
 from exactfront.kernels.cores.core import Core
+from exactfront.kernels.cores.relaxation import Relaxation
 from exactfront.kernels.tree import fit as tree
 from exactfront.kernels.tree.search import BranchAndBound
 from exactfront.search.choice import first_that_fits
@@ -32,7 +33,7 @@ class Stretch:
     def __init__(
         self,
         context: Context,
-        bound_at: Callable[[Array], Bound],
+        relaxation: Relaxation,
         aim: Array,
         corners: Array,
         size: int,
@@ -47,7 +48,7 @@ class Stretch:
         self.is_done = self.is_too_large = False
         self._context, self._most_variables = context, most_variables
         self._extent: tuple[Bound, int, Array] | None = None
-        self._steps = self._search(bound_at, corners)
+        self._steps = self._search(relaxation, corners)
         self._stop: Stopped | None = None
 
     def advance(self) -> Points:
@@ -78,8 +79,8 @@ class Stretch:
     def close(self) -> None:
         self._steps.close()
 
-    def _search(self, bound_at: Callable[[Array], Bound], corners: Array) -> _Steps:
-        bound = bound_at(self.aim)
+    def _search(self, relaxation: Relaxation, corners: Array) -> _Steps:
+        bound = Bound.of(relaxation.program, relaxation.multipliers(self.aim))
         gaps, needed = bound.gaps(corners), int(bound.gaps(self.aim))
         most = bound.gap_that_frees(self.size)
         most = needed if most is None else most

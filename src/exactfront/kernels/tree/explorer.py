@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactfront.kernels.tree import nodes, walk, zones
-from exactfront.kernels.tree.fit import Program, spans_of
+from exactfront.kernels.tree.fit import Program
 from exactfront.kernels.tree.nodes import Matrix, Work
+from exactfront.kernels.tree.terms import Terms
 from exactfront.kernels.tree.vectors import LANES
 from exactfront.kernels.tree.zones import Zones
 from exactfront.search.points import Array
@@ -39,7 +40,8 @@ class Outcome:
 
 class Explorer:
     def __init__(self, program: Program, stop: bytearray) -> None:
-        self._program, self._matrix = program, _matrix_of(program)
+        self._program, self._terms = program, Terms.in_table(program.rows)
+        self._matrix = _matrix_of(program, self._terms)
         n, m, p = self._matrix[:3]
         size = n + m + p + 2 * LANES
         self._work = Work(
@@ -151,7 +153,7 @@ class Explorer:
 
     def _plant(self, words: int) -> nodes.Node:
         """The root's first basis holds t, the rows, and all objectives but the first."""
-        program, scales = self._program, self._matrix.scales
+        program, terms, scales = self._program, self._terms, self._matrix.scales
         n, m, p = self._matrix[:3]
         self._tasks = 0
         self._stack = stack = _aligned(words)
@@ -163,11 +165,11 @@ class Explorer:
         stack[nodes.HEAD : root.end] = 0
         root.lower[n : n + m], root.upper[n : n + m] = program.sides.T
         root.upper[:n], root.lower[n + m : n + m + p] = program.widths, -(2**61)
-        root.spans[: 2 * m] = spans_of(program.rows, program.widths).ravel()
+        root.spans[: 2 * m] = terms.spans(program.widths).ravel()
         tableau = root.tableau[: (m + p) * stride].reshape(m + p, stride)
         costs = program.costs * scales[n + m :, None]
         tableau[0, :n], tableau[0, n] = costs[0] + _TIE_BREAK * costs.sum(axis=0), -1
-        tableau[1 : m + 1, :n] = program.rows * scales[n : n + m, None]
+        tableau[1 + terms.lines, terms.places] = terms.entries * scales[n + terms.lines]
         tableau[m + 1 :, :n], tableau[m + 1 :, n] = costs[1:] - costs[0], 1
         root.basic[: m + p] = np.arange(n - 1, n + m + p - 1)
         root.basic[0] = n + m
@@ -201,27 +203,21 @@ def _aligned(words: int) -> Array:
     return memory[-(memory.ctypes.data // 8) % LANES :][:words]
 
 
-def _matrix_of(program: Program) -> Matrix:
-    rows, costs, widths = program.rows, program.costs, program.widths
-    magnitudes = np.abs(rows)
-    largest = magnitudes.max(axis=1, initial=1)
-    smallest = np.where(rows != 0, magnitudes, largest[:, None]).min(axis=1, initial=2**62)
+def _matrix_of(program: Program, terms: Terms) -> Matrix:
+    costs, widths, magnitudes = program.costs, program.widths, np.abs(terms.entries)
+    largest = terms.most(magnitudes, 1)
+    smallest = np.minimum(-terms.most(-magnitudes, -(2**62)), largest)
     units = np.r_[np.sqrt(largest * smallest.astype(float)), program.units]
+    reaches = magnitudes * widths[terms.places]
     return Matrix(
         len(widths),
-        len(rows),
+        terms.count,
         len(costs),
         costs.T.flatten(),
-        *_compressed(rows.T),
-        *_compressed(rows),
-        (magnitudes * widths).max(axis=1, initial=0),
+        *terms.transposed(len(widths)).compressed(),
+        *terms.compressed(),
+        terms.most(reaches, 0),
         # A corner lies within an objective's range, and so does a shift.
-        np.r_[magnitudes @ widths, 2 * (np.abs(costs) @ widths) + 1].astype(float),
+        np.r_[terms.sums(reaches), 2 * (np.abs(costs) @ widths) + 1].astype(float),
         np.r_[np.ones(len(widths)), 1 / units],
     )
-
-
-def _compressed(table: Array) -> tuple[Array, Array]:
-    lines, places = np.nonzero(table)
-    starts = np.searchsorted(lines, np.arange(len(table) + 1))
-    return starts, np.column_stack([places, table[lines, places]]).ravel()

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 from typing import Any, cast
 
 import numpy as np
@@ -13,7 +12,7 @@ from exactfront.kernels.tree import NARROW
 from exactfront.kernels.tree.cliques import with_cliques
 from exactfront.kernels.tree.long_rows import shortened
 from exactfront.kernels.tree.ranges import variable_ranges
-from exactfront.model.polynomial import Polynomial
+from exactfront.kernels.tree.terms import Terms
 from exactfront.model.problem import Row
 from exactfront.model.scaling import ScaledModel
 from exactfront.search import fits
@@ -131,10 +130,9 @@ class Program:
         rows, long_rows = shortened(rows, *bounds.tolist())
         if window and window.lower is not None:
             rows.append(Row(model.polynomials[window.objective], lower=window.lower))
-        lines = _table([*model.polynomials, *(row.function for row in rows)], len(lowest), sparse)
-        free, offsets = np.flatnonzero(widths), lines @ lowest
-        lines, widths = lines[:, free], widths[free]
-        spans = spans_of(lines, widths)
+        terms = Terms.of([*model.polynomials, *(row.function for row in rows)])
+        free, offsets = np.flatnonzero(widths), terms.sums(terms.entries * lowest[terms.places])
+        spans = terms.spans(widths)
         limits = [*((None, top) for top in tops), *((row.lower, row.upper) for row in rows)]
         sides = []
         for (least, most), (lower, upper), offset in zip(
@@ -148,10 +146,9 @@ class Program:
         ends = np.array(sides, np.int64)
         binding = p + np.flatnonzero((ends != spans)[p:].any(axis=1))
         bottom, top = np.ascontiguousarray(ends[:p].T)
-        costs, table, ends = lines[:p], lines[binding], ends[binding]
-        if sparse:
-            costs = costs.toarray()
-        else:
+        costs, table = terms.table(np.arange(p), free), terms.table(binding, free, sparse=sparse)
+        ends, widths = ends[binding], widths[free]
+        if not sparse:
             table, ends = with_cliques(table, ends, widths, costs)
         return cls(table, costs, ends, widths, bottom, top, free, lowest, offsets[:p], long_rows)
 
@@ -185,16 +182,3 @@ def spans_of(lines: Any, widths: Array) -> Array:
     """The least and the most of each line."""
     total, size = lines @ widths, abs(lines) @ widths
     return np.column_stack([(total - size) // 2, (total + size) // 2])
-
-
-def _table(functions: Sequence[Polynomial], width: int, sparse: bool) -> Any:
-    lines = np.repeat(np.arange(len(functions)), [len(f.linear) for f in functions])
-    places = np.fromiter(chain.from_iterable(f.linear for f in functions), np.int64)
-    entries = np.fromiter(chain.from_iterable(f.linear.values() for f in functions), np.int64)
-    if sparse:
-        from scipy.sparse import csr_array
-
-        return csr_array((entries, (lines, places)), (len(functions), width))
-    table = np.zeros((len(functions), width), np.int64)
-    table[lines, places] = entries
-    return table

@@ -5,6 +5,7 @@ point that it finds also keeps the long rows, which is checked in Python's integ
 """
 
 from collections.abc import Sequence
+from operator import mul
 
 import numpy as np
 
@@ -21,16 +22,17 @@ def shortened(
     rows: Sequence[Row], lower: Sequence[int], upper: Sequence[int]
 ) -> tuple[list[Row], list[Row]]:
     """Rows that every solution within the bounds keeps, and the rows that they only relax."""
-    sizes = [max(-least, most, 1) for least, most in zip(lower, upper, strict=True)]
+    sizes = np.maximum(np.abs([lower, upper]).max(axis=0), 1).tolist()
     short, long = [], []
     for row in rows:
-        size = sum(abs(int(a)) * sizes[j] for j, a in row.function.linear.items())
+        linear = row.function.linear
+        size = int(sum(map(mul, map(abs, linear.values()), map(sizes.__getitem__, linear))))
         if size <= _LONGEST_SUM:
             short.append(row)
             continue
         long.append(row)
         unit = size // _SHORTENED_SUM
-        for terms, side in inequalities(row.function.linear, row.lower, row.upper):
+        for terms, side in inequalities(linear, row.lower, row.upper):
             # What is cut off a coefficient is not negative, so it adds least at the lower bound.
             rest = sum(a % unit * lower[j] for j, a in terms.items())
             quotients = {j: a // unit for j, a in terms.items() if a // unit}
