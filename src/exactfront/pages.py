@@ -1,8 +1,10 @@
 """HTML templates, in which users' text stays text."""
 
 import functools
+import json
 
 import jinja2
+import pydantic_core
 
 
 @functools.cache
@@ -15,5 +17,13 @@ def templates(package: str) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.policies |= {"json.dumps_function": compact_json, "json.dumps_kwargs": {}}
     return environment
+
+
+def compact_json(data: object) -> str:
+    """Pydantic writes numbers several times as fast, but refuses text that is not valid Unicode."""
+    try:
+        return pydantic_core.to_json(data, ensure_ascii=True, inf_nan_mode="null").decode()
+    except pydantic_core.PydanticSerializationError:
+        return json.dumps(data, separators=(",", ":"))

@@ -10,8 +10,9 @@ from support.running import assert_exact, fail_after, solve
 
 from exactfront.errors import InputError, InputWarning
 from exactfront.results import folder
+from exactfront.results.names import CHECKPOINT
 from exactfront.runs import attempt, identity
-from exactfront.runs.checkpoint import FILE_NAME, Checkpoint
+from exactfront.runs.checkpoint import Checkpoint
 
 PROBLEM = random_problem(0, rows=0)
 FRONT = enumerated_front(PROBLEM)
@@ -48,7 +49,7 @@ def test_times_and_counts_add_up(stopped):
     assert resumed.record["subproblems"] >= len(FRONT) + 1 > before["subproblems"]
     assert resumed.record["subproblems"] <= sweep(None).record["subproblems"] + 1
     assert resumed.record["wall_seconds"] > before["wall_seconds"]
-    assert not (stopped / FILE_NAME).exists()
+    assert not (stopped / CHECKPOINT).exists()
 
 
 def test_a_total_time_limit_counts_earlier_attempts(stopped):
@@ -59,12 +60,12 @@ def test_a_total_time_limit_counts_earlier_attempts(stopped):
 
 @pytest.mark.parametrize("damage", ["cut", "zeros", "flip"])
 def test_a_torn_checkpoint_loses_only_its_tail(stopped, damage):
-    whole = (stopped / FILE_NAME).read_bytes()
+    whole = (stopped / CHECKPOINT).read_bytes()
     saved_points = []
     for at in range(len(whole) // 3, len(whole), len(whole) // 5):
         tail = {"cut": b"", "zeros": bytes(500), "flip": bytes([whole[at] ^ 1]) + whole[at + 1 :]}
         (stopped / "run.json").unlink()
-        (stopped / FILE_NAME).write_bytes(whole[:at] + tail[damage])
+        (stopped / CHECKPOINT).write_bytes(whole[:at] + tail[damage])
         saved_points.append(sum(map(len, Checkpoint(stopped).load().batches)))
         assert_exact(PROBLEM, sweep(stopped), FRONT)
     assert saved_points == sorted(saved_points) and saved_points[-1] > saved_points[0]
@@ -75,8 +76,8 @@ def test_another_runs_checkpoint_is_kept_but_never_used(stopped, change):
     problem = random_problem(8, rows=0) if change == "model" else PROBLEM
     settings = {"option": {"options": {"constraint": "2"}}, "seed": {"seed": 1}}.get(change, {})
     if change == "rubbish":
-        (stopped / FILE_NAME).write_text("not a checkpoint at all")
-    old = (stopped / FILE_NAME).read_bytes()
+        (stopped / CHECKPOINT).write_text("not a checkpoint at all")
+    old = (stopped / CHECKPOINT).read_bytes()
     with pytest.warns(InputWarning, match="starts afresh"):
         solved = sweep(stopped, problem, **settings)
     assert_exact(problem, solved, enumerated_front(problem))

@@ -14,7 +14,7 @@ from polars.testing import assert_frame_equal
 from exactfront.cli import execute
 from exactfront.families import generator
 from exactfront.formats import write_problem
-from exactfront.runs.checkpoint import FILE_NAME
+from exactfront.results.names import CHECKPOINT
 from exactfront.search.registry import ALGORITHMS
 
 # Saves after every step, and dies at a random moment within the steps after the given number.
@@ -95,9 +95,9 @@ def test_a_signal_leaves_a_partial_result(number, algorithm, options, tmp_path):
     write_problem(generator("portfolio")(**options), model := tmp_path / "model.mof.json")
     command = ["solve", model, "--algorithm", algorithm, "--out", tmp_path]
     with subprocess.Popen([sys.executable, "-m", "exactfront", *command]) as process:
-        while not (tmp_path / FILE_NAME).exists() and process.poll() is None:
+        while not (tmp_path / CHECKPOINT).exists() and process.poll() is None:
             time.sleep(0.05)
         process.send_signal(number)
     record = json.loads((tmp_path / "run.json").read_text())
     assert (process.returncode, record["status"]) == (3, "partial")
-    assert record["open_region"] and (tmp_path / FILE_NAME).exists()
+    assert record["open_region"] and (tmp_path / CHECKPOINT).exists()

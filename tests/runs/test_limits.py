@@ -27,8 +27,8 @@ from exactfront.formats import write_problem
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
 from exactfront.model.scaling import scale
+from exactfront.results.names import CHECKPOINT
 from exactfront.runs import attempt
-from exactfront.runs.checkpoint import FILE_NAME
 from exactfront.search.context import Context
 from exactfront.solvers.lp import LinearProgram
 
@@ -200,7 +200,7 @@ def test_a_polyhedron_step_ends_at_the_time_limit(algorithm):
 def test_a_polyhedron_step_ends_on_a_signal(number, tmp_path):
     command = [sys.executable, "-m", "exactfront", "hull", MANY_OBJECTIVES, "--out", tmp_path]
     with subprocess.Popen([*command, "--quiet", "--time-limit", "60"]) as process:
-        while not (tmp_path / FILE_NAME).exists() and process.poll() is None:
+        while not (tmp_path / CHECKPOINT).exists() and process.poll() is None:
             time.sleep(0.05)
         time.sleep(3)
         (child,) = psutil.Process(process.pid).children()

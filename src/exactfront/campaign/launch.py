@@ -9,15 +9,15 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from exactfront.campaign import document, workflow
-from exactfront.campaign.loading import DEFAULT_FILE, FILES_KEY
-from exactfront.campaign.manifest import Roster
-from exactfront.campaign.plan import Plan
-from exactfront.campaign.summary import forget_stamps
+from exactfront.campaign import document
+from exactfront.campaign.places import DEFAULT_FILE, FILES_KEY, workflow_folder
 from exactfront.errors import InputError
 from exactfront.files import reporting_write_errors
+
+if TYPE_CHECKING:
+    from exactfront.campaign.plan import Plan
 
 # The folders that `init` copies, and where to.
 _STARTERS = {"config": "config", "instances": "instances", "examples": ""}
@@ -27,7 +27,7 @@ def init(folder: Path) -> None:
     """Copy the configs, the SLURM profile and the examples. No file is ever replaced."""
     if (folder / DEFAULT_FILE).exists():
         raise InputError(f"{folder}: this is a campaign already, as it has {DEFAULT_FILE}")
-    source = workflow.files()
+    source = workflow_folder()
     targets = {
         path: folder / below / path.relative_to(source / name)
         for name, below in _STARTERS.items()
@@ -56,7 +56,7 @@ def run(arguments: Sequence[str] = (), folder: Path = Path()) -> int:
         "-m",
         "snakemake",
         "--snakefile",
-        str(workflow.files() / "Snakefile"),
+        str(workflow_folder() / "Snakefile"),
     ]
     command += ["--config", *config] if config else []
     command += [] if own.profile else ["--cores", "all", "--scheduler", "greedy"]
@@ -69,7 +69,9 @@ def run(arguments: Sequence[str] = (), folder: Path = Path()) -> int:
         return _wait(snakemake)
 
 
-def plan_for(files: Sequence[Path], settings: Sequence[str]) -> Plan:
+def plan_for(files: Sequence[Path], settings: Sequence[str]) -> "Plan":
+    from exactfront.campaign.plan import Plan
+
     return Plan.load(files, _overrides(settings))
 
 
@@ -84,8 +86,10 @@ def _overrides(settings: Sequence[str]) -> dict[str, Any]:
     return overrides
 
 
-def report(plan: Plan) -> Path:
+def report(plan: "Plan") -> Path:
     """Summarise whatever has finished, while jobs may still be running."""
+    from exactfront.campaign.manifest import Roster
+    from exactfront.campaign.summary import forget_stamps
     from exactfront.report.aggregate import aggregate
     from exactfront.report.figures import plot
     from exactfront.report.page import write_page

@@ -10,12 +10,9 @@ from pydantic import ValidationError
 
 from exactfront.campaign.config import Config, KeyRefused
 from exactfront.campaign.document import SIZES, Section, at_size, merged, read_document
+from exactfront.campaign.places import DEFAULT_FILE, FILES_KEY
 from exactfront.errors import InputError
 from exactfront.search.options import unknown
-
-DEFAULT_FILE = Path("config/config.yaml")
-FILES_KEY = "configfiles"
-"""Names the files in `--config`, since Snakemake's own `--configfile` reads UTF-8 only."""
 
 _CAUSES = {
     "missing": "this key is required",

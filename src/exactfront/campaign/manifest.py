@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from exactfront.campaign.receipts import DONE, FAILED, PARTIAL, SKIPPED, Ledger, Step
 from exactfront.campaign.sources import File, local_path
 from exactfront.files import write_atomically
-from exactfront.runs.checkpoint import FILE_NAME as CHECKPOINT
+from exactfront.results.names import CHECKPOINT
 
 if TYPE_CHECKING:
     from exactfront.campaign.plan import Plan

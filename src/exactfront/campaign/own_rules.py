@@ -9,8 +9,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from exactfront.campaign import workflow
 from exactfront.campaign.jobs import refusing
+from exactfront.campaign.places import workflow_folder
 from exactfront.campaign.plan import GENERATED_MODEL, Plan
 from exactfront.campaign.receipts import Receipt
 from exactfront.errors import InputError
@@ -29,7 +29,7 @@ _UNTRUE = re.compile(
 
 def rule_files() -> list[str]:
     """In a clone, the workflow's rules lie in the same folder as the user's."""
-    shipped = workflow.files().glob("rules/*.smk") if Path("Snakefile").exists() else ()
+    shipped = workflow_folder().glob("rules/*.smk") if Path("Snakefile").exists() else ()
     taken = {path.name for path in shipped}
     found = sorted(_FOLDER.glob("[!.]*.smk"))
     return [str(path.absolute()) for path in found if path.is_file() and path.name not in taken]

@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import sys
-from pathlib import Path
 
 from exactfront.campaign.jobs import refusing
 from exactfront.campaign.manifest import Roster
@@ -21,12 +20,6 @@ _CODE = {
 }
 
 _held = contextlib.ExitStack()
-
-
-def files() -> Path:
-    """The folder with the Snakefile: inside the installed package, or else the checkout."""
-    package = Path(__file__).parents[1]
-    return package / "workflow" if (package / "workflow").is_dir() else package.parents[1]
 
 
 @functools.cache

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from operator import le, mul
 
-from exactfront.campaign import workflow
+from exactfront.campaign.places import workflow_folder
 from exactfront.formats import read_problem
 from exactfront.model.numbers import Number, Value
 from exactfront.model.polynomial import Polynomial
@@ -29,7 +29,7 @@ class Case:
 
 
 def traps() -> Iterator[Case]:
-    for path in sorted((workflow.files() / "tests/data/traps").glob("*.mof.json")):
+    for path in sorted((workflow_folder() / "tests/data/traps").glob("*.mof.json")):
         name = path.name.removesuffix(".mof.json")
         table = path.with_name(f"{name}.front.csv")
         rows = table.read_text("utf-8").splitlines()[1:] if table.exists() else []

@@ -38,9 +38,11 @@ class PriceFile:
             return None
         try:
             price = self._reader.read(text, asset)
-            if price <= 0:
+            # Whole numbers compare far faster than fractions.
+            above, below = price.as_integer_ratio()
+            if above <= 0:
                 raise InputError(f"the price {text} is {'negative' if price else 'zero'}")
-            if not 1 < price * _RANGE < _RANGE**2:
+            if not below < above * _RANGE < below * _RANGE**2:
                 raise InputError(f"the price {text} is not between {1 / _RANGE} and {_RANGE:.0e}")
         except InputError as error:
             raise InputError(f"{period.places[asset]}, {self.tickers[asset]!r}: {error}") from None

@@ -13,7 +13,7 @@ from exactfront.report.tables import Table
 from exactfront.results.charts.style import Chart, as_svg
 
 # More dots than a printed curve has room for.
-_POINTS = 800
+_POINTS = 500
 
 _Files = Iterator[tuple[str, str | bytes]]
 

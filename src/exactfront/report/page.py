@@ -3,7 +3,6 @@
 import base64
 import gzip
 import itertools
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -16,7 +15,7 @@ import vl_convert
 from exactfront._version import __version__
 from exactfront.errors import InputError
 from exactfront.files import write_atomically
-from exactfront.pages import templates
+from exactfront.pages import compact_json, templates
 from exactfront.report import contents, findings
 from exactfront.report.agreement import TOLERANCE
 from exactfront.report.colours import Palette
@@ -140,7 +139,7 @@ def _runs_table(runs: pl.DataFrame) -> Table:
 
 def _packed(chart: Chart) -> str:
     """The browser unpacks a chart only when it is looked at."""
-    text = json.dumps(chart.to_dict(validate=False), separators=(",", ":"), allow_nan=False)
+    text = compact_json(chart.to_dict(validate=False))
     return _base64(gzip.compress(text.encode(), compresslevel=6, mtime=0))
 
 

@@ -83,8 +83,9 @@ def thinned(values: reading.Floats, limit: int) -> NDArray[np.intp]:
     steps = np.hypot(*np.diff(shares(values), axis=0).T) if two else np.ones(len(values) - 1)
     along = np.append(0, steps.cumsum())
     stretches = (along / (along[-1] or 1) * (limit - 1)).astype(int)
-    extremes = np.append(values.argmin(axis=0), values.argmax(axis=0))
-    return np.union1d(np.unique(stretches, return_index=True)[1], extremes)
+    kept = np.diff(stretches, prepend=-1) > 0
+    kept[values.argmin(axis=0)] = kept[values.argmax(axis=0)] = True
+    return np.flatnonzero(kept)
 
 
 def caveats(record: Record) -> Iterator[str]:

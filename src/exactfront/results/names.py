@@ -11,6 +11,7 @@ EXPLORED = "explored.csv"
 VERTICES = "vertices.csv"
 FACETS = "facets.csv"
 SOLUTIONS = "solutions.parquet"
+CHECKPOINT = "checkpoint.journal"
 
 END_COLUMNS, CLOSED_COLUMNS = (0, 1, 2, 3), (4, 5)
 """Of `SEGMENTS` and `EXPLORED`: two objectives at each end, then whether each end is attained."""

@@ -29,7 +29,8 @@ def read_table(path: Path) -> pl.DataFrame:
 
 
 def read_floats(path: Path, columns: Sequence[int]) -> Floats:
-    return read_table(path)[:, columns].to_numpy().astype(float)
+    texts = read_texts(path)[:, columns]
+    return np.column_stack([as_floats(column).to_numpy() for column in texts])
 
 
 def read_texts(path: Path) -> pl.DataFrame:

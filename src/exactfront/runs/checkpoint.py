@@ -20,11 +20,11 @@ import numpy as np
 
 from exactfront.files import reporting_write_errors, write_atomically
 from exactfront.model.scaling import ScaledModel
+from exactfront.results.names import CHECKPOINT
 from exactfront.results.writers.solutions import restored
 from exactfront.search.points import Points
 from exactfront.search.protocol import State
 
-FILE_NAME = "checkpoint.journal"
 FORMAT_VERSION = 1
 
 _FRAME = struct.Struct("<QI")
@@ -59,7 +59,7 @@ _HEADER = [each.name for each in fields(Saved) if each.name not in ("batches", "
 
 class Checkpoint:
     def __init__(self, folder: Path) -> None:
-        self.path = folder / FILE_NAME
+        self.path = folder / CHECKPOINT
         self._written_batches = 0
         self._size = self._rewrite_at = 0
 

@@ -20,7 +20,8 @@ def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
         table = wide_table(
             f"portfolio-{name}",
             f"Portfolios: {name}",
-            "A dash is an unsolved run. The paper's iterations are subproblems less 2.",
+            "A dash is an unsolved run. The paper's iterations are subproblems less 2, unless "
+            "a run needed two stages for each point.",
             group,
             keys=["instance"],
             shared={"points": pl.col("points").filter(IS_SOLVED).first()},

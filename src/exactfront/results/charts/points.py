@@ -50,7 +50,8 @@ def tooltips(titles: Sequence[str]) -> list[alt.Tooltip]:
 def plane(titles: Sequence[str]) -> dict[str, Any]:
     """The first two objectives as axes."""
     scale = alt.Scale(zero=False, nice=False, padding=14)
-    axis = alt.Axis(tickCount=7, labelFlush=False)
+    # Numbers need no shortening, and measuring them for it is a fifth of the time to draw.
+    axis = alt.Axis(tickCount=7, labelFlush=False, labelLimit=0)
     return {
         "x": alt.X("z0:Q", title=printable(titles[0]), scale=scale, axis=axis),
         "y": alt.Y("z1:Q", title=printable(titles[1]), scale=scale, axis=axis),

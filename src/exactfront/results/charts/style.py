@@ -1,5 +1,6 @@
 """What all charts share: their look, and the rule that users' text is never code."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -14,6 +15,7 @@ WIDTH, HEIGHT = 560, 340
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a8f98"
 # Okabe and Ito's colours, which colour-blind readers can tell apart, with wine for the yellow.
 COLOURS = [BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#882255"]
+_TITLE_CHARACTERS = 72
 _FONT = "Helvetica, Arial, Liberation Sans, sans-serif"
 _CONFIG = {
     "font": _FONT,
@@ -34,7 +36,9 @@ def plot(rows: pl.DataFrame | Sequence[dict[str, Any]]) -> alt.Chart:
 
 
 def finished(chart: Chart, title: str, subtitle: str = "") -> Chart:
-    heading = alt.TitleParams(printable(title), subtitle=printable(subtitle) or alt.Undefined)
+    lines = textwrap.wrap(printable(title), _TITLE_CHARACTERS)
+    text = lines if len(lines) > 1 else printable(title)
+    heading = alt.TitleParams(text, subtitle=printable(subtitle) or alt.Undefined)
     titled: Chart = chart.properties(title=heading, config=_CONFIG)
     return titled
 

@@ -16,19 +16,25 @@ from exactfront.results.result import Result
 _CELLS_AT_ONCE = 5 * 10**6
 _ORDERING_ENTRIES = 10**6
 
+_Integers = NDArray[np.integer]
+
 
 class Solutions:
     def __init__(self, result: Result) -> None:
         table = pl.LazyFrame(schema={"point": pl.Int64, "variable": pl.String, "value": pl.Int64})
         if result.record["points"]:
             table = pl.scan_parquet(result._file(SOLUTIONS), glob=False)
-        names = table.select(pl.col("variable").unique()).collect(engine="streaming").to_series()
-        self.variables = _in_model_order(names.to_list(), table.head(_ORDERING_ENTRIES))
-        column = pl.col("variable").cast(pl.Enum(self.variables)).to_physical()
+        column = pl.col("variable").cast(pl.Categorical(pl.Categories.random()))
         entries = table.select(pl.col("point").cast(pl.UInt32), column, "value")
-        self.points, self.columns, self.values = (
-            part.to_numpy() for part in entries.collect(engine="streaming")
-        )
+        points, names, values = entries.collect(engine="streaming")
+        self.points, self.values = points.to_numpy(), values.to_numpy()
+        codes, distinct = names.to_physical().to_numpy(), names.unique()
+        named = dict(zip(distinct.to_physical(), distinct, strict=True))
+        order = _in_model_order(named, self.points[:_ORDERING_ENTRIES], codes[:_ORDERING_ENTRIES])
+        self.variables: list[str] = [named[code] for code in order]
+        places = np.zeros(max(order, default=0) + 1, np.min_scalar_type(len(order)))
+        places[order] = np.arange(len(order))
+        self.columns = places[codes]
 
     def blocks(self, count: int) -> Iterator[tuple[slice, NDArray[np.number]]]:
         """The dense table of so many points, a few rows at a time."""
@@ -50,22 +56,21 @@ class Solutions:
             yield columns[start:end], values[start:end]
 
 
-def _in_model_order(names: list[str], entries: pl.LazyFrame) -> list[str]:
+def _in_model_order(names: dict[int, str], points: _Integers, codes: _Integers) -> list[int]:
     """Each solution lists its variables in the model's order. Their names settle the rest."""
-    pairs = entries.with_columns(before=pl.col("variable").shift())
-    pairs = pairs.filter(pl.col("point").diff() == 0).select("variable", "before").unique()
-    order = graphlib.TopologicalSorter[str](dict.fromkeys(names, ()))
-    for name, before in pairs.collect().iter_rows():
-        order.add(name, before)
+    pairs = (codes[1:].astype(np.int64) << 32 | codes[:-1])[points[1:] == points[:-1]]
+    order = graphlib.TopologicalSorter[int](dict.fromkeys(names, ()))
+    for pair in pl.Series(pairs).unique():
+        order.add(*divmod(pair, 2**32))
     try:
         order.prepare()
     except graphlib.CycleError:
-        return sorted(names, key=_natural)
-    ready: list[tuple[str, str]] = []
+        return sorted(names, key=lambda code: _natural(names[code]))
+    ready: list[tuple[tuple[str, str], int]] = []
     ordered = []
     while order.is_active():
-        for name in order.get_ready():
-            heapq.heappush(ready, _natural(name))
+        for code in order.get_ready():
+            heapq.heappush(ready, (_natural(names[code]), code))
         ordered.append(heapq.heappop(ready)[1])
         order.done(ordered[-1])
     return ordered
