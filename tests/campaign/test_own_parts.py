@@ -6,6 +6,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 import yaml
+from campaign.study import Study
 from support.places import read_points
 
 import exactfront
@@ -68,3 +69,10 @@ def test_slips_in_own_names_are_refused(old, new, message):
     CONFIG.write_text(CONFIG.read_text().replace(old, new))
     with pytest.raises(InputError, match=message):
         plan_for([CONFIG], [])
+
+
+def test_targets_may_follow_the_config_files_as_in_the_manual(tmp_path):
+    study = Study(tmp_path, "")
+    Path("fewer.conf").write_text("algorithms: [walk]")
+    jobs = study.run("-n", "--configfile", CONFIG, "fewer.conf", "all", "walk_ends")
+    assert (jobs["solve"], jobs["walk_ends"], jobs["page"]) == (4, 1, 1)

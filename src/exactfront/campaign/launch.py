@@ -46,7 +46,9 @@ def run(arguments: Sequence[str] = (), folder: Path = Path()) -> int:
     _overrides(own.config)
     if others and others[0].endswith((".yaml", ".yml")) and (folder / others[0]).is_file():
         raise InputError(f"{others[0]}: to run this campaign, put --configfile before it")
-    files = [str((folder / file).absolute()) for file in own.configfile]
+    # Like Snakemake's own flag, ours takes all words up to the next flag, and so a target too.
+    targets = [word for word in own.configfile[1:] if not _is_config(folder / word)]
+    files = [str((folder / word).absolute()) for word in own.configfile if word not in targets]
     config = [
         *own.config,
         *([f"{FILES_KEY}={json.dumps(files, ensure_ascii=False)}"] * bool(files)),
@@ -62,11 +64,19 @@ def run(arguments: Sequence[str] = (), folder: Path = Path()) -> int:
     command += [] if own.profile else ["--cores", "all", "--scheduler", "greedy"]
     command += [part for profile in own.profile for part in ("--profile", profile)]
     # The workflow holds a lock of its own, and writes no file that could be incomplete.
-    command += ["--nolock", "--rerun-incomplete", "--keep-going", *others]
+    command += ["--nolock", "--rerun-incomplete", "--keep-going", *targets, *others]
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder")
     with subprocess.Popen(command, cwd=folder) as snakemake:
         return _wait(snakemake)
+
+
+def _is_config(path: Path) -> bool:
+    if path.suffix.lower() in (".yaml", ".yml"):
+        return True
+    with contextlib.suppress(InputError):
+        return document.read_document(path) is not None
+    return False
 
 
 def plan_for(files: Sequence[Path], settings: Sequence[str]) -> "Plan":
