@@ -37,6 +37,8 @@ _SLOW_SECONDS = 0.3
 _FREE_SECONDS = 0.5
 """A run this short goes on beyond a fair tolerance, since nobody waits for it."""
 _GUESSED_AT_FIRST = 40
+_FILL_SHARE = 0.3
+"""Of the effort. The rest is left for the bounds."""
 _MOST_POOLED = 500
 _POLISH_SECONDS, _POLISH_SHARE = 1.0, 0.25
 _RETREAT = {False: 0.5, True: 0.2}
@@ -60,7 +62,7 @@ class Enclosure(Search):
         cuts = Cuts(self._floating, self.state.get("cuts", []))
         bounds = LowerBounds(self.state["corners"], size)
         self._work = Narrowing(context, self._floating, bounds, cuts)
-        self._seconds, self._polishing = _FIRST_SECONDS, 0.0
+        self._seconds, self._polishing, self._filling = _FIRST_SECONDS, 0.0, 0.0
         self._listed_tolerance = math.inf
         self._final: Approximation | None = None
         self._earlier = Points.of([])
@@ -326,9 +328,13 @@ class Enclosure(Search):
         """A run that is stopped early has a spread of points, if linear programs can give them."""
         work, wanted = self._work, min(self._aim.points or self._aim.expected, _GUESSED_AT_FIRST)
         for _ in range(wanted if work.guesser.can_trace and work.worth_guessing else 0):
-            if len(work.pool) >= wanted or (anchor := work.guesser.widest_hole()) is None:
+            began = work.seconds()
+            if len(work.pool) >= wanted or self._filling > _FILL_SHARE * self._aim.effort:
+                return
+            if (anchor := work.guesser.widest_hole()) is None:
                 return
             work.approach(anchor, self._aim.gap)
+            self._filling += work.seconds() - began
             yield self._saved()
 
     def _polish_ends(self) -> Steps:
