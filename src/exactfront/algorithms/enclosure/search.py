@@ -32,6 +32,7 @@ _END_GAP = 1e-4
 """Of its values so far, for a curved objective whose exact optimum takes too long."""
 _SOLVES_IN_TIME_LIMIT = 12
 _MOST_STALLS = 3
+_PROGRESS = 0.99
 _SLOW_SECONDS = 0.3
 """With slower subproblems, a first spread of points does not wait until the ends are polished."""
 _FREE_SECONDS = 0.5
@@ -212,6 +213,7 @@ class Enclosure(Search):
 
     def _narrow(self) -> Steps:
         work, aim, stalls, barren, placed = self._work, self._aim, 0, False, False
+        judged_at = math.inf
         if work.mean_seconds > _SLOW_SECONDS:
             yield from self._fill()
         while True:
@@ -224,14 +226,17 @@ class Enclosure(Search):
             if not furthest:
                 raise Stopped("the solver calls a subproblem infeasible that has a known solution")
             corner, distance = furthest[0]
-            if not placed and (anchors := self._places(distance)):
-                placed = True
+            # Choosing among many points takes too long to be done after every small step.
+            if nearer := distance <= min(_PROGRESS * judged_at, aim.fair):
+                judged_at = distance
+            if nearer and not placed and (anchors := self._places()):
+                placed, judged_at = True, math.inf
                 yield from self._approach(anchors)
                 continue
-            if stalls >= _MOST_STALLS or self._is_enough(distance, ruler):
+            if stalls >= _MOST_STALLS or self._is_enough(distance, ruler, nearer):
                 if not (yield from self._polish_listed()):
                     return
-                self._listed_tolerance = math.inf
+                self._listed_tolerance = judged_at = math.inf
                 continue
             if distance < NO_TOLERANCE and (
                 work.cut(corner, distance) or work.guess(corner, aim.gap)
@@ -282,7 +287,7 @@ class Enclosure(Search):
         share = max(self._aim.effort / _SOLVES_IN_TIME_LIMIT, _FIRST_SECONDS)
         return min(self._seconds, share, max(self._aim.effort - self._work.seconds(), 0.1))
 
-    def _is_enough(self, distance: float, ruler: Ruler) -> bool:
+    def _is_enough(self, distance: float, ruler: Ruler, may_be_fair: bool) -> bool:
         """`distance` is what all known points prove, and the listed ones can prove no less."""
         work, aim = self._work, self._aim
         if distance >= NO_TOLERANCE:
@@ -297,7 +302,7 @@ class Enclosure(Search):
         fair, ratio = 0.0, aim.ratio
         if work.guesser.traced and not aim.tolerance:
             # Cheap points make the known set dense long before the bounds are good.
-            fair = aim.fair if work.seconds() > _FREE_SECONDS else 0
+            fair = aim.fair if may_be_fair and work.seconds() > _FREE_SECONDS else 0
             ratio **= 2 / (aim.objectives - 1)
         if distance > max(ratio * self._listed_tolerance, aim.distance, fair):
             return False
@@ -307,10 +312,10 @@ class Enclosure(Search):
         self._listed_tolerance = tolerance
         return tolerance <= (aim.tolerance or fair) or distance <= ratio * min(tolerance, 1)
 
-    def _places(self, distance: float) -> list[Array]:
+    def _places(self) -> list[Array]:
         """The points to list if the front were an unbroken curve, once those would be enough."""
         work, aim = self._work, self._aim
-        if aim.tolerance or aim.objectives != 2 or not work.guesser.traced or distance > aim.fair:
+        if aim.tolerance or aim.objectives != 2 or not work.guesser.traced:
             return []
         line, corners = through(work.pool.values), work.bounds.corners
         places = line[self._choice(line, corners)]
