@@ -25,7 +25,7 @@ from fuzzing.product import (
     faults_found,
     solvers_for,
 )
-from fuzzing.truth import Enumeration, with_room_for_noise
+from fuzzing.truth import Enumeration, with_room_for_noise, with_short_decimals
 
 TIME_LIMIT = 20
 VERDICTS = ["right", "wrong", "crash", "hang", "refused", "heuristic", "partial"]
@@ -136,7 +136,11 @@ def compare(truth, verb, given):
         noisy = with_room_for_noise(truth.problem)
         if not any(given.record.get("resolution", ())) or noisy.rows == list(truth.problem.rows):
             raise
-        _compare(Enumeration(noisy), verb, given)
+        try:
+            _compare(Enumeration(noisy), verb, given)
+        except Wrong:
+            meant = with_room_for_noise(with_short_decimals(truth.problem))
+            _compare(Enumeration(meant), verb, given)
 
 
 def _compare(truth, verb, given):

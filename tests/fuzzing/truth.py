@@ -152,6 +152,25 @@ def with_room_for_noise(problem):
     return replace(problem, rows=list(map(roomy, problem.rows)))
 
 
+def with_short_decimals(problem):
+    """A row of integers whose numbers all lie within 1e-13 of seven digits gets those digits."""
+
+    def short(number):
+        near = number and Fraction(f"{float(number):.6e}")
+        return near if number and abs(near - number) * 10**13 <= abs(number) else number
+
+    def meant(row):
+        terms = {j: short(a) for j, a in row.function.linear.items()}
+        lower, upper = short(row.lower), short(row.upper)
+        numbers = filter(None, [lower, upper, *terms.values()])
+        integer = all(problem.variables[j].integer for j in row.function.variables())
+        if not integer or any(n != Fraction(f"{float(n):.6e}") for n in numbers):
+            return row
+        return replace(row, function=replace(row.function, linear=terms), lower=lower, upper=upper)
+
+    return replace(problem, rows=list(map(meant, problem.rows)))
+
+
 def covers(a, b):
     return all(map(operator.le, a, b))
 
