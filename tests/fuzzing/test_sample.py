@@ -30,6 +30,8 @@ def test_a_few_models_of_each_kind_get_their_right_answers(kind):
         pytest.param("float-costs", 1003740, "enclosure", id="long numbers are listed as floats"),
         pytest.param("mixture", 2002231, "regions", id="an unbounded variable multiplies noise"),
         pytest.param("mixed-sizes", 2003712, "slices", id="a continuous variable is steep"),
+        pytest.param("mixed-sizes", 5105944, "regions", id="presolve makes long exact numbers"),
+        pytest.param("mixture", 5105777, "regions", id="a row is read as its short decimals"),
     ],
 )
 def test_rare_models(kind, seed, algorithm):

@@ -40,6 +40,8 @@ class Row:
     lower: Number | None = None
     upper: Number | None = None
     name: str = ""
+    noiseless: bool = field(default=False, compare=False, repr=False)
+    """Presolve made it from short numbers, so its own are exact however long they look."""
 
 
 @dataclass(frozen=True, slots=True)

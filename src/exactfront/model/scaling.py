@@ -273,7 +273,9 @@ def scale_row(row: Row, variables: Sequence[Variable]) -> Row:
     )
     if integer:
         lower, upper = _rounded_inward(lower, upper)
-    return Row(row.function.without_constant().divided_by(step), lower, upper, row.name)
+    return Row(
+        row.function.without_constant().divided_by(step), lower, upper, row.name, row.noiseless
+    )
 
 
 def _lift(function: Polynomial) -> Number:

@@ -44,12 +44,14 @@ class Requirement(NamedTuple):
     """All its variables are integer, so it can be checked without a tolerance."""
     condition: tuple[int, int] | None = None
     """The binary variable and the value under which alone it holds."""
+    noiseless: bool = False
 
     @classmethod
     def of(
         cls, row: Row, model: ScaledModel, condition: tuple[int, int] | None = None
     ) -> "Requirement":
-        return cls(row.function, row.lower, row.upper, model.is_integer(row.function), condition)
+        integer = model.is_integer(row.function)
+        return cls(row.function, row.lower, row.upper, integer, condition, row.noiseless)
 
     def excess(self, x: Sequence[Value]) -> Value:
         if self.condition and round(x[self.condition[0]]) != self.condition[1]:

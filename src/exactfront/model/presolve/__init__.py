@@ -102,7 +102,13 @@ def _rebuilt(
         objectives.append(replace(objective, function=moved_function(function)))
     rows, indicators = [], []
     for line in work.rows.values():
-        row = Row(moved(Polynomial(line.terms)), line.lower, line.upper, line.name)
+        row = Row(
+            moved(Polynomial(line.terms)),
+            line.lower,
+            line.upper,
+            line.name,
+            noiseless=not line.allowance,
+        )
         if line.allowance and work.definitions:
             # The difference of two long numbers is short, and no longer shows their noise.
             shown = noise.allowance(row.function.linear, (row.lower, row.upper), variables)

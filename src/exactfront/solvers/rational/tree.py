@@ -36,7 +36,7 @@ def exact_sides(
     """With continuous variables, a row gets room for the noise of its computed floats."""
     lower, upper = (None if s is None else exact(s) for s in (requirement.lower, requirement.upper))
     room: Number = 0
-    if not requirement.integer:
+    if not (requirement.integer or requirement.noiseless):
         terms = {j: exact(a) for j, a in cast(Polynomial, requirement.function).linear.items()}
         room = noise.allowance(terms, (lower, upper), model.variables)
     return None if lower is None else lower - room, None if upper is None else upper + room
