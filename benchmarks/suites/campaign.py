@@ -2,6 +2,7 @@
 
 import json
 import re
+import statistics
 import sys
 from collections.abc import Iterator
 from contextlib import chdir
@@ -24,6 +25,7 @@ from exactfront.campaign.launch import plan_for
 from exactfront.campaign.receipts import DONE, Receipt
 
 _INSTANCES, _REPETITIONS = 1000, 4
+_ROUNDS = 3
 _CONFIG = """
 repetitions: {repetitions}
 instances:
@@ -87,11 +89,16 @@ def _pretend_finished(folder: Path) -> None:
 def _portfolios() -> Table:
     with scratch() as folder:
         sources = {"present": ROOT / "src", RELEASE: checkout(RELEASE, folder)}
-        rows = [[name, *_portfolio_campaign(source)] for name, source in sources.items()]
+        rounds = [list(map(_portfolio_campaign, sources.values())) for _ in range(_ROUNDS)]
+    rows = [
+        [name, *map(statistics.median, zip(*measured, strict=True))]
+        for name, *measured in zip(sources, *rounds, strict=True)
+    ]
     for row in rows:
         row.append(rows[-1][4] / row[4])
     header = ["code", "complete", "points", "solve seconds", "seconds", "report, MB", "speed"]
-    return Table("config/portfolio.yaml on the kernel, two cores, report included", header, rows)
+    title = "config/portfolio.yaml on the kernel, two cores, report included"
+    return Table(f"{title}; medians of {_ROUNDS} runs in turn", header, rows)
 
 
 def _portfolio_campaign(source: Path) -> list[Any]:

@@ -2,6 +2,7 @@
 
 import subprocess
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from snakemake.iocontainers import Params
@@ -49,3 +50,15 @@ def test_without_a_server_the_script_runs(launch, monkeypatch):
     monkeypatch.setattr(warm, "_server", warm._server.__wrapped__)
     monkeypatch.setattr(warm.sys, "executable", "false")
     assert launch() == (None, True)
+
+
+def test_a_server_tries_to_load_its_kernel_until_that_is_compiled(monkeypatch):
+    answers, requests = [False, False, True, "not asked"], iter([[0]] * 5 + [[]])
+    monkeypatch.setattr(warm, "_load", lambda *_: answers.pop(0))
+    monkeypatch.setattr(warm.socket, "recv_fds", lambda *_: (b"j", next(requests)))
+    monkeypatch.setattr(warm, "os", mock.Mock(**{"fork.return_value": 1}))
+    for name in ("signal", "gc"):
+        monkeypatch.setattr(warm, name, mock.Mock())
+    warm._serve(None, "solve", "knapsack-kernel")
+    assert answers == ["not asked"]
+    assert warm.os.fork.call_count == 5

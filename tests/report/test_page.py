@@ -1,4 +1,5 @@
 import base64
+from contextlib import nullcontext
 
 import pytest
 from support.browser import chromium, opened
@@ -8,11 +9,17 @@ from support.running import solve
 
 from exactfront.errors import InputError
 from exactfront.report import STUDIES, contents, findings
+from exactfront.report.bundle import bundling
 from exactfront.report.figures import plot
 from exactfront.report.manifest import Manifest
 from exactfront.report.page import write_page
 
 MARKUP = '</script><img src=x onerror="window.ran=1">{{7*7}}\\'
+
+
+@pytest.fixture
+def no_javascript(monkeypatch):
+    monkeypatch.setattr("exactfront.report.page.bundling", lambda _: nullcontext(str))
 
 
 @pytest.fixture(scope="module")
@@ -99,8 +106,7 @@ def test_pictures_come_from_every_set_and_from_the_best_run(campaign, monkeypatc
 
 @pytest.mark.parametrize("status", [None, "missing", "skipped", "failed"])
 @pytest.mark.parametrize("verb", ["solve", "select", "hull"])
-def test_a_campaign_without_results_has_a_report(tmp_path, status, verb, monkeypatch):
-    monkeypatch.setattr("vl_convert.javascript_bundle", lambda **_: "")
+def test_a_campaign_without_results_has_a_report(tmp_path, status, verb, no_javascript):
     campaign = Campaign(tmp_path, studies=STUDIES)
     if status:
         campaign.enter(
@@ -112,8 +118,7 @@ def test_a_campaign_without_results_has_a_report(tmp_path, status, verb, monkeyp
     assert "Agreement was not checked" in (campaign.out / "report.html").read_text()
 
 
-def test_the_page_tells_of_a_disagreement(campaign, monkeypatch):
-    monkeypatch.setattr("vl_convert.javascript_bundle", lambda **_: "")
+def test_the_page_tells_of_a_disagreement(campaign, no_javascript):
     campaign.add("model", "one")
     campaign.add("model", "other", {"front.csv": POINTS[1:]})
     with pytest.raises(InputError):
@@ -151,8 +156,7 @@ def test_the_leader_solves_most_and_then_is_fastest(campaign):
     assert "fast solves 2 of 2 and is the fastest. The next, slow, takes 4.00 times" in sentence
 
 
-def test_each_result_links_to_its_own_page(campaign, monkeypatch):
-    monkeypatch.setattr("vl_convert.javascript_bundle", lambda **_: "")
+def test_each_result_links_to_its_own_page(campaign, no_javascript):
     solve(random_problem(3), folder := campaign.root / "run", algorithm="epsilon")
     campaign.enter("my model", "epsilon", folder)
     campaign.aggregate()
@@ -161,8 +165,7 @@ def test_each_result_links_to_its_own_page(campaign, monkeypatch):
     assert "by epsilon" in (campaign.out / "pages/solve-my-model.html").read_text()
 
 
-def test_the_page_tells_of_a_wrong_rival(tmp_path, monkeypatch):
-    monkeypatch.setattr("vl_convert.javascript_bundle", lambda **_: "")
+def test_the_page_tells_of_a_wrong_rival(tmp_path, no_javascript):
     campaign = Campaign(tmp_path, studies=STUDIES)
     outside = {"status": "unverified", "algorithm": "outside", "subproblems": None}
     for instance, points in {"a": POINTS, "b": POINTS[1:]}.items():
@@ -174,3 +177,10 @@ def test_the_page_tells_of_a_wrong_rival(tmp_path, monkeypatch):
     text = (campaign.out / "report.html").read_text()
     assert "rival gives a wrong front in 1 of 2 runs." in text
     assert 'id="table-scores"' in text
+
+
+def test_the_javascript_is_bundled_here_if_its_process_fails(monkeypatch):
+    monkeypatch.setattr("sys.executable", "false")
+    monkeypatch.setattr("vl_convert.javascript_bundle", lambda vl_version: f"vega {vl_version}")
+    with bundling("v6") as bundle:
+        assert bundle() == "vega v6"

@@ -30,7 +30,15 @@ _IMPORTS = {
     "scale": ["formats.mof", "model.scaling"],
     "solve": ["runs.run", "results.writers.front"],
 }
-"""By the name of the work, its script and its step's rule."""
+"""By the kind of server."""
+_RULES: dict[str, tuple[str, jobs.Work]] = {
+    "generate": ("generate", work.generate),
+    "scale": ("scale", work.scale),
+    # The runs of a kernel then find their server started.
+    "compile": ("solve", work.compile_kernel),
+    "solve": ("solve", work.solve),
+}
+"""The kind of server and the work, by the name of a step's rule and of its script."""
 _OTHER_ENVIRONMENTS = ("conda_env", "container_img", "env_modules", "shadow_dir", "bench_record")
 # Snakemake sets these for a script.
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -45,7 +53,7 @@ def in_place_of(script: Callable[..., None]) -> Callable[..., None]:
         given = inspect.signature(script).bind(*arguments, **keywords).arguments
         step = getattr(given.get("params"), "step", None)
         rule = step.rule if isinstance(step, Step) else None
-        ours = rule in _IMPORTS and given.get("path") == f"../scripts/{rule}.py"
+        ours = rule in _RULES and given.get("path") == f"../scripts/{rule}.py"
         plain = not any(map(given.get, _OTHER_ENVIRONMENTS))
         if not (ours and plain and _served(jobs.Order.of(**given))):
             script(*arguments, **keywords)
@@ -59,7 +67,7 @@ def _served(order: jobs.Order) -> bool:
     with Connection(own.detach()) as connection:
         try:
             with other, _lock:
-                server = _server(order.step.rule, _subject(order.step), order.threads)
+                server = _server(_RULES[order.step.rule][0], _subject(order.step), order.threads)
                 socket.send_fds(server, [b"j"], [other.fileno()])
             connection.recv()
         except (OSError, EOFError):
@@ -77,7 +85,7 @@ def _subject(step: Step) -> str:
     """The family or the kernel, if it is one of ours. A user's code is loaded by each job."""
     if step.rule == "generate":
         return step.arguments["family"] if step.arguments["family"] in FAMILIES else ""
-    return next((n.arguments["kernel"] for n in step.needs if n.rule == "compile"), "")
+    return next((n.arguments["kernel"] for n in (step, *step.needs) if n.rule == "compile"), "")
 
 
 @functools.cache
@@ -98,19 +106,23 @@ def _server(rule: str, subject: str, threads: int) -> socket.socket:
 def _serve(requests: socket.socket, rule: str, subject: str) -> None:
     # Snakemake and the jobs hear Ctrl-C for themselves.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Whatever fails here fails again in the job, which reports it.
-    with contextlib.suppress(Exception):
-        _load(rule, subject)
-    gc.freeze()  # Or each job would copy the pages that its collections look at.
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    loaded = False
     while descriptors := socket.recv_fds(requests, 1, 1)[1]:
+        if not loaded:
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+            # Whatever fails here fails again in the job, which reports it.
+            with contextlib.suppress(Exception):
+                loaded = _load(rule, subject)
+            gc.freeze()  # Or each job would copy the pages that its collections look at.
+            signal.signal(signal.SIGCHLD, signal.SIG_IGN)
         if os.fork() == 0:
             requests.close()
             _carry_out(Connection(descriptors[0]))
         os.close(descriptors[0])
 
 
-def _load(rule: str, subject: str) -> None:
+def _load(rule: str, subject: str) -> bool:
+    """False as long as the kernel is not compiled."""
     for name in _IMPORTS[rule]:
         importlib.import_module(f"exactfront.{name}")
     if subject and rule == "generate":
@@ -118,7 +130,8 @@ def _load(rule: str, subject: str) -> None:
     elif subject:
         from exactfront.runs.compilation import is_ready
 
-        is_ready(kernel_named(subject))
+        return is_ready(kernel_named(subject))
+    return True
 
 
 def _carry_out(connection: Connection) -> NoReturn:
@@ -128,7 +141,7 @@ def _carry_out(connection: Connection) -> NoReturn:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         connection.send("ready")
         order: jobs.Order = connection.recv()
-        jobs.carry_out(getattr(work, order.step.rule), order)
+        jobs.carry_out(_RULES[order.step.rule][1], order)
         code = 0
     except SystemExit as refusal:
         code = 2 if refusal.code else 0

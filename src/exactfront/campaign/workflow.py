@@ -2,7 +2,9 @@
 
 import contextlib
 import functools
+import gc
 import sys
+import threading
 
 from exactfront.campaign.jobs import refusing
 from exactfront.campaign.manifest import Roster
@@ -51,5 +53,14 @@ def conclude(plan: Plan) -> None:
     print(f"\n{status.text()}\n\nThe results are in {plan.results}/.", file=sys.stderr)
     if (page := plan.results / "report.html").exists():
         print(f"Open {page} in a browser.", file=sys.stderr)
+    _hasten_exit()
     if status.errors:
         sys.exit("exactfront: some runs failed; the same command tries them again")
+
+
+def _hasten_exit() -> None:
+    """Python would wait for the scheduler's last timers, and then collect the whole plan."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and "JobScheduler." in repr(thread.function):
+            thread.cancel()
+    gc.freeze()

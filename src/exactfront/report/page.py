@@ -4,13 +4,12 @@ import base64
 import gzip
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
 import polars as pl
-import vl_convert
 
 from exactfront._version import __version__
 from exactfront.errors import InputError
@@ -18,6 +17,7 @@ from exactfront.files import write_atomically
 from exactfront.pages import compact_json, templates
 from exactfront.report import contents, findings
 from exactfront.report.agreement import TOLERANCE
+from exactfront.report.bundle import bundling
 from exactfront.report.colours import Palette
 from exactfront.report.exhibits import flat_table
 from exactfront.report.figures import fill
@@ -45,16 +45,22 @@ class _Viewed(NamedTuple):
 
 def write_page(manifest: Path, out: Path) -> None:
     """Write `out/report.html` and `out/pages` from `out/runs.parquet` and the result folders."""
-    campaign, runs = Manifest.read(manifest), read_runs(out)
+    with bundling(VEGA_LITE) as bundle:
+        page = _render(Manifest.read(manifest), read_runs(out), out / _PAGES, bundle)
+    write_atomically(out / "report.html", page)
+
+
+def _render(campaign: Manifest, runs: pl.DataFrame, folder: Path, bundle: Callable[[], str]) -> str:
+    """Also writes the results' own pages into `folder`."""
     pictures, drawable = contents.pictures(runs)
     limit = min(_POINTS_EACH, _POINTS_IN_ALL // max(len(pictures), 1))
-    viewed, pages = defaultdict(list), _write_pages(campaign, pictures, out / _PAGES)
+    viewed, pages = defaultdict(list), _write_pages(campaign, pictures, folder)
     for number, picture in enumerate(pictures):
         own = runs.filter(instance=picture.instance)
         chart = _packed(picture.chart(campaign, limit))
         item = _Viewed(picture.title, chart, _runs_table(own), number, pages.get(picture.name))
         viewed[own["set"][0]].append(item)
-    page = _template().render(
+    return _template().render(
         title=campaign.title,
         version=__version__,
         runs=len(runs),
@@ -71,10 +77,8 @@ def write_page(manifest: Path, out: Path) -> None:
         pictured=len(pictures),
         drawable=drawable,
         limit=limit,
-        # The stubs give this optional argument no default.
-        vega=vl_convert.javascript_bundle(vl_version=VEGA_LITE),  # type: ignore[call-arg]
+        vega=bundle(),
     )
-    write_atomically(out / "report.html", page)
 
 
 def _write_pages(

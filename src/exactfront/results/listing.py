@@ -52,7 +52,7 @@ class Listing:
                 closed = texts[:, CLOSED_COLUMNS].to_numpy().ravel() == "true"
                 ends = texts[:, :4].to_numpy().reshape(-1, 2)
                 texts = pl.DataFrame(ends.tolist(), orient="row")
-        values = np.array([reading.as_floats(column).to_numpy() for column in texts]).T
+        values = reading.float_table(texts)
         signs = np.array([1.0 if each["sense"] == "min" else -1.0 for each in objectives])
         return cls([each["name"] for each in objectives], signs, texts, values, closed)
 
