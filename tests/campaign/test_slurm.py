@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from campaign.study import LONG, Study, finish, wait_for
+from campaign.study import Study, finish, wait_for
 from support.places import ROOT
 
 from exactfront.runs.checkpoint import Checkpoint
@@ -20,6 +20,8 @@ PROFILE = [
     "--slurm-init-seconds-before-status-checks=2",
 ]
 PROGRAMS = ["slurmctld", "slurmd", "munged", "sbatch", "ip", "unshare", "nsenter"]
+# SLURM takes up to three seconds to preempt, so `epsilon` must need several times as long.
+OUTLASTING = "{family: portfolio, parameters: {assets: 3, budget_factor: 24, seed: 1}}"
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +63,7 @@ def saved_attempts(folder):
 
 def test_a_killed_or_preempted_job_is_retried_and_the_fronts_match_a_local_run(cluster, tmp_path):
     config = f"""
-    instances: {{a: {LONG}}}
+    instances: {{a: {OUTLASTING}}}
     algorithms:
       epsilon: {{time_limit: 10min, memory_limit: 1500}}
       quadratic-kernel: {{threads: 2, runtime: 7}}
