@@ -90,10 +90,11 @@ def _portfolios() -> Table:
     with scratch() as folder:
         sources = {"present": ROOT / "src", RELEASE: checkout(RELEASE, folder)}
         rounds = [list(map(_portfolio_campaign, sources.values())) for _ in range(_ROUNDS)]
-    rows = [
-        [name, *map(statistics.median, zip(*measured, strict=True))]
-        for name, *measured in zip(sources, *rounds, strict=True)
-    ]
+    rows = []
+    for name, *measured in zip(sources, *rounds, strict=True):
+        complete, points, *costs = zip(*measured, strict=True)
+        # A median would hide a round that left a run unfinished.
+        rows.append([name, min(complete), min(points), *map(statistics.median, costs)])
     for row in rows:
         row.append(rows[-1][4] / row[4])
     header = ["code", "complete", "points", "solve seconds", "seconds", "report, MB", "speed"]

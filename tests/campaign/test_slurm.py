@@ -20,7 +20,7 @@ PROFILE = [
     "--slurm-init-seconds-before-status-checks=2",
 ]
 PROGRAMS = ["slurmctld", "slurmd", "munged", "sbatch", "ip", "unshare", "nsenter"]
-# SLURM takes up to three seconds to preempt, so `epsilon` must need several times as long.
+# SLURM takes a moment to preempt, and `epsilon` must still be running by then.
 OUTLASTING = "{family: portfolio, parameters: {assets: 3, budget_factor: 24, seed: 1}}"
 
 

@@ -33,7 +33,7 @@ def read_floats(path: Path, columns: Sequence[int]) -> Floats:
 
 
 def float_table(texts: pl.DataFrame) -> Floats:
-    """Stored by columns, which makes their ranges and extremes ten times as fast to find."""
+    """Stored by columns, which makes their ranges and extremes faster to find."""
     return np.array([as_floats(column).to_numpy() for column in texts]).T
 
 
