@@ -69,7 +69,10 @@ def table(path, **hints):
     file = read_prices(path, Hints(**hints))
     assets = range(len(file.tickers))
     assert not any(period.flaw for period in file.periods)
-    return file.tickers, [[file.price(period, j) for j in assets] for period in file.periods]
+    rows = [[file.price(period, j) for j in assets] for period in file.periods]
+    floats = [[file.float_price(period, j) for j in assets] for period in file.periods]
+    assert floats == [[price and float(price) for price in row] for row in rows]
+    return file.tickers, rows
 
 
 SAME = {

@@ -45,8 +45,7 @@ def estimated(
     Each lot's part in an objective is rounded to a step, and the recorded estimates are those
     that the rounded parts stand for.
     """
-    prices = np.array(table.rows, float)
-    returns = prices[1:] / prices[:-1] - 1
+    returns = table.rows[1:] / table.rows[:-1] - 1
     mean = per_year * returns.mean(axis=0)
     covariance = per_year * np.atleast_2d(np.cov(returns, rowvar=False))
     # A lot beyond the budget is never bought, and must not blow up the coefficients.

@@ -3,13 +3,13 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import accumulate, groupby
+from itertools import groupby
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exactfront.errors import InputError, InputWarning
-from exactfront.model.numbers import Number, simplest
+from exactfront.model.numbers import Number, divide
 from exactfront.prices import PriceFile
 from exactfront.prices.hints import listed
 from exactfront.prices.shapes import Period
@@ -33,7 +33,9 @@ class PriceTable:
 
     tickers: Sequence[str]
     dates: Sequence[str]
-    rows: Sequence[Sequence[Number]]
+    rows: NDArray[np.float64]
+    last: Sequence[Number]
+    """The last row exactly, as it prices the shares."""
 
 
 def synthetic_prices(assets: int, weeks: int | None, rng: np.random.Generator) -> PriceTable:
@@ -50,7 +52,8 @@ def synthetic_prices(assets: int, weeks: int | None, rng: np.random.Generator) -
     return PriceTable(
         [f"SYN{number:03d}" for number in range(1, assets + 1)],
         [f"week {number}" for number in range(1, weeks + 1)],
-        [[simplest(Fraction(int(cell), 100)) for cell in row] for row in cents],
+        cents / 100,
+        [divide(int(cell), 100) for cell in cents[-1]],
     )
 
 
@@ -69,7 +72,7 @@ def file_prices(
         if (gap := _long_gap(file, periods, asset))
     }
     assets = _named(file, names, gaps) if names else _drawn(file, count, gaps, rng)
-    rows = [[file.price(period, asset) for asset in assets] for period in periods]
+    rows = [[file.float_price(period, asset) for asset in assets] for period in periods]
     filled = [
         f"{file.tickers[asset]} on {period.label}"
         for period, row in zip(periods, rows, strict=True)
@@ -79,7 +82,8 @@ def file_prices(
     table = PriceTable(
         [file.tickers[asset] for asset in assets],
         [period.label for period in periods],
-        list(zip(*map(_filled, zip(*rows, strict=True)), strict=True)),
+        np.column_stack([_filled(column) for column in zip(*rows, strict=True)]),
+        [_last_known(file, periods, asset) for asset in assets],
     )
     facts = {"dropped": [] if names else [*gaps.values()], "filled": filled, "jumps": _jumps(table)}
     for kind, cases in facts.items():
@@ -137,15 +141,18 @@ def _drawn(
     return [usable[at] for at in sorted(rng.choice(len(usable), count, replace=False))]
 
 
-def _filled(prices: Sequence[Number | None]) -> list[Number]:
+def _last_known(file: PriceFile, periods: Sequence[Period], asset: int) -> Number:
+    return next(filter(None, (file.price(period, asset) for period in reversed(periods))))
+
+
+def _filled(prices: Sequence[float | None]) -> list[float]:
     """Each missing price is the one before it; at the start, the first that is known."""
-    first = next(filter(None, prices))
-    return list(accumulate(prices, lambda last, price: price or last, initial=first))[1:]
+    last = next(filter(None, prices))
+    return [last := last if price is None else price for price in prices]
 
 
 def _jumps(table: PriceTable) -> list[str]:
-    prices = np.array(table.rows, float)
-    ratios = prices[1:] / prices[:-1]
+    ratios = table.rows[1:] / table.rows[:-1]
     return [
         f"{table.tickers[asset]} {ratios[row, asset] - 1:+.0%} on {table.dates[row + 1]}"
         for row, asset in np.argwhere(np.maximum(ratios, 1 / ratios) >= _SPLIT_RATIO)

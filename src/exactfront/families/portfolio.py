@@ -115,7 +115,7 @@ def generate(
         origin |= {"prices": prices.name, **facts}
 
     source = str(prices or "the synthetic market")
-    last = table.rows[-1] if budget is None else list(map(investor.quoted, table.rows[-1]))
+    last = table.last if budget is None else list(map(investor.quoted, table.last))
     costs = [price * lot for price in last]
     origin |= {"first": table.dates[0], "last": table.dates[-1], "digits": digits, "lot": lot}
     if budget is None:
@@ -172,9 +172,9 @@ def _paper_objectives(
     shift = least_definite_shift(covariance)
     unit = divide(_PAPER_FACTOR, 10**digits)
     variance = Polynomial.from_terms(
-        ((i, j), (entry + shift * (i == j)) * unit * lot**2)
+        ((i, j), (row[j] + shift if i == j else row[j] + covariance[j][i]) * lot**2 * unit)
         for i, row in enumerate(covariance)
-        for j, entry in enumerate(row)
+        for j in range(i, len(row))
     )
     gain = Polynomial.from_dense(m * unit * lot for m in mean)
     objectives = [Objective("return", "max", gain), Objective("variance", "min", variance)]
@@ -204,7 +204,7 @@ def _doubt(
 
 def _moments(table: market.PriceTable, digits: int) -> tuple[list[int], list[list[int]]]:
     """The mean and covariance of logarithmic returns, cut to whole units of 10^-digits."""
-    returns = np.diff(np.log(np.array(table.rows, float)), axis=0)
+    returns = np.diff(np.log(table.rows), axis=0)
     moments = returns.mean(axis=0), np.atleast_2d(np.cov(returns, rowvar=False))
     mean, covariance = (np.trunc(part * 10**digits).astype(int).tolist() for part in moments)
     return mean, covariance

@@ -16,7 +16,8 @@ from exactfront.prices.hints import Hints
 
 __all__ = ["Hints", "PriceFile", "read_prices"]
 
-_RANGE = 10**15
+_RANGE_DIGITS = 15
+_RANGE = 10**_RANGE_DIGITS
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,14 @@ class PriceFile:
         except InputError as error:
             raise InputError(f"{period.places[asset]}, {self.tickers[asset]!r}: {error}") from None
         return price
+
+    def float_price(self, period: shapes.Period, asset: int) -> float | None:
+        """The nearest float of `price`, which is far quicker to get for most cells."""
+        text = period.texts[asset]
+        if len(text) < _RANGE_DIGITS and self._reader.is_plain(text) and (quick := float(text)):
+            return quick
+        price = self.price(period, asset)
+        return None if price is None else float(price)
 
 
 def read_prices(path: Path, hints: Hints) -> PriceFile:

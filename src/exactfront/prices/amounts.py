@@ -95,6 +95,10 @@ class Reader:
         self._columns, self._given, self._usual = columns, given, usual
         self._marks_in = functools.cache(lambda column: _marks_shown(columns[column]))
 
+    def is_plain(self, text: str) -> bool:
+        """Whether the text means what it does to `float`."""
+        return self._given != "comma" and bool(_PLAIN.fullmatch(text))
+
     def read(self, text: str, column: int) -> Number:
         found = readings(text)
         if self._given and found and self._given not in found:

@@ -1,5 +1,6 @@
 """What the readers of text, workbooks and R data all give."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -10,6 +11,8 @@ from exactfront.prices.hints import DecimalMark, listed
 MAX_CELLS = 20_000_000
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a\x00"))
+_BARE = re.compile(r"[0-9A-Za-z.,:/+-]*")
+"""Text in which there is nothing to tidy."""
 
 
 class Line(NamedTuple):
@@ -33,8 +36,7 @@ def require_few_cells(count: int) -> None:
 
 
 def tidy_lines(lines: Iterable[Line]) -> list[Line]:
-    tidied = (Line(line.place, [_tidy(cell) for cell in line.cells]) for line in lines)
-    return [line for line in tidied if any(line.cells)]
+    return [line for line in map(_tidy_line, lines) if any(line.cells)]
 
 
 def spell_float(value: float) -> str:
@@ -55,6 +57,12 @@ def choose_table(tables: Mapping[str, list[Line]], wanted: str | None) -> Grid:
 
 def _has_numbers(lines: list[Line]) -> bool:
     return sum(any(cell[-1:].isdigit() or cell[:1].isdigit() for cell in c) for _, c in lines) >= 3
+
+
+def _tidy_line(line: Line) -> Line:
+    if _BARE.fullmatch("".join(line.cells)):
+        return line
+    return Line(line.place, [_tidy(cell) for cell in line.cells])
 
 
 def _tidy(cell: str) -> str:
