@@ -2,6 +2,7 @@
 
 import io
 import math
+import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -47,8 +48,10 @@ def objective_columns(scales: Sequence[Scale], values: Array) -> list[pl.Series]
 
 def csv_bytes(header: Sequence[str], columns: Sequence[pl.Series]) -> bytes:
     frame = pl.DataFrame({str(index): column for index, column in enumerate(columns)})
-    body = frame.write_csv(include_header=False)
-    return (header_line(header) + body).encode(errors="replace")
+    stream = io.BytesIO()
+    stream.write(header_line(header).encode(errors="replace"))
+    frame.write_csv(stream, include_header=False)
+    return stream.getvalue()
 
 
 def solutions_parquet(model: ScaledModel, points: Points) -> bytes:
@@ -87,6 +90,11 @@ def _decimals(digits: Array, places: int) -> pl.Series:
     """`format_number` of digits / 10^places, for a whole array at once."""
     if not places:
         return pl.Series(digits).cast(pl.String)
+    if np.abs(digits).max() < 10**sys.float_info.dig:
+        # So few digits are the shortest spelling of their nearest float, which is quick to find.
+        texts = pl.Series(digits / 10**places).cast(pl.String)
+        if not texts.str.contains("e", literal=True).any():
+            return texts.str.strip_suffix(".0")
     whole, part = np.divmod(np.abs(digits), 10**places)
     text = pl.concat_str(
         pl.when(pl.Series(digits < 0)).then(pl.lit("-")).otherwise(pl.lit("")),
