@@ -50,6 +50,13 @@ def test_a_thinned_front_says_so_and_keeps_solutions_with_their_points(tmp_path)
     assert all(row["solution"] == f"x = {row['z0'] + 1:.0f}" for row in rows)
 
 
+def test_a_static_picture_is_the_same_without_its_solutions(tmp_path):
+    full, _, _ = drawn(tmp_path, {"front.csv": POINTS})
+    (tmp_path / "run/solutions.parquet").unlink()
+    bare = result_chart(Result(tmp_path / "run"), tooltips=False).to_dict()
+    assert vl_convert.vegalite_to_png(bare) == vl_convert.vegalite_to_png(full)
+
+
 def test_long_and_empty_solutions(tmp_path):
     solutions = [(1, f"x{k}", 0.5) for k in range(100)]
     _, rows, _ = drawn(tmp_path, {"front.csv": POINTS[:2]}, solutions=solutions)

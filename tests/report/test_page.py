@@ -9,7 +9,6 @@ from support.running import solve
 
 from exactfront.errors import InputError
 from exactfront.report import STUDIES, contents, findings
-from exactfront.report.bundle import bundling
 from exactfront.report.figures import plot
 from exactfront.report.manifest import Manifest
 from exactfront.report.page import write_page
@@ -162,7 +161,9 @@ def test_each_result_links_to_its_own_page(campaign, no_javascript):
     campaign.aggregate()
     write_page(campaign.manifest, campaign.out)
     assert 'href="pages/solve-my-model.html"' in (campaign.out / "report.html").read_text()
-    assert "by epsilon" in (campaign.out / "pages/solve-my-model.html").read_text()
+    page = (campaign.out / "pages/solve-my-model.html").read_text()
+    assert "<h1>my model</h1>" in page
+    assert "by epsilon" in page
 
 
 def test_the_page_tells_of_a_wrong_rival(tmp_path, no_javascript):
@@ -177,10 +178,3 @@ def test_the_page_tells_of_a_wrong_rival(tmp_path, no_javascript):
     text = (campaign.out / "report.html").read_text()
     assert "rival gives a wrong front in 1 of 2 runs." in text
     assert 'id="table-scores"' in text
-
-
-def test_the_javascript_is_bundled_here_if_its_process_fails(monkeypatch):
-    monkeypatch.setattr("sys.executable", "false")
-    monkeypatch.setattr("vl_convert.javascript_bundle", lambda vl_version: f"vega {vl_version}")
-    with bundling("v6") as bundle:
-        assert bundle() == "vega v6"

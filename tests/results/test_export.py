@@ -48,6 +48,13 @@ def test_a_table_has_every_solution_in_the_models_order(tmp_path, monkeypatch, s
         assert list(map(float, row)) == pytest.approx([*map(float, point), *solution])
 
 
+@pytest.mark.parametrize("count", [1, 15, 16, 17, 255, 256, 257, 70_000])
+def test_any_number_of_variables_keeps_its_order(tmp_path, count):
+    names = [f"x{number}" for number in random.Random(0).sample(range(count), count)]
+    result = stored(tmp_path / "r", POINTS, solutions=[(1, name, 1) for name in names])
+    assert wide.Solutions(result).variables == names
+
+
 def test_names_are_never_formulas(tmp_path):
     result = stored(
         tmp_path / "r", POINTS, names=["=1+1", "{=2}"], model="=A1", solutions=[(0, "-x", 1)]

@@ -31,8 +31,9 @@ class Picture(NamedTuple):
     instance: str
     folder: str
 
-    def chart(self, campaign: Manifest, limit: int) -> Chart:
-        return result_chart(campaign.result(self.folder), title=self.title, limit=limit)
+    def chart(self, campaign: Manifest, limit: int, *, tooltips: bool) -> Chart:
+        result = campaign.result(self.folder)
+        return result_chart(result, title=self.title, limit=limit, tooltips=tooltips)
 
 
 class _Names:

@@ -28,7 +28,7 @@ def plot(manifest: Path, out: Path) -> None:
             if isinstance(figure, Figure):
                 yield from _drawn(figure.name, figure.chart)
         for picture in contents.pictures(runs)[0]:
-            yield from _drawn(picture.name, picture.chart(campaign, _POINTS))
+            yield from _drawn(picture.name, picture.chart(campaign, _POINTS, tooltips=False))
 
     def tables() -> _Files:
         for table in exhibits:

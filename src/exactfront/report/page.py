@@ -57,7 +57,7 @@ def _render(campaign: Manifest, runs: pl.DataFrame, folder: Path, bundle: Callab
     viewed, pages = defaultdict(list), _write_pages(campaign, pictures, folder)
     for number, picture in enumerate(pictures):
         own = runs.filter(instance=picture.instance)
-        chart = _packed(picture.chart(campaign, limit))
+        chart = _packed(picture.chart(campaign, limit, tooltips=True))
         item = _Viewed(picture.title, chart, _runs_table(own), number, pages.get(picture.name))
         viewed[own["set"][0]].append(item)
     return _template().render(
@@ -90,7 +90,8 @@ def _write_pages(
     def pages() -> Iterator[tuple[str, bytes]]:
         for picture in pictures:
             try:
-                content, _ = result_page.render(campaign.result(picture.folder), ".html")
+                result = campaign.result(picture.folder)
+                content, _ = result_page.render(result, ".html", picture.title)
             except InputError:
                 continue
             addresses[picture.name] = f"{folder.name}/{picture.name}.html"

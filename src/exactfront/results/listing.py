@@ -79,8 +79,9 @@ def thinned(values: reading.Floats, limit: int) -> NDArray[np.intp]:
     """
     if len(values) <= limit:
         return np.arange(len(values))
-    two = values.shape[1] == 2
-    steps = np.hypot(*np.diff(shares(values), axis=0).T) if two else np.ones(len(values) - 1)
+    steps = np.ones(len(values) - 1)
+    if values.shape[1] == 2:
+        steps = np.linalg.norm(np.diff(values, axis=0) / ranges(values), axis=1)
     along = np.append(0, steps.cumsum())
     stretches = (along / (along[-1] or 1) * (limit - 1)).astype(int)
     kept = np.diff(stretches, prepend=-1) > 0

@@ -6,6 +6,7 @@ import numpy as np
 from exactfront.results.band import strips
 from exactfront.results.charts import parallel
 from exactfront.results.charts.points import (
+    Detail,
     plane,
     point_rows,
     solution_texts,
@@ -20,11 +21,11 @@ from exactfront.results.result import Result
 from exactfront.wording import percent
 
 
-def draw(result: Result, limit: int) -> tuple[Chart, str]:
-    values, titles = result.values(FRONT), result.titles
+def draw(result: Result, detail: Detail) -> tuple[Chart, str]:
+    values, titles, limit = result.values(FRONT), result.titles, detail.limit
     scatter = len(titles) in (2, 3)
     kept = thinned(values, limit if scatter else min(limit, parallel.MAX_LINES))
-    rows = point_rows(values[kept], solution_texts(result, kept.tolist()))
+    rows = point_rows(values[kept], solution_texts(result, kept.tolist(), detail))
     note = thinning_note(len(kept), len(values), "point", "points")
     if tolerance := result.record.get("tolerance"):
         note += f", proven within {percent(tolerance)}"

@@ -6,6 +6,7 @@ import polars as pl
 
 from exactfront.results.charts.front import open_region
 from exactfront.results.charts.points import (
+    Detail,
     plane,
     point_rows,
     solution_texts,
@@ -21,19 +22,19 @@ from exactfront.results.result import Result
 _FILLS = {"closed end": BLUE, "open end": "white", "selected": ORANGE}
 
 
-def draw(result: Result, limit: int) -> tuple[Chart, str]:
-    corners, note = _corners(result, SEGMENTS, limit)
+def draw(result: Result, detail: Detail) -> tuple[Chart, str]:
+    corners, note = _corners(result, SEGMENTS, detail)
     layers = _layers(corners, result.titles)
     if result.record.get("open_region"):
-        layers.insert(0, open_region(result, corners.select("z0", "z1").to_numpy(), limit))
+        layers.insert(0, open_region(result, corners.select("z0", "z1").to_numpy(), detail.limit))
         note += "; shaded boxes are still open"
     return alt.layer(*layers), note
 
 
-def draw_selection(result: Result, limit: int) -> tuple[Chart, str]:
+def draw_selection(result: Result, detail: Detail) -> tuple[Chart, str]:
     record = result.record
-    corners, note = _corners(result, EXPLORED, limit)
-    selected = point_rows(np.array([record["point"]], float), solution_texts(result, [0]))
+    corners, note = _corners(result, EXPLORED, detail)
+    selected = point_rows(np.array([record["point"]], float), solution_texts(result, [0], detail))
     selected = selected.with_columns(piece=-1, kind=pl.lit("selected"))
     layers = _layers(pl.concat([corners, selected], how="vertical_relaxed"), result.titles)
     relation = "=" if record["attained"] else "approaches, at an open end,"
@@ -41,7 +42,7 @@ def draw_selection(result: Result, limit: int) -> tuple[Chart, str]:
     return alt.layer(*layers), f"{value}; explored: {note}"
 
 
-def _corners(result: Result, name: str, limit: int) -> tuple[pl.DataFrame, str]:
+def _corners(result: Result, name: str, detail: Detail) -> tuple[pl.DataFrame, str]:
     """The ends of the segments. A `piece` is a run of segments that hang together."""
     table = read_table(result.folder / name)
     values = table[:, END_COLUMNS].to_numpy().astype(float).reshape(-1, 2)
@@ -49,10 +50,12 @@ def _corners(result: Result, name: str, limit: int) -> tuple[pl.DataFrame, str]:
     apart = np.ones(len(table) + 1, bool)
     apart[1:-1] = (values[1:-1:2] != values[2::2]).any(axis=1)
     pieces, outer = apart[:-1].cumsum().repeat(2), apart.repeat(2)[1:-1]
-    kept = np.union1d(thinned(values, limit), np.flatnonzero(outer))
+    kept = np.union1d(thinned(values, detail.limit), np.flatnonzero(outer))
     kinds = np.where(outer, np.where(closed, "closed end", "open end"), "joint")
     solutions = (
-        solution_texts(result, kept.tolist()) if name == SEGMENTS else ["not kept"] * len(kept)
+        solution_texts(result, kept.tolist(), detail)
+        if name == SEGMENTS
+        else ["not kept"] * len(kept)
     )
     rows = point_rows(values[kept], solutions).with_columns(
         piece=pieces[kept], kind=pl.Series(kinds[kept].tolist(), dtype=pl.String)

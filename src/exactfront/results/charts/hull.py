@@ -8,6 +8,7 @@ import polars as pl
 
 from exactfront.results.charts import parallel
 from exactfront.results.charts.points import (
+    Detail,
     plane,
     point_rows,
     solution_texts,
@@ -24,10 +25,10 @@ _TRIANGLE = np.array([[0, 0], [1, 0], [0.5, np.sqrt(3) / 2]])
 _SLACK = 1e-12
 
 
-def draw(result: Result, limit: int) -> tuple[Chart, str]:
-    values, titles = result.values(VERTICES), result.titles
+def draw(result: Result, detail: Detail) -> tuple[Chart, str]:
+    values, titles, limit = result.values(VERTICES), result.titles, detail.limit
     kept = thinned(values, limit if len(titles) in (2, 3) else min(limit, parallel.MAX_LINES))
-    rows = point_rows(values[kept], solution_texts(result, kept.tolist()))
+    rows = point_rows(values[kept], solution_texts(result, kept.tolist(), detail))
     note = thinning_note(len(kept), len(values), "vertex", "vertices")
     if len(titles) == 2:
         return _border(rows, result), note

@@ -1,7 +1,7 @@
 """The points of a result as rows of a chart, thinned where there are too many to draw."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import altair as alt
 import polars as pl
@@ -14,14 +14,23 @@ from exactfront.results.result import Result
 _SHOWN_VARIABLES = 60
 
 
+class Detail(NamedTuple):
+    limit: int
+    """About how many points are drawn at most."""
+    tooltips: bool
+    """A static picture shows none, so its solutions need not be read."""
+
+
 def thinning_note(shown: int, total: int, one: str, many: str) -> str:
     if shown < total:
         return f"thinned for display to {shown:,} of {total:,} {many}"
     return f"{total:,} {one if total == 1 else many}"
 
 
-def solution_texts(result: Result, points: Sequence[int]) -> list[str]:
+def solution_texts(result: Result, points: Sequence[int], detail: Detail) -> list[str]:
     """Each point's non-zero variables, as one line of text."""
+    if not detail.tooltips:
+        return [""] * len(points)
     value = pl.col("value").round(9).cast(pl.String).str.strip_suffix(".0")
     entry = pl.format("{} = {}", "variable", value)
     found = (

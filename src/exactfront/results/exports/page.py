@@ -20,7 +20,7 @@ MAX_POINTS, _MAX_NONZEROS, _LEAST_POINTS = 20_000, 10**6, 20
 
 
 @collector_paused()
-def render(result: Result, suffix: str) -> tuple[bytes, list[str]]:
+def render(result: Result, suffix: str, title: str | None = None) -> tuple[bytes, list[str]]:
     record, listing, solutions = result.record, Listing.of(result), Solutions(result)
     noun, ends = row_noun(record["files"]), 1 if listing.closed is None else 2
     room = _MAX_NONZEROS * len(listing) // max(len(solutions.values), 1)
@@ -39,7 +39,7 @@ def render(result: Result, suffix: str) -> tuple[bytes, list[str]]:
         templates(__package__)
         .get_template("page.html")
         .render(
-            title=Path(record["model"]).name,
+            title=title or Path(record["model"]).name,
             summary=result._summary(),
             notes=[*caveats(record), *notes],
             version=__version__,
@@ -60,7 +60,7 @@ def _data(
         "values": listing.values[points].tolist(),
         "closed": None if listing.closed is None else listing.closed[points].tolist(),
         "variables": solutions.variables,
-        "solutions": list(solutions.sparse(points)),
+        "solutions": solutions.compressed(points),
         "market": market
         and {
             "budget": float(market.budget),

@@ -46,22 +46,28 @@ class Solutions:
             block[self.points[at] - first, self.columns[at]] = self.values[at]
             yield slice(first, last), block
 
-    def sparse(self, points: NDArray[np.intp]) -> Iterator[tuple[list[int], list[int | float]]]:
-        """The columns and values of each point's non-zeros."""
+    def compressed(self, points: NDArray[np.intp]) -> tuple[list[int], list[int], list[float]]:
+        """The points' non-zeros as compressed sparse rows: offsets, columns and values."""
         starts, ends = self.points.searchsorted(np.array([points, points + 1], np.uint32))
         stops = np.cumsum(ends - starts)
         taken = np.repeat(ends - stops, ends - starts) + np.arange(stops.max(initial=0))
-        columns, values = self.columns[taken].tolist(), self.values[taken].tolist()
-        for start, end in itertools.pairwise([0, *stops.tolist()]):
+        return [0, *stops.tolist()], self.columns[taken].tolist(), self.values[taken].tolist()
+
+    def sparse(self, points: NDArray[np.intp]) -> Iterator[tuple[list[int], list[float]]]:
+        """The columns and values of each point's non-zeros."""
+        starts, columns, values = self.compressed(points)
+        for start, end in itertools.pairwise(starts):
             yield columns[start:end], values[start:end]
 
 
 def _in_model_order(names: dict[int, str], points: _Integers, codes: _Integers) -> list[int]:
     """Each solution lists its variables in the model's order. Their names settle the rest."""
-    pairs = (codes[1:].astype(np.int64) << 32 | codes[:-1])[points[1:] == points[:-1]]
+    count = max(names, default=0) + 1
+    codes = codes.astype(np.min_scalar_type(count**2))
+    pairs = (codes[1:] * count + codes[:-1])[points[1:] == points[:-1]]
     order = graphlib.TopologicalSorter[int](dict.fromkeys(names, ()))
     for pair in pl.Series(pairs).unique():
-        order.add(*divmod(pair, 2**32))
+        order.add(*divmod(pair, count))
     try:
         order.prepare()
     except graphlib.CycleError:

@@ -49,9 +49,10 @@ function bestOf(stretches, objective) {
 
 // From a variable's number to its value.
 function solutionAt({ piece, t }) {
+  const [starts, columns, values] = data.solutions;
   const [a, b] = [piece.from, piece.to].map((point) => {
-    const [columns, values] = data.solutions[point];
-    return new Map(columns.map((j, at) => [j, values[at]]));
+    const start = starts[point];
+    return new Map(columns.slice(start, starts[point + 1]).map((j, at) => [j, values[start + at]]));
   });
   const used = [...new Set([...a.keys(), ...b.keys()])];
   return new Map(used.map((j) => [j, between(a.get(j) ?? 0, b.get(j) ?? 0, t)]).filter(([, x]) => x));
