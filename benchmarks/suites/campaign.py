@@ -104,9 +104,11 @@ def _portfolios() -> Table:
 
 def _portfolio_campaign(source: Path) -> list[Any]:
     settings = ["algorithms=quadratic-kernel", f"prices={REFERENCE / 'portfolio/EuroStoxx50.csv'}"]
-    program = ["env", f"PYTHONPATH={source}", sys.executable, "-m", "exactfront"]
     config = source.parent / "config/portfolio.yaml"
     with scratch() as folder:
+        # An empty cache, so that no round reuses the report's JavaScript.
+        variables = f"PYTHONPATH={source}", f"XDG_CACHE_HOME={folder / 'cache'}"
+        program = ["env", *variables, sys.executable, "-m", "exactfront"]
         # This compiles the kernel.
         timed([*program, "solve", reference_model("portfolio/n5-0"), "--out", folder / "first"])
         words = ["run", "--cores", 2, "--configfile", config, "--config", *settings]
