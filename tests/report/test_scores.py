@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from support.campaigns import POINTS, write_result
 
 from exactfront.report.exhibits import profile_steps, profiles
+from exactfront.report.overview import outcomes
 from exactfront.report.scores import scores
 from exactfront.results.result import Result
 
@@ -35,6 +36,16 @@ def test_only_the_right_front_counts_as_solved(campaign):
     solved = profile_steps(runs, "wall_seconds").filter(share=1.0)
     assert set(solved["contender"]) == {"noisy", "exact"}
     assert [figure.name for figure in profiles("p", "", runs)] == ["p-time"]
+
+
+def test_the_table_of_times_says_what_a_rival_s_time_includes(campaign):
+    def note():
+        return next(table.note for table in outcomes(campaign.aggregate()) if table.name == "sets")
+
+    campaign.add("model", "exact")
+    assert "outside program" not in note()
+    rival(campaign, "rival", POINTS)
+    assert "outside program include its start" in note()
 
 
 def test_large_neighbours_are_told_apart(campaign):

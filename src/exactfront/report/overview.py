@@ -47,6 +47,8 @@ def outcomes(runs: pl.DataFrame) -> Iterator[Exhibit]:
         )
     )
     note = "Means over the solved runs. Times leave out imports and compilation."
+    if runs.select(IS_OUTSIDE.any()).item():
+        note += " Those of an outside program include its start and its reading of the model."
     yield flat_table("sets", "Results by instance set", note, means)
 
     yield _scores(runs)
