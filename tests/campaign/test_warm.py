@@ -16,13 +16,14 @@ def launch(tmp_path):
     """Gives the receipt of a job, and whether Snakemake's own way was taken."""
     arguments = {"family": "knapsack", "parameters": {"items": 3}, "model": tmp_path / "m.lp"}
 
-    def launch(path="../scripts/generate.py", needs=(), conda_env=None):
+    def launch(path="../scripts/generate.py", needs=(), conda_env=None, **changed):
         taken, receipt = [], tmp_path / "generate.1.json"
 
         def script(path, input, output, params, threads, resources, log, conda_env):
             taken.append(path)
 
-        params = Params(fromdict={"step": Step("generate", tmp_path, "key", arguments, needs)})
+        step = Step("generate", tmp_path, "key", arguments | changed, needs)
+        params = Params(fromdict={"step": step})
         inputs, log = [tmp_path / "absent.json"] * len(needs), [tmp_path / "generate.1.log"]
         warm.in_place_of(script)(path, inputs, [receipt], params, 1, None, log, conda_env)
         return Receipt.read(receipt), bool(taken)
@@ -44,6 +45,23 @@ def test_a_job_that_is_refused_fails_with_its_cause_in_the_log(launch, tmp_path)
     with pytest.raises(subprocess.CalledProcessError):
         launch(needs=(Step("generate", Path(), "", {}),))
     assert "absent.json: cannot be read" in (tmp_path / "generate.1.log").read_text()
+
+
+KILLS_ITS_JOB = """
+import os, signal
+
+def generate():
+    os.kill(os.getppid(), signal.SIGKILL)
+"""
+
+
+def test_a_job_that_is_killed_says_so(launch, tmp_path, capsys):
+    (tmp_path / "fatal.py").write_text(KILLS_ITS_JOB)
+    with pytest.raises(subprocess.CalledProcessError):
+        launch(family=str(tmp_path / "fatal.py"), parameters={})
+    cause = f"{tmp_path}: its job ended abruptly; the next attempt continues from here\n"
+    assert (tmp_path / "generate.1.log").read_text() == cause
+    assert capsys.readouterr().err == f"exactfront: {cause}"
 
 
 def test_without_a_server_the_script_runs(launch, monkeypatch):

@@ -63,11 +63,16 @@ def refusing(log: str | None = None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        print(f"exactfront: {error}", file=sys.stderr)
-        if log:
-            with contextlib.suppress(OSError), Path(log).open("a", errors="replace") as file:
-                print(error, file=file)
+        tell_cause(str(error), log)
         sys.exit(2)
+
+
+def tell_cause(message: str, log: str | None) -> None:
+    """Snakemake says only that a job failed, and refers to its log."""
+    print(f"exactfront: {message}", file=sys.stderr)
+    if log:
+        with contextlib.suppress(OSError), Path(log).open("a", errors="replace") as file:
+            print(message, file=file)
 
 
 def perform(work: Work, snakemake: Any) -> None:

@@ -23,6 +23,7 @@ from typing import Any, NoReturn
 from exactfront.campaign import jobs, work
 from exactfront.campaign.receipts import Step
 from exactfront.families import FAMILIES, generator
+from exactfront.fingerprint import package_version
 from exactfront.search.registry import kernel_named
 
 _IMPORTS = {
@@ -72,10 +73,12 @@ def _served(order: jobs.Order) -> bool:
             connection.recv()
         except (OSError, EOFError):
             return False
-        code = 1
-        with contextlib.suppress(OSError, EOFError):
+        try:
             connection.send(order)
             code = connection.recv()
+        except (OSError, EOFError):
+            code, cause = 1, "its job ended abruptly; the next attempt continues from here"
+            jobs.tell_cause(f"{order.step.folder}: {cause}", str(order.log))
     if code:
         raise subprocess.CalledProcessError(code, f"{order.step.rule} in {order.step.folder}")
     return True
@@ -130,6 +133,7 @@ def _load(rule: str, subject: str) -> bool:
     elif subject:
         from exactfront.runs.compilation import is_ready
 
+        package_version("numba")  # Every run records it, and looking it up is slow.
         return is_ready(kernel_named(subject))
     return True
 
