@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import psutil
 import pytest
@@ -135,10 +136,14 @@ def test_limits_and_failures_are_rows_and_rerun_alone(tmp_path):
 
 
 def search_in(campaign, folder):
-    """The process below `campaign` that holds this folder's lock."""
+    """The process below `campaign` that holds this folder's lock and writes to its log.
+
+    The lock alone would not tell: the job's own process holds it too, before the search starts.
+    """
     for process in psutil.Process(campaign.pid).children(recursive=True):
         with contextlib.suppress(psutil.Error):
-            if str(folder / ".lock") in [file.path for file in process.open_files()]:
+            paths = [Path(file.path) for file in process.open_files()]
+            if folder / ".lock" in paths and any(path.match("solve.*.log") for path in paths):
                 return process
     return None
 

@@ -203,7 +203,10 @@ def test_a_polyhedron_step_ends_on_a_signal(number, tmp_path):
         while not (tmp_path / CHECKPOINT).exists() and process.poll() is None:
             time.sleep(0.05)
         time.sleep(3)
-        (child,) = psutil.Process(process.pid).children()
+        while not (children := psutil.Process(process.pid).children()):
+            assert process.poll() is None
+            time.sleep(0.05)
+        (child,) = children
         process.send_signal(number)
         code = process.wait(GENEROUS_SECONDS)
     _, alive = psutil.wait_procs([child], GENEROUS_SECONDS)
