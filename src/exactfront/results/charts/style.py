@@ -39,6 +39,7 @@ def finished(chart: Chart, title: str, subtitle: str = "") -> Chart:
     lines = textwrap.wrap(printable(title), _TITLE_CHARACTERS)
     text = lines if len(lines) > 1 else printable(title)
     heading = alt.TitleParams(text, subtitle=printable(subtitle) or alt.Undefined)
+    # `properties` would check both against the schema, even outside Altair's debug mode.
     titled: Chart = chart.copy(deep=False)
     titled.title, titled.config = heading, _CONFIG
     return titled
