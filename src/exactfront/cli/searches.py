@@ -183,7 +183,7 @@ def _run_until(
 ) -> int:
     from exactfront.cli import display
     from exactfront.model.scaling import scale
-    from exactfront.runs.record import EXIT_CODES
+    from exactfront.runs.outcome import EXIT_CODES
     from exactfront.runs.run import run
     from exactfront.runs.settings import Settings
 

@@ -8,51 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from exactfront._version import __version__
-from exactfront.errors import Stopped, Unbounded
 from exactfront.fingerprint import package_version
-from exactfront.model.conditioning import TRUSTED_VALUE
 from exactfront.model.scaling import ScaledModel
-from exactfront.results.folder import FINISHED
 from exactfront.results.writers.rounded import floating_point, resolution
 from exactfront.results.writers.tables import json_number
 from exactfront.runs.identity import options_as_json
 from exactfront.runs.settings import Settings
 from exactfront.search.choice import Choice
-from exactfront.search.protocol import Search
 from exactfront.solvers import SOLVERS
 
 FORMAT_VERSION = 1
-EXIT_CODES = dict.fromkeys(FINISHED, 0) | {"partial": 3, "unbounded": 2}
-
-
-def outcome(
-    search: Search, ending: Stopped | Unbounded | None, points: int, unproven: bool
-) -> dict[str, Any]:
-    """`unproven` says that a solver answered outside the range in which it is trusted."""
-    if isinstance(ending, Unbounded):
-        scale = search.model.scales[ending.objective]
-        message = f"objective {scale.name!r} is unbounded: it has no {scale.sense}imum"
-        return {"status": "unbounded", "message": message}
-    if ending:
-        return {"status": "partial", "message": str(ending)}
-    if unproven:
-        cause = search.model.conditioning.untrusted or (
-            f"an integer variable exceeds {TRUSTED_VALUE:.0e}; bound it, or make it continuous"
-        )
-        claim = "the points are feasible, but not proven" if points else "no solution was found"
-        return {"status": "heuristic", "message": f"{claim}: {cause}"}
-    if not points:
-        return {"status": "infeasible", "message": "the model has no feasible solution"}
-    return {"status": "complete" if search.exact else "heuristic", "message": None}
-
-
-def as_approximation(facts: dict[str, Any], message: str | None) -> dict[str, Any]:
-    """What changes in the record of a run that proves a tolerance, and not a whole front."""
-    if facts["unproven"]:
-        return {"tolerance": None}
-    if facts["status"] != "complete" or facts["tolerance"] == 0:
-        return {}
-    return {"status": "approximate" if facts["tolerance"] else "heuristic", "message": message}
 
 
 def request(choice: Choice, settings: Settings) -> dict[str, Any]:
@@ -74,6 +39,7 @@ def model_facts(model: ScaledModel) -> dict[str, Any]:
     return {
         **({"portfolio": portfolio} if portfolio else {}),
         "model": model.source,
+        "warnings": list(model.stated.provenance.get("warnings", ())),
         "model_hash": model.digest,
         "objectives": [{"name": scale.name, "sense": scale.sense} for scale in model.scales],
         "gamma": [None if s.rounding else json_number(s.gamma) for s in model.scales],

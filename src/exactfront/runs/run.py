@@ -16,6 +16,7 @@ from exactfront.results.writers.solutions import restored
 from exactfront.runs import compilation, record
 from exactfront.runs.attempt import Attempt, Watcher
 from exactfront.runs.checkpoint import Checkpoint, Saved
+from exactfront.runs.outcome import as_approximation, outcome
 from exactfront.runs.resuming import COARSE, Setup, recalled, resumed
 from exactfront.runs.settings import Settings
 from exactfront.runs.supervisor import GRACE_SECONDS, prepared, stopping_on_signals
@@ -126,7 +127,7 @@ def _result(setup: Setup, attempt: Attempt) -> tuple[dict[str, bytes], folder.Re
     files, found = render(answer, written)
     search, unproven = attempt.search, bool(attempt.totals["unproven"])
     facts = {
-        **record.outcome(search, attempt.ending, found["points"], unproven),
+        **outcome(search, attempt.ending, found["points"], unproven),
         **record.request(setup.choice, settings),
         **{key: round(total, 6) for key, total in attempt.totals.items()},
         **record.model_facts(model),
@@ -137,7 +138,7 @@ def _result(setup: Setup, attempt: Attempt) -> tuple[dict[str, bytes], folder.Re
         "form": setup.form,
     }
     if answer.kind == "approximation":
-        facts |= record.as_approximation(facts, cast("Approximation", answer).message)
+        facts |= as_approximation(facts, cast("Approximation", answer).message)
         if facts["tolerance"] is None:
             files.pop(BOUNDS, None)
     elif facts["status"] == "partial":

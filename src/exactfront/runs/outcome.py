@@ -1,0 +1,40 @@
+"""The status of a run, and why it has it."""
+
+from typing import Any
+
+from exactfront.errors import Stopped, Unbounded
+from exactfront.model.conditioning import TRUSTED_VALUE
+from exactfront.results.folder import FINISHED
+from exactfront.search.protocol import Search
+
+EXIT_CODES = dict.fromkeys(FINISHED, 0) | {"partial": 3, "unbounded": 2}
+
+
+def outcome(
+    search: Search, ending: Stopped | Unbounded | None, points: int, unproven: bool
+) -> dict[str, Any]:
+    """`unproven` says that a solver answered outside the range in which it is trusted."""
+    if isinstance(ending, Unbounded):
+        scale = search.model.scales[ending.objective]
+        message = f"objective {scale.name!r} is unbounded: it has no {scale.sense}imum"
+        return {"status": "unbounded", "message": message}
+    if ending:
+        return {"status": "partial", "message": str(ending)}
+    if unproven:
+        cause = search.model.conditioning.untrusted or (
+            f"an integer variable exceeds {TRUSTED_VALUE:.0e}; bound it, or make it continuous"
+        )
+        claim = "the points are feasible, but not proven" if points else "no solution was found"
+        return {"status": "heuristic", "message": f"{claim}: {cause}"}
+    if not points:
+        return {"status": "infeasible", "message": "the model has no feasible solution"}
+    return {"status": "complete" if search.exact else "heuristic", "message": None}
+
+
+def as_approximation(facts: dict[str, Any], message: str | None) -> dict[str, Any]:
+    """What changes in the record of a run that proves a tolerance, and not a whole front."""
+    if facts["unproven"]:
+        return {"tolerance": None}
+    if facts["status"] != "complete" or facts["tolerance"] == 0:
+        return {}
+    return {"status": "approximate" if facts["tolerance"] else "heuristic", "message": message}
