@@ -4,17 +4,17 @@ import contextlib
 import gc
 import gzip
 import os
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from exactfront.errors import InputError, InputWarning
+from exactfront.errors import InputError
 from exactfront.files import write_atomically
 from exactfront.formats import kirlik, lp, mof, mps, vlp
 from exactfront.formats.conventions import Conventions
 from exactfront.formats.text import Warn, placed, read_text
 from exactfront.model.problem import Problem
+from exactfront.model.remarks import keeping_warnings, warn_of_input
 
 MODEL_SUFFIXES = (".mof.json", ".lp", ".mps", ".mop", ".vlp", ".dat")
 """Each may be in any case, and followed by ".gz"."""
@@ -60,6 +60,10 @@ def read_problem(
 ) -> Problem:
     """The keywords are those of `Conventions`."""
     conventions = Conventions(objective_rows, keep_objective, unbounded_integers)
+    return keeping_warnings(lambda: _read(path, conventions))
+
+
+def _read(path: Path, conventions: Conventions) -> Problem:
     suffix = _suffix(path)
     with _working_on(path) as warn:
         if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises if access is denied)
@@ -109,7 +113,7 @@ def _working_on(path: Path) -> Iterator[Warn]:
     with collector_paused(), placed(str(path)):
         yield remarks.append
     for remark in remarks:
-        warnings.warn(f"{path}: {remark}", InputWarning, stacklevel=4)
+        warn_of_input(f"{path}: {remark}", stacklevel=4)
 
 
 def _suffix(path: Path) -> str:

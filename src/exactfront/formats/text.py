@@ -5,13 +5,13 @@ import contextlib
 import gzip
 import io
 import re
-import warnings
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from exactfront.errors import InputError, InputWarning
+from exactfront.errors import InputError
 from exactfront.limits import MAX_DECOMPRESSED_BYTES, MAX_FILE_BYTES
+from exactfront.model.remarks import warn_of_input
 
 Warn = Callable[[str], None]
 """Takes a remark on input that is accepted."""
@@ -155,10 +155,9 @@ def _utf8_or_western(content: bytes, path: Path) -> str:
     text, _ = codecs.charmap_decode(content, "strict", _WESTERN)
     if "\x00" not in text.rstrip("\x00"):
         word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[max(offset - 20, 0) : offset + 20])
-        warnings.warn(
+        warn_of_input(
             f"{path}: line {line_at(text, offset)} is not UTF-8, so the file is read as "
             f"Windows-1252; if {word and word[0]!r} looks wrong, save it as UTF-8",
-            InputWarning,
             stacklevel=3,
         )
     return text
