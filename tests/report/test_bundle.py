@@ -1,26 +1,20 @@
 import pytest
 
-from exactfront.report.bundle import bundling
+from exactfront.report.bundle import javascript
 
 
 @pytest.fixture
 def bundled(tmp_path, monkeypatch):
-    """The versions that were bundled, all of them here, since the process for that fails."""
+    """The versions that were bundled."""
     versions = []
 
-    def bundle(vl_version):
+    def bundle(_, function, vl_version):
         versions.append(vl_version)
         return f"vega {vl_version} ≥"
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    monkeypatch.setattr("sys.executable", "false")
-    monkeypatch.setattr("vl_convert.javascript_bundle", bundle)
+    monkeypatch.setattr("exactfront.results.rendering.Renderer.call", bundle)
     return versions
-
-
-def javascript(version):
-    with bundling(version) as bundle:
-        return bundle()
 
 
 def test_each_version_is_bundled_once(bundled):

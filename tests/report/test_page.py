@@ -1,5 +1,4 @@
 import base64
-from contextlib import nullcontext
 
 import pytest
 from support.browser import chromium, opened
@@ -18,7 +17,7 @@ MARKUP = '</script><img src=x onerror="window.ran=1">{{7*7}}\\'
 
 @pytest.fixture
 def no_javascript(monkeypatch):
-    monkeypatch.setattr("exactfront.report.page.bundling", lambda _: nullcontext(str))
+    monkeypatch.setattr("exactfront.report.page.javascript", lambda _: "")
 
 
 @pytest.fixture(scope="module")
@@ -82,13 +81,9 @@ def test_choosing_an_instance_draws_its_thinned_front(page):
 
 
 def test_figures_and_tables_are_files_with_safe_names(report):
-    (report.out / "figures").mkdir()
-    for name in ("outdated.svg", "notes.txt"):
-        (report.out / "figures" / name).touch()
     plot(report.manifest, report.out)
     names = {path.name for path in report.out.glob("*/*")}
-    assert {"solve-large.svg", "profile-set-time.pdf", "sets.tex", "sets.csv", "notes.txt"} <= names
-    assert "outdated.svg" not in names
+    assert {"solve-large.svg", "profile-set-time.pdf", "sets.tex", "sets.csv"} <= names
     assert len([name for name in names if name.startswith("solve-")]) == 4
     assert all(path.read_bytes().startswith(b"%PDF") for path in report.out.glob("figures/*.pdf"))
 

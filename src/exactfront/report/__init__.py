@@ -7,3 +7,6 @@ OUTSIDE = "outside"
 """In place of the algorithm, for a run of another program."""
 UNVERIFIED, WRONG = "unverified", "wrong"
 """The status of such a run until it is scored, and of one that has missed or invented points."""
+
+INDEX = "exhibits.csv"
+"""The list of the files in `figures/` and `tables/`. A rule declares it in place of the folders."""

@@ -1,58 +1,67 @@
 """The report's figures as SVG and PDF, and its tables as CSV and LaTeX."""
 
-from collections.abc import Iterable, Iterator
+import warnings
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
-import vl_convert
-
-from exactfront.files import reporting_write_errors, write_atomically
-from exactfront.report import contents
+from exactfront.errors import InputWarning
+from exactfront.files import write_atomically
+from exactfront.report import INDEX, contents
 from exactfront.report.exhibits import Figure
+from exactfront.report.folders import fill
 from exactfront.report.manifest import Manifest, read_runs
-from exactfront.report.tables import Table
-from exactfront.results.charts.style import Chart, as_svg
+from exactfront.report.tables import Cell, Column, Table
+from exactfront.results.charts.style import Chart
+from exactfront.results.exports.picture import drawn
+from exactfront.results.rendering import NotRendered, Renderer
+from exactfront.wording import counted
+
+NOT_DRAWN = ".not-drawn.txt"
+"""The ending of the file that stands in a figure's place, and says why."""
 
 # More dots than a printed curve has room for.
 _POINTS = 500
 
-_Files = Iterator[tuple[str, str | bytes]]
+_Files = Iterator[tuple[str, bytes]]
 
 
 def plot(manifest: Path, out: Path) -> None:
-    """Fill `out/figures` and `out/tables` from `out/runs.parquet` and the result folders."""
+    """Fill `out/tables` and `out/figures`, and then list their files in `out/INDEX`."""
     campaign, runs = Manifest.read(manifest), read_runs(out)
     exhibits = [each for section in contents.sections(campaign, runs) for each in section.exhibits]
+    index: list[list[Cell]] = []
+    causes: Counter[str] = Counter()
 
-    def figures() -> _Files:
-        for figure in exhibits:
-            if isinstance(figure, Figure):
-                yield from _drawn(figure.name, figure.chart)
-        for picture in contents.pictures(runs)[0]:
-            yield from _drawn(picture.name, picture.chart(campaign, _POINTS, tooltips=False))
+    def listed(folder: str, name: str, title: str, files: dict[str, bytes]) -> _Files:
+        for suffix, content in files.items():
+            index.append([f"{folder}/{name}{suffix}", title])
+            yield name + suffix, content
 
     def tables() -> _Files:
         for table in exhibits:
             if isinstance(table, Table):
-                yield f"{table.name}.csv", table.csv()
-                yield f"{table.name}.tex", table.latex()
+                files = {".csv": table.csv().encode(), ".tex": table.latex().encode()}
+                yield from listed("tables", table.name, table.title, files)
 
-    fill(out / "figures", figures(), (".svg", ".pdf"))
-    fill(out / "tables", tables(), (".csv", ".tex"))
+    def charts() -> Iterator[tuple[str, str, Chart]]:
+        yield from ((f.name, f.title, f.chart) for f in exhibits if isinstance(f, Figure))
+        for picture in contents.pictures(runs)[0]:
+            yield picture.name, picture.title, picture.chart(campaign, _POINTS, tooltips=False)
 
+    def figures(renderer: Renderer) -> _Files:
+        for name, title, chart in charts():
+            try:
+                files = drawn(chart, renderer, ".svg", ".pdf")
+            except NotRendered as error:
+                causes[str(error)] += 1
+                files = {NOT_DRAWN: f"This figure cannot be drawn: {error}.\n".encode()}
+            yield from listed("figures", name, title, files)
 
-def _drawn(name: str, chart: Chart) -> _Files:
-    svg = as_svg(chart)
-    yield f"{name}.svg", svg
-    yield f"{name}.pdf", vl_convert.svg_to_pdf(svg)
-
-
-def fill(folder: Path, files: Iterable[tuple[str, str | bytes]], kinds: tuple[str, ...]) -> None:
-    """Write the files, and remove those of their kinds that an earlier campaign left."""
-    with reporting_write_errors(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        outdated = {path for path in folder.iterdir() if path.suffix in kinds}
-        for name, content in files:
-            write_atomically(folder / name, content)
-            outdated.discard(folder / name)
-        for path in outdated:
-            path.unlink()
+    fill(out / "tables", tables())
+    with Renderer() as renderer:
+        fill(out / "figures", figures(renderer))
+    write_atomically(out / INDEX, Table("", "", "", [Column("file"), Column("title")], index).csv())
+    for cause, count in causes.items():
+        text = f"{out / 'figures'}: {counted(count, 'figure')} cannot be drawn: {cause}"
+        warnings.warn(text, InputWarning, stacklevel=2)

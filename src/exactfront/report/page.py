@@ -5,6 +5,7 @@ import gzip
 import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,14 +18,15 @@ from exactfront.files import write_atomically
 from exactfront.pages import compact_json, templates
 from exactfront.report import contents, findings
 from exactfront.report.agreement import TOLERANCE
-from exactfront.report.bundle import bundling
+from exactfront.report.bundle import javascript
 from exactfront.report.colours import Palette
 from exactfront.report.exhibits import flat_table
-from exactfront.report.figures import fill
+from exactfront.report.folders import fill
 from exactfront.report.manifest import Manifest, read_runs
 from exactfront.report.tables import Table, shown
 from exactfront.results.charts.style import VEGA_LITE, Chart
 from exactfront.results.exports import page as result_page
+from exactfront.results.rendering import NotRendered
 
 # All pictures together hold this many points with their solutions, which bounds the file's size.
 _POINTS_IN_ALL = 150_000
@@ -45,12 +47,22 @@ class _Viewed(NamedTuple):
 
 def write_page(manifest: Path, out: Path) -> None:
     """Write `out/report.html` and `out/pages` from `out/runs.parquet` and the result folders."""
-    with bundling(VEGA_LITE) as bundle:
-        page = _render(Manifest.read(manifest), read_runs(out), out / _PAGES, bundle)
+    with ThreadPoolExecutor(1) as meanwhile:
+        bundle = meanwhile.submit(_bundle)
+        page = _render(Manifest.read(manifest), read_runs(out), out / _PAGES, bundle.result)
     write_atomically(out / "report.html", page)
 
 
-def _render(campaign: Manifest, runs: pl.DataFrame, folder: Path, bundle: Callable[[], str]) -> str:
+def _bundle() -> dict[str, str]:
+    try:
+        return {"vega": javascript(VEGA_LITE), "undrawn": ""}
+    except NotRendered as error:
+        return {"vega": "", "undrawn": str(error)}
+
+
+def _render(
+    campaign: Manifest, runs: pl.DataFrame, folder: Path, bundle: Callable[[], dict[str, str]]
+) -> str:
     """Also writes the results' own pages into `folder`."""
     pictures, drawable = contents.pictures(runs)
     limit = min(_POINTS_EACH, _POINTS_IN_ALL // max(len(pictures), 1))
@@ -77,7 +89,7 @@ def _render(campaign: Manifest, runs: pl.DataFrame, folder: Path, bundle: Callab
         pictured=len(pictures),
         drawable=drawable,
         limit=limit,
-        vega=bundle(),
+        **bundle(),
     )
 
 
@@ -97,7 +109,7 @@ def _write_pages(
             addresses[picture.name] = f"{folder.name}/{picture.name}.html"
             yield f"{picture.name}.html", content
 
-    fill(folder, pages(), (".html",))
+    fill(folder, pages())
     return addresses
 
 

@@ -10,7 +10,7 @@ const MENU_WIDTH = 40;
 const started = new WeakSet();
 
 async function draw(element) {
-  if (started.has(element)) return;
+  if (started.has(element) || !window.vegaEmbed) return;
   started.add(element);
   // The other actions are for developers, and one of them needs the network.
   const actions = { export: true, source: false, compiled: false, editor: false };

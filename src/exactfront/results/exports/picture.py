@@ -1,8 +1,8 @@
-"""The chart of a result as PNG, SVG or PDF."""
+"""A chart as PNG, SVG or PDF."""
 
-import vl_convert
-
-from exactfront.results.charts.style import as_svg
+from exactfront.errors import InputError
+from exactfront.results.charts.style import VEGA_LITE, Chart
+from exactfront.results.rendering import NotRendered, Renderer
 from exactfront.results.result import Result
 
 _PNG_SCALE = 2
@@ -10,7 +10,21 @@ _PNG_SCALE = 2
 
 def render(result: Result, suffix: str) -> tuple[bytes, list[str]]:
     """The picture's own subtitle says if it is thinned."""
-    svg = as_svg(result.chart())
-    if suffix == ".png":
-        return vl_convert.svg_to_png(svg, scale=_PNG_SCALE), []
-    return vl_convert.svg_to_pdf(svg) if suffix == ".pdf" else svg.encode(), []
+    try:
+        with Renderer() as renderer:
+            return drawn(result.chart(), renderer, suffix)[suffix], []
+    except NotRendered as error:
+        raise InputError(
+            f"{result.folder}: the picture cannot be drawn: {error}. "
+            "A page (.html) or a table (.xlsx, .csv) needs no drawing."
+        ) from None
+
+
+def drawn(chart: Chart, renderer: Renderer, *suffixes: str) -> dict[str, bytes]:
+    svg = renderer.call("vegalite_to_svg", chart.to_dict(validate=False), vl_version=VEGA_LITE)
+    converters = {
+        ".svg": svg.encode,
+        ".pdf": lambda: renderer.call("svg_to_pdf", svg),
+        ".png": lambda: renderer.call("svg_to_png", svg, scale=_PNG_SCALE),
+    }
+    return {suffix: converters[suffix]() for suffix in suffixes}
