@@ -82,7 +82,7 @@ def test_another_runs_checkpoint_is_kept_but_never_used(stopped, change):
         solved = sweep(stopped, problem, **settings)
     assert_exact(problem, solved, enumerated_front(problem))
     assert solved.record["attempts"] == 1
-    assert (stopped / "checkpoint.other").read_bytes() == old
+    assert (stopped / "earlier-1" / CHECKPOINT).read_bytes() == old
 
 
 def test_a_checkpoint_outlives_a_change_of_the_code(stopped, monkeypatch):

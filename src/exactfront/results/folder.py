@@ -1,20 +1,25 @@
-"""A result folder: one run at a time, and files that are replaced together."""
+"""A result folder: one run at a time, files that are replaced together, and nothing lost."""
 
 import contextlib
 import fcntl
 import json
+import os
+import shutil
+import warnings
 import zlib
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from exactfront.errors import InputError
+from exactfront.errors import InputError, InputWarning
 from exactfront.files import reporting_write_errors, staged
-from exactfront.results.names import RECORD
+from exactfront.results.names import CHECKPOINT, EARLIER, RECORD
 
 FINISHED = ("complete", "approximate", "heuristic", "infeasible")
 
 Record = dict[str, Any]
+
+_OWN_KEYS = {"status", "points", "files", "model_hash", "format_version"}
 
 
 @contextlib.contextmanager
@@ -43,10 +48,18 @@ def read_record(folder: Path) -> Record | None:
     return record if isinstance(record, dict) else None
 
 
+def own_record(folder: Path) -> Record | None:
+    """The record, if it is one of ours. Other tools write files of the same name."""
+    record = read_record(folder)
+    if not record or not record.keys() >= _OWN_KEYS or not isinstance(record["files"], dict):
+        return None
+    return record if all(name == Path(name).name for name in record["files"]) else None
+
+
 def intact_record(folder: Path, statuses: Collection[str] = FINISHED) -> Record | None:
     """The record, if it has one of these statuses and its files are untouched."""
-    record = read_record(folder)
-    if not record or record.get("status") not in statuses:
+    record = own_record(folder)
+    if not record or record["status"] not in statuses:
         return None
     with contextlib.suppress(InputError):
         if all(is_untouched(folder, record, name) for name in record["files"]):
@@ -67,15 +80,85 @@ def is_untouched(folder: Path, record: Record, name: str) -> bool:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def publish(folder: Path, files: Mapping[str, bytes], record: Record) -> Record:
-    """Nothing moves until all is on disk, and `run.json` never describes other files."""
+def publish(
+    folder: Path, files: Mapping[str, bytes], record: Record, continued: str | None = None
+) -> Record:
+    """Nothing moves until all is on disk, and `run.json` never describes other files.
+
+    Whatever is in the way is set aside, unless it is a result that this one improves. `continued`
+    is the fingerprint of the checkpoint that the run went on from, which may be another release's.
+    """
     record = {**record, "files": {name: zlib.crc32(content) for name, content in files.items()}}
-    outdated = set((read_record(folder) or {}).get("files", ())) - files.keys()
     text = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    earlier, place = own_record(folder), None
+    listed = _present(folder, earlier["files"] if earlier else ())
+    unlisted = [name for name in _present(folder, files) if name not in listed]
+    in_the_way = [name for name in unlisted if not is_untouched(folder, record, name)]
+    if not (
+        earlier
+        and _improves(record, earlier, continued)
+        and all(is_untouched(folder, earlier, name) for name in listed)
+    ):
+        in_the_way = _present(folder, [RECORD, *listed, *in_the_way])
     with contextlib.ExitStack() as stack:
         for name, content in {RECORD: text.encode(errors="replace"), **files}.items():
             stack.enter_context(staged(folder / name, content))
-        with reporting_write_errors(folder):
-            for name in (RECORD, *outdated):
-                (folder / Path(name).name).unlink(missing_ok=True)
+        if in_the_way:
+            place = _move_aside(folder, in_the_way)
+        _remove(folder, [RECORD, *listed])
+    if place:
+        what = "the earlier result" if earlier and RECORD in in_the_way else ", ".join(in_the_way)
+        warnings.warn(f"{folder}: moved {what} to {place}", InputWarning, stacklevel=1)
     return record
+
+
+def set_aside(folder: Path, *, result: bool = True) -> Path | None:
+    """Move the checkpoint, and the result, to a new result folder inside this one, if they exist.
+
+    The caller holds the lock.
+    """
+    record = own_record(folder) if result else None
+    names = _present(folder, [*((RECORD, *record["files"]) if record else ()), CHECKPOINT])
+    return _move_aside(folder, names) if names else None
+
+
+def _improves(record: Record, earlier: Record, continued: str | None) -> bool:
+    if record == earlier or not earlier["files"]:
+        return True
+    same = earlier.get("fingerprint") in (record.get("fingerprint"), continued or "")
+    if not same or any(earlier.get(key) != record.get(key) for key in ("model_hash", "verb")):
+        return False
+    if record["status"] in ("complete", "infeasible"):
+        return True
+    went_on = record.get("attempts", 0) > earlier.get("attempts", 0)
+    if earlier.get("tolerance") is not None:
+        tolerance = record.get("tolerance")
+        return went_on and tolerance is not None and tolerance <= earlier["tolerance"]
+    if record["status"] != "partial":
+        return went_on and record["status"] in FINISHED
+    return went_on and earlier["status"] == "partial" and record["points"] >= earlier["points"]
+
+
+def _present(folder: Path, names: Iterable[str]) -> list[str]:
+    return [name for name in names if (folder / name).is_file()]
+
+
+def _move_aside(folder: Path, names: Sequence[str]) -> Path:
+    """All is in the new place before anything leaves the old, so a kill cannot part the files."""
+    numbers = (path.name.removeprefix(EARLIER) for path in folder.glob(f"{EARLIER}*"))
+    place = folder / f"{EARLIER}{max(map(int, filter(str.isdecimal, numbers)), default=0) + 1}"
+    with reporting_write_errors(place):
+        place.mkdir()
+        for name in reversed(names):
+            try:
+                os.link(folder / name, place / name)
+            except OSError:  # Some file systems have no hard links.
+                shutil.copy2(folder / name, place / name)
+    _remove(folder, names)
+    return place
+
+
+def _remove(folder: Path, names: Iterable[str]) -> None:
+    with reporting_write_errors(folder):
+        for name in names:
+            (folder / name).unlink(missing_ok=True)

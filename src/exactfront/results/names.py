@@ -12,6 +12,8 @@ VERTICES = "vertices.csv"
 FACETS = "facets.csv"
 SOLUTIONS = "solutions.parquet"
 CHECKPOINT = "checkpoint.journal"
+EARLIER = "earlier-"
+"""With a number, a folder that holds what a later run would have overwritten."""
 
 END_COLUMNS, CLOSED_COLUMNS = (0, 1, 2, 3), (4, 5)
 """Of `SEGMENTS` and `EXPLORED`: two objectives at each end, then whether each end is attained."""

@@ -90,11 +90,6 @@ class Checkpoint:
             self._size += len(record)
         self._written_batches = len(saved.batches)
 
-    def set_aside(self) -> Path:
-        """Keep another run's checkpoint, in case this command was a slip."""
-        with reporting_write_errors(self.path):
-            return self.path.replace(self.path.with_suffix(".other"))
-
     def remove(self) -> None:
         self.path.unlink(missing_ok=True)
 

@@ -11,6 +11,7 @@ from exactfront.errors import InputError, InputWarning, UnsupportedError
 from exactfront.formats.text import placed
 from exactfront.model.scaling import ScaledModel, scale, scale_as_stated
 from exactfront.results import folder
+from exactfront.results.names import CHECKPOINT
 from exactfront.runs import carrying, format_1
 from exactfront.runs.checkpoint import Checkpoint, Saved
 from exactfront.runs.identity import layout_digest, options_as_json, run_fingerprint
@@ -102,23 +103,28 @@ def recalled(setup: Setup, out: Path) -> folder.Record | None:
     return record if own and _is_proven(own, record.get("form"), record) else None
 
 
-def resumed(setup: Setup, checkpoint: Checkpoint) -> tuple[Setup, Saved]:
-    saved, cause = checkpoint.load(), "cannot be read"
+def resumed(setup: Setup, out: Path) -> tuple[Setup, Saved, str | None]:
+    """The run as it goes on, and the stored fingerprint of the checkpoint if it goes on from one.
+
+    Any other checkpoint is set aside, with its result.
+    """
+    saved, record, cause = Checkpoint(out).load(), folder.own_record(out), "cannot be read"
     if saved:
-        record = folder.read_record(checkpoint.path.parent)
         own = _same_run(setup, saved.form, saved.fingerprint, record)
         if own is None:
             cause = "is of another model or setting"
         elif not _is_proven(own, saved.form, saved.totals):
             cause = "is from a release whose solves cannot be trusted on this model"
         elif continued := _continued(own, saved) or _carried(setup, saved):
-            return continued
+            return *continued, saved.fingerprint
         else:
             cause = "is from another release, and cannot be continued by this one"
-    if checkpoint.path.exists():
-        message = f"{checkpoint.path} {cause}; it is kept as {checkpoint.set_aside().name}"
-        warnings.warn(f"{message}, and the run starts afresh", InputWarning, stacklevel=1)
-    return setup, setup.afresh()
+    its_result = bool(saved and record and record.get("fingerprint") == saved.fingerprint)
+    if place := folder.set_aside(out, result=its_result):
+        what = "it and its result" if its_result else "it"
+        message = f"{out / CHECKPOINT} {cause}, so the run starts afresh; moved {what} to {place}"
+        warnings.warn(message, InputWarning, stacklevel=1)
+    return setup, setup.afresh(), None
 
 
 def _continued(setup: Setup, saved: Saved) -> tuple[Setup, Saved] | None:

@@ -56,7 +56,7 @@ def run(
             if finished := recalled(requested, out):
                 return {**finished, "reused": True}
             checkpoint = Checkpoint(out)
-            setup, saved = resumed(requested, checkpoint)
+            setup, saved, continued = resumed(requested, out)
             with placed(setup.model.source):
                 try:
                     attempt = _search(setup, checkpoint, saved, watcher, deadline)
@@ -74,7 +74,7 @@ def run(
             # Such a result can be continued to a finer one.
             if refinable := approximates and facts["status"] in ("approximate", "heuristic"):
                 attempt.keep()
-            result = _fuller_hull(out, facts) or folder.publish(out, files, facts)
+            result = _fuller_hull(out, facts) or folder.publish(out, files, facts, continued)
             if result["status"] != "partial" and not refinable:
                 checkpoint.remove()
             return result
