@@ -50,9 +50,14 @@ class Roster:
                 "threads": run.threads,
                 "repetition": run.repetition,
                 "time_limit": variant.settings.time_limit,
+                "memory_limit": variant.settings.memory_limit,
+                "shards": variant.settings.shards,
             }
             runs.append((entry, plan.finish(instance, name)))
-        return cls(plan.results, {"title": plan.config.title, "studies": plan.config.studies}, runs)
+        config = plan.config
+        sets = {n: each.model_dump(exclude_defaults=True) for n, each in config.instances.items()}
+        heading = {"title": config.title, "studies": config.studies, "sets": sets}
+        return cls(plan.results, heading, runs)
 
     def write(self) -> Path:
         ledger = Ledger()
@@ -66,7 +71,8 @@ class Roster:
         if standing.receipt is None or standing.stale:
             return {"status": "missing", "message": standing.stale, "folder": None}
         receipt = standing.receipt
-        folder = step.folder.relative_to(self.results).as_posix() if receipt.files else None
+        shown = receipt.files or receipt.status == FAILED
+        folder = step.folder.relative_to(self.results).as_posix() if shown else None
         return {"status": receipt.status, "message": receipt.message, "folder": folder}
 
 

@@ -68,13 +68,14 @@ def _run(entry: dict[str, Any], campaign: Manifest) -> _Run:
     sizes = (str(parameters.get(keyword)) for keyword in _SIZE_KEYWORDS)
     row = {name: entry[name] for name in _PLANNED} | {name: record.get(name) for name in _MEASURED}
     row |= {
+        "threads": record.get("threads", entry["threads"]),
         "size": next((int(size) for size in sizes if size.isdecimal()), None),
         "objectives": len(result.axes) if result else None,
         "method": record.get("algorithm"),
         "question": agreement.question(options),
         "options": json.dumps(options, sort_keys=True),
         "parameters": json.dumps(parameters, sort_keys=True),
-        "folder": entry["folder"] if result else None,
+        "folder": entry["folder"],
     }
     if row["status"] == UNVERIFIED:
         row["message"] = "no complete front of isolated points is there to hold it against"

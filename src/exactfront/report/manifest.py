@@ -18,13 +18,16 @@ class Manifest:
     studies: list[str]
     entries: list[dict[str, Any]]
     root: Path
+    sets: dict[str, dict[str, Any]]
+    """As the config gives them: `files`, or a `family` with `parameters`, `grid` and `count`."""
 
     @classmethod
     def read(cls, path: Path) -> "Manifest":
         # A file's name need not be valid Unicode, and neither a table nor a page can hold that.
         text = json.dumps(json.loads(path.read_bytes()), ensure_ascii=False)
         content = json.loads(text.encode(errors="replace"))
-        return cls(content["title"], content["studies"], content["runs"], path.parent)
+        sets = content.get("sets", {})
+        return cls(content["title"], content["studies"], content["runs"], path.parent, sets)
 
     def result(self, folder: str) -> Result:
         return Result(self.root / folder)
