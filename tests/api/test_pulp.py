@@ -13,6 +13,7 @@ from support.layers import (
 import exactfront as ef
 
 pulp = pytest.importorskip("pulp")
+OWNS_VARIABLES = not pulp.__version__.startswith("3.")
 
 
 def plan():
@@ -44,6 +45,7 @@ def test_a_problem_is_solved_unchanged_and_takes_each_solution_back():
     assert pulp.value(problem.objective) == pytest.approx(result.front["gain"].max())
 
 
+@pytest.mark.skipif(OWNS_VARIABLES, reason="in PuLP 4 each variable belongs to a problem")
 def test_fixed_variables_and_those_of_an_objective_alone():
     problem, x = plan()
     x[1].setInitialValue(1)
@@ -58,7 +60,11 @@ def test_fixed_variables_and_those_of_an_objective_alone():
 @pytest.mark.parametrize(("kind", "allowed"), [("sos1", is_single), ("sos2", are_neighbours)])
 def test_ordered_sets(kind, allowed):
     problem, x = plan()
-    getattr(problem, kind)["set"] = {x[1]: 2, x[0]: 1, x[2]: 3}
+    weights = {x[1]: 2, x[0]: 1, x[2]: 3}
+    if OWNS_VARIABLES:
+        problem.add_sos_group(getattr(pulp._rustcore.SosKind, kind.capitalize()), "set", weights)
+    else:
+        getattr(problem, kind)["set"] = weights
     assert points(solved(problem, dot(RISK, x))) == plan_front(allowed)
 
 

@@ -93,7 +93,7 @@ def test_expressions_as_objectives_with_products_and_absolute_values():
 
     m = plan()
     m.curved = pyo.Constraint(expr=m.x["a"] * m.x["b c"] <= 2)
-    model = ef.Model.adopt(m, [m.obj_list[1], risk(list(m.x.values()))])
+    model = ef.Model.adopt(m, [m.obj_list[1], risk(list(m.x.values()))], senses=["max", "min"])
     assert points(ef.solve(model)) == plan_front(lambda x: x[0] * x[1] <= 2, risk)
     assert problem_of(ef.Model.adopt(m, m.obj_list)) == problem_of(ef.Model.adopt(m))
 
@@ -110,7 +110,7 @@ def test_functions_have_the_values_that_pyomo_gives_them():
         pyo.sqrt(a * a + 1) + pyo.exp(m.room) * pyo.log(b + 1) / (d + 2) + 2**a,
         pyo.Expr_if(m.room >= 1, a, b) + pyo.floor(m.room + 1) * d,
     ]
-    objectives = problem_of(ef.Model.adopt(m, [*functions, m.chain[1499]])).objectives
+    objectives = problem_of(ef.Model.adopt(m, [*functions, m.chain[1499]], senses="min")).objectives
     a.value, b.value, d.value = x = 1, 2, 1
     found = [float(objective.function.evaluate(x)) for objective in objectives]
     assert found == pytest.approx([*map(pyo.value, functions), 1 / 0.03], rel=1e-12)
@@ -220,7 +220,7 @@ def test_other_kinds_of_model_and_objective_are_refused():
         ([m, ["cost"]], "objective 'z1': a str is not one numeric expression"),
     ]:
         with pytest.raises(ef.InputError, match=message):
-            ef.Model.adopt(*arguments)
+            ef.Model.adopt(*arguments, senses="min")
 
 
 def test_a_solution_of_another_model_is_not_loaded_silently():

@@ -12,6 +12,7 @@ from exactfront.errors import InputError, InputWarning
 from exactfront.formats import collector_paused
 from exactfront.formats.text import placed
 from exactfront.model.problem import Problem
+from exactfront.model.remarks import keeping_warnings
 from exactfront.wording import counted
 
 if TYPE_CHECKING:
@@ -50,8 +51,7 @@ def adopted(model: Any, objectives: Any, senses: Senses, names: Names) -> Proble
     library, adapter = _adapter(model)
     with collector_paused(), placed(f"the {library} model"):
         listed = None if objectives is None else _listed(objectives)
-        problem: Problem = adapter.adopt(model, listed, senses, names)
-    return problem
+        return keeping_warnings(lambda: adapter.adopt(model, listed, senses, names))
 
 
 def load_solution(model: Any, result: "Result | Pick", point: int = 0) -> Any:

@@ -7,8 +7,9 @@ from typing import Any
 import gurobipy as gp
 from gurobipy import GRB
 
-from exactfront.api.foreign import Lookup, distinct
-from exactfront.api.values import exact, names_of, senses_of
+from exactfront.api import foreign
+from exactfront.api.foreign import Lookup, Names, Senses, Stated
+from exactfront.api.values import exact
 from exactfront.errors import InputError
 from exactfront.formats.draft import (
     CONSTANT_NAME,
@@ -17,15 +18,13 @@ from exactfront.formats.draft import (
     preference_of,
     weighted_sense,
 )
-from exactfront.formats.logical import FUNCTIONS, ORDERED_SETS, ordered_set, unused_name
+from exactfront.formats.logical import FUNCTIONS, ORDERED_SETS, ordered_set
 from exactfront.formats.text import placed
 from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Monomial, Polynomial
 from exactfront.model.preference import Preference
 from exactfront.model.problem import Breakpoint, Indicator, Logical, Problem, Row, Sense
 
-# Gurobi treats a bound or a side as infinite from here on.
-_INFINITE = 1e20
 _GENERAL = {
     getattr(GRB, name): name.removeprefix("GENCONSTR_")
     for name in dir(GRB)
@@ -33,26 +32,17 @@ _GENERAL = {
 }
 
 
-def adopt(
-    model: Any,
-    objectives: Sequence[Any] | None,
-    senses: str | Sequence[str] | None,
-    names: Sequence[str] | None,
-) -> Problem:
+def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: Names) -> Problem:
     model.update()
     _refuse_unsupported(model)
     variables, draft = model.getVars(), Draft()
     columns = (model.getAttr(name, variables) for name in ("VarName", "LB", "UB", "VType"))
     for name, lower, upper, kind in zip(*columns, strict=True):
-        j = draft.column(unused_name(name, draft.index))
-        draft.lower[j], draft.upper[j] = _bound(lower), _bound(upper)
-        for chosen, kinds in (
-            (draft.integer, "IN"),
-            (draft.binary, "B"),
-            (draft.semicontinuous, "SN"),
-        ):
-            if kind in kinds:
-                chosen.add(j)
+        j = foreign.add_column(draft, name, lower, upper, integer=kind in "IN")
+        if kind == "B":
+            draft.binary.add(j)
+        if kind in "SN":
+            draft.semicontinuous.add(j)
     for row in model.getConstrs():
         draft.rows += _row(_polynomial(model.getRow(row)), row.Sense, row.RHS, row.ConstrName)
     for row in model.getQConstrs():
@@ -65,17 +55,17 @@ def adopt(
     for general in model.getGenConstrs():
         _add_general(model, general, draft)
     sense: Sense = "min" if model.ModelSense == GRB.MINIMIZE else "max"
-    preferences: list[Preference] = []
-    if objectives is None:
-        own_names, own_senses, functions, preferences = _own_objectives(model, sense)
-    else:
-        functions = [_polynomial(objective, variables) for objective in objectives]
-        own_names, own_senses = names_of(None, len(functions)), [sense] * len(functions)
-    count = len(functions)
-    labels = names_of(own_names if names is None else names, count)
-    directions = senses_of(own_senses if senses is None else senses, count)
-    draft.objectives = list(zip(labels, directions, functions, strict=True))
-    draft.preferences = dict(zip(labels, preferences, strict=False))
+    own, preferences = _own_objectives(model, sense) if model.IsMultiObj else ([], [])
+    if objectives is not None:
+        functions, preferences = [_polynomial(each, variables) for each in objectives], []
+        stated = [
+            Stated(None, foreign.sense_of((s for _, s, g in own if s and g == f), [sense]), f)
+            for f in functions
+        ]
+    elif len(stated := own) < 2:
+        raise InputError(foreign.ONE_OBJECTIVE)
+    draft.objectives = [*foreign.labelled(stated, senses, names)]
+    draft.preferences = dict(zip((z for z, _, _ in draft.objectives), preferences, strict=False))
     return draft.problem()
 
 
@@ -83,7 +73,7 @@ def load(model: Any, lookup: Lookup) -> None:
     """Gurobi's `X` cannot be set. It finds the slacks of ranges, which no solution lists."""
     model.update()
     variables = model.getVars()
-    names = distinct(model.getAttr("VarName", variables))
+    names = foreign.distinct(model.getAttr("VarName", variables))
     rows = model.getAttr("ConstrName", model.getConstrs())
     slacks = {prefix + name for prefix in RANGE_PREFIXES for name in rows}
     starts = [
@@ -113,7 +103,7 @@ def _add_general(model: Any, general: Any, draft: Draft) -> None:
         operands = [given] if word == "ABS" else list(given)
         # Without a constant, Gurobi reports the infinity that has no effect.
         neutral = -math.inf if word == "MAX" else math.inf
-        operands += [constant for constant in constants if _bound(constant) != neutral]
+        operands += [c for c in constants if foreign.limit(c, neutral) != neutral]
     with placed(f"the general constraint {name!r}"):
         parts = tuple(map(_polynomial, operands))
         draft.logic.append(Logical(FUNCTIONS[word], result.index, parts, name, points))
@@ -130,34 +120,24 @@ def _refuse_unsupported(model: Any) -> None:
             raise InputError(f"the model has {what}, which are not supported")
 
 
-def _own_objectives(
-    model: Any, sense: Sense
-) -> tuple[list[str], list[Sense], list[Polynomial], list[Preference]]:
-    if model.NumObj < 2:
-        raise InputError("the model has fewer than two objectives; give them to Model.adopt")
-    names, senses, preferences = [], [], []
+def _own_objectives(model: Any, sense: Sense) -> tuple[list[Stated], list[Preference]]:
+    own, preferences = [], []
     # Names and weights are read through a parameter, which must not change in the user's model.
     with model.copy() as copy:
         copy.Params.OutputFlag = 0
         for number in range(model.NumObj):
             copy.Params.ObjNumber = number
-            names.append(copy.ObjNName or f"z{number + 1}")
-            senses.append(weighted_sense(sense, copy.ObjNWeight))
+            function = _polynomial(model.getObjective(number))
+            own.append(Stated(copy.ObjNName, weighted_sense(sense, copy.ObjNWeight), function))
             stated = copy.ObjNPriority, copy.ObjNWeight, copy.ObjNAbsTol, copy.ObjNRelTol
             preferences.append(preference_of(*(exact(min(n, GRB.INFINITY)) for n in stated)))
-    functions = [_polynomial(model.getObjective(k)) for k in range(model.NumObj)]
-    return names, senses, functions, preferences
-
-
-def _bound(value: float) -> Number | float:
-    return math.copysign(math.inf, value) if abs(value) >= _INFINITE else exact(value)
+    return own, preferences
 
 
 def _row(function: Polynomial, sense: str, side: float, name: str) -> list[Row]:
-    if (sense == "<" and side >= _INFINITE) or (sense == ">" and side <= -_INFINITE):
-        return []
-    level = exact(side)
-    return [Row(function, None if sense == "<" else level, None if sense == ">" else level, name)]
+    sides = None if sense == "<" else side, None if sense == ">" else side
+    with placed(f"constraint {name!r}"):
+        return foreign.rows(function, *sides, name)
 
 
 def _polynomial(expression: Any, own: Sequence[Any] | None = None) -> Polynomial:

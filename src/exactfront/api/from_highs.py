@@ -19,6 +19,7 @@ from exactfront.formats.text import placed
 from exactfront.model.numbers import Number, divide
 from exactfront.model.polynomial import Monomial, Polynomial
 from exactfront.model.problem import Problem, Sense
+from exactfront.model.remarks import warn_of_input
 
 _TYPE: Any = highspy.HighsVarType
 _INTEGER = (_TYPE.kInteger, _TYPE.kSemiInteger, _TYPE.kImplicitInteger)
@@ -37,21 +38,41 @@ def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: N
     for name, function, lower, upper in zip(*rows, strict=True):
         with placed(f"constraint {name!r}"):
             draft.rows += foreign.rows(function, lower, upper, name)
+    if model.getOptionValue("solve_relaxation")[1] and draft.integer:
+        warn_of_input(
+            "the highspy model: the option solve_relaxation is set, but its integer columns stay "
+            "integer; make them continuous for the front of the relaxation",
+            stacklevel=6,
+        )
+    own = list(map(model.getLinearObjective, range(model.getNumLinearObjectives())))
     preferences = []
     if objectives is None:
-        objectives = list(map(model.getLinearObjective, range(model.getNumLinearObjectives())))
-        if len(objectives) < 2:
+        if len(objectives := own) < 2:
             raise InputError(foreign.ONE_OBJECTIVE)
         _, blended = model.getOptionValue("blend_multi_objectives")
         preferences = [
             preference_of(0 if blended else each.priority, exact(each.weight))
             for each in objectives
         ]
-    sense: Sense = "max" if lp.sense_ == highspy.ObjSense.kMaximize else "min"
-    stated = [Stated(None, _sense(objective, sense), objective) for objective in objectives]
-    stated = foreign.labelled(stated, senses, names)
-    draft.preferences = dict(zip((str(each.name) for each in stated), preferences, strict=False))
-    foreign.add_objectives(draft, stated, lambda given: foreign.polynomial(_terms(given, model)))
+
+    def read(given: Any) -> Polynomial:
+        return foreign.polynomial(_terms(given, model))
+
+    plain: Sense = "max" if lp.sense_ == highspy.ObjSense.kMaximize else "min"
+    # With linear objectives, HiGHS goes by their weights and not by the model's sense.
+    weighted = [(read(each), weighted_sense("min", exact(each.weight))) for each in own]
+
+    def sense(given: Any) -> Sense | None:
+        if isinstance(given, highspy.HighsLinearObjective):
+            return weighted_sense("min", exact(given.weight))
+        if given is model or not own:
+            return plain
+        function = read(given)
+        return foreign.sense_of((s for f, s in weighted if f == function), (s for _, s in weighted))
+
+    stated = foreign.labelled([Stated(None, sense(o), o) for o in objectives], senses, names)
+    draft.preferences = dict(zip((each.name for each in stated), preferences, strict=False))
+    foreign.add_objectives(draft, stated, read)
     return draft.problem()
 
 
@@ -80,10 +101,12 @@ def _functions(lp: Any) -> Iterator[Polynomial]:
         yield Polynomial(dict(zip(columns[start:end], values[start:end], strict=True)))
 
 
-def _sense(objective: Any, own: Sense) -> Sense:
-    """With several linear objectives, HiGHS goes by their weights and not by the model's sense."""
-    weighted = isinstance(objective, highspy.HighsLinearObjective)
-    return weighted_sense("min", objective.weight) if weighted else own
+def _is_of(model: Any, variable: Any) -> bool:
+    """A variable has a weak proxy of its model. An expression has only column numbers."""
+    try:
+        return bool(variable.highs == model)
+    except ReferenceError:
+        return False
 
 
 def _terms(given: Any, model: Any) -> Iterator[tuple[Monomial, Number]]:
@@ -98,7 +121,8 @@ def _terms(given: Any, model: Any) -> Iterator[tuple[Monomial, Number]]:
         expression = highs_linear_expression(given)
         if expression.bounds is not None:
             raise InputError("it is a comparison, not an expression")
-        if not all(0 <= j < count for j in expression.idxs):
+        stranger = isinstance(given, highs_var) and not _is_of(model, given)
+        if stranger or not all(0 <= j < count for j in expression.idxs):
             raise InputError("it has a variable of another model")
         for j, a in zip(expression.idxs, expression.vals, strict=True):
             yield (int(j),), exact(a)

@@ -2,7 +2,6 @@
 
 import itertools
 import numbers
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -16,7 +15,7 @@ from linopy.variables import ScalarVariable
 from exactfront.api import foreign
 from exactfront.api.foreign import Lookup, Names, Senses, Stated
 from exactfront.api.values import Array, exact, exact_array
-from exactfront.errors import InputError, InputWarning
+from exactfront.errors import InputError
 from exactfront.formats.draft import Draft
 from exactfront.formats.logical import ORDERED_SETS, ordered_set
 from exactfront.formats.text import placed
@@ -24,6 +23,7 @@ from exactfront.model.bounds import are_crossed
 from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Indicator, Problem
+from exactfront.model.remarks import warn_of_input
 
 _MASKED = -1
 
@@ -40,8 +40,8 @@ def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: N
     for name, constraint in model.constraints.items():
         _add_rows(draft, index, name, constraint)
     stated = [Stated(_own_name(each), model.sense, each) for each in objectives]
-    stated = foreign.labelled(stated, senses, names)
-    foreign.add_objectives(draft, stated, lambda given: _function(given, model, index))
+    labelled = foreign.labelled(stated, senses, names)
+    foreign.add_objectives(draft, labelled, lambda given: _function(given, model, index))
     return draft.problem()
 
 
@@ -129,11 +129,10 @@ def _add_rows(draft: Draft, index: _Index, name: str, constraint: Any) -> None:
             else:
                 draft.indicators += [Indicator(index[condition[0]], condition[1], r) for r in rows]
     if unmet:
-        warnings.warn(
+        warn_of_input(
             f"the linopy model: constraint {unmet[0]!r} has no variables and cannot hold; "
             "as in linopy, such rows are left out",
-            InputWarning,
-            stacklevel=5,
+            stacklevel=7,
         )
 
 

@@ -1,7 +1,8 @@
-"""A PuLP problem as one of ours."""
+"""A problem of PuLP 3 or 4 as one of ours."""
 
 import numbers
 import weakref
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,9 +17,15 @@ from exactfront.formats.logical import ordered_set
 from exactfront.formats.text import placed
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import LogicalKind, Problem, Sense
+from exactfront.model.remarks import warn_of_input
 
-_OUTSIDERS: weakref.WeakKeyDictionary[Any, dict[int, Any]] = weakref.WeakKeyDictionary()
-"""A problem does not know the variables that stand only in the objectives given to `adopt`."""
+_Key = tuple[int, str]
+
+_OWNS_VARIABLES = hasattr(pulp.LpProblem, "has_sos")
+"""From PuLP 4 on, each variable belongs to one problem."""
+
+_OUTSIDERS: weakref.WeakKeyDictionary[Any, dict[_Key, Any]] = weakref.WeakKeyDictionary()
+"""PuLP 3 does not know the variables that stand only in the objectives given to `adopt`."""
 
 
 def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: Names) -> Problem:
@@ -27,29 +34,35 @@ def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: N
     sense: Sense = "max" if model.sense == pulp.LpMaximize else "min"
     stated = [Stated(getattr(each, "name", None), sense, each) for each in objectives]
     variables = _variables(model)
-    for objective in objectives:
-        terms = objective if isinstance(objective, pulp.LpAffineExpression) else [objective]
-        outsiders = {
-            id(v): v for v in terms if isinstance(v, pulp.LpVariable) and id(v) not in variables
-        }
-        variables |= outsiders
-        _OUTSIDERS.setdefault(model, {}).update(outsiders)
+    for name, count in Counter(name for _, name in variables).most_common(1):
+        if count > 1:
+            warn_of_input(
+                f"the pulp model: {count} variables are called {name!r}, and are kept apart; "
+                "is one of them from another problem?",
+                stacklevel=6,
+            )
+    outsiders = _outsiders(objectives, variables)
+    _OUTSIDERS.setdefault(model, {}).update(outsiders)
     draft, index = Draft(), {}
-    for key, v in variables.items():
+    for key, v in (variables | outsiders).items():
         integer = v.cat in (pulp.LpInteger, pulp.LpBinary)
         index[key] = foreign.add_column(draft, str(v.name), v.lowBound, v.upBound, integer=integer)
         if v.cat == pulp.LpBinary:
             draft.binary.add(index[key])
 
     def linear(terms: Any, constant: Any = 0) -> Polynomial:
-        pairs = {index[id(v)]: exact(a) for v, a in terms.items() if a}
+        pairs = {index[_key(v)]: exact(a) for v, a in terms.items() if a}
         return Polynomial(pairs, constant=exact(constant))
 
     def function(given: Any) -> Polynomial:
-        if isinstance(given, pulp.LpVariable | numbers.Real):
-            given = pulp.LpAffineExpression(given)
+        if isinstance(given, numbers.Real):
+            return linear({}, given)
+        if isinstance(given, pulp.LpVariable):
+            return linear({given: 1})
         if not isinstance(given, pulp.LpAffineExpression):
             raise InputError(f"it must be one expression of PuLP, not {type(given).__name__}")
+        if getattr(given, "sense", None) is not None:
+            raise InputError("it must be one expression of PuLP, not LpConstraint")
         return linear(given, given.constant)
 
     # Earlier versions, which Snakemake may have installed, hold a plain dictionary.
@@ -73,12 +86,49 @@ def load(model: Any, lookup: Lookup) -> None:
         variable.varValue = float(foreign.within(value, variable.lowBound, variable.upBound))
 
 
-def _variables(model: Any) -> dict[int, Any]:
-    """By identity, since == makes a constraint of two variables."""
+def _key(variable: Any) -> _Key:
+    """PuLP tells variables apart by their hash, which their twins in a deep copy share."""
+    return hash(variable), variable.name
+
+
+def _variables(model: Any) -> dict[_Key, Any]:
     members = (variable for _, _, weights in _ordered_sets(model) for variable in weights)
-    return {id(variable): variable for variable in (*model.variables(), *members)}
+    variables: dict[_Key, Any] = {}
+    for variable in (*model.variables(), *members):
+        variables.setdefault(_key(variable), variable)
+    return variables
+
+
+def _outsiders(objectives: Sequence[Any], variables: dict[_Key, Any]) -> dict[_Key, Any]:
+    """One with a name that is taken is from a copy, where its constraints are."""
+    taken, found = {name for _, name in variables}, {}
+    for objective in objectives:
+        for v in objective if isinstance(objective, pulp.LpAffineExpression) else [objective]:
+            if not isinstance(v, pulp.LpVariable) or _key(v) in variables or _key(v) in found:
+                continue
+            if _OWNS_VARIABLES or v.name in taken:
+                raise InputError(
+                    f"the variable {v.name!r} of an objective belongs to another model; "
+                    "take this one's variables from its variablesDict()"
+                )
+            taken.add(v.name)
+            found[_key(v)] = v
+    return found
 
 
 def _ordered_sets(model: Any) -> list[tuple[LogicalKind, Any, Any]]:
+    """Each with its name, and its weights by variable."""
     kinds: tuple[LogicalKind, ...] = ("sos1", "sos2")
-    return [(kind, name, each) for kind in kinds for name, each in getattr(model, kind).items()]
+    if not _OWNS_VARIABLES:
+        return [(kind, n, each) for kind in kinds for n, each in getattr(model, kind).items()]
+    if not model.has_sos():
+        return []
+    try:
+        exported, variables = model.toDataclass(), model.variablesDict()
+    except pulp.PulpError as error:
+        raise InputError(" ".join(str(error).split())) from None
+    return [
+        (kind, number, {variables[name]: weight for name, weight in members.items()})
+        for kind in kinds
+        for number, members in enumerate(getattr(exported, kind), start=1)
+    ]

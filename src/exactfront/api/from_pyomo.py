@@ -12,9 +12,8 @@ from pyomo.core.kernel.block import IBlock
 
 from exactfront.api import foreign
 from exactfront.api.foreign import Lookup, Names, Senses, Stated
-from exactfront.api.pyomo_functions import Reader, evaluated, fixed_value
+from exactfront.api.pyomo_functions import Reader, evaluated, fixed_value, stranger
 from exactfront.errors import InputError
-from exactfront.formats.decimals import finite_sides
 from exactfront.formats.logical import ORDERED_SETS, ordered_set
 from exactfront.formats.text import placed
 from exactfront.model.logic import has_integer_result
@@ -44,7 +43,11 @@ def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: N
     read, rows, sets = [], [], []
     for name, sense, expression in stated:
         with placed(f"objective {name!r}"):
-            read.append(Objective(str(name), sense, reader.function(expression)))
+            read.append(Objective(name, sense, reader.function(expression)))
+            # A constraint may use a fixed variable of another model as a number, as in Pyomo.
+            for variable in reader.fixed.values():
+                if variable.model() is not model.model():
+                    raise stranger(variable)
     for constraint in model.component_data_objects(core.Constraint, active=True):
         name = constraint.name
         with placed(f"constraint {name!r}"):
@@ -134,7 +137,7 @@ def _variable(name: str, variable: Any) -> Variable:
             lower, upper = variable.bounds
         except ValueError as error:
             raise InputError(str(error).splitlines()[0]) from None
-        sides = finite_sides(foreign.limit(lower, -math.inf), foreign.limit(upper, math.inf))
+        sides = foreign.bounds(lower, upper)
     return Variable(name, *sides, integer)
 
 
@@ -164,13 +167,13 @@ def _objectives(model: Any, given: Sequence[Any] | None) -> list[Stated]:
     ]
     if given is None and len(own) < 2:
         raise InputError(foreign.ONE_OBJECTIVE)
-    active = {_sense(objective) for objective in own if objective.active}
-    usual: Sense = "max" if active == {"max"} else "min"
+    usual = [_sense(each) for each in [o for o in own if o.active] or own] or ["min"]
     stated = []
     for item in own if given is None else given:
         kind = getattr(item, "ctype", None)
         for part in item.values() if kind is core.Objective and item.is_indexed() else [item]:
-            sense = _sense(part) if kind is core.Objective else usual
+            same = [part] if kind is core.Objective else [o for o in own if o.expr is part]
+            sense = foreign.sense_of(map(_sense, same), usual)
             stated.append(Stated(part.name if kind else None, sense, part))
     return stated
 
@@ -208,6 +211,6 @@ def _holds(row: Row) -> bool:
 def _ordered_set(members: Any, reader: Reader) -> Logical:
     if str(members.level) not in ORDERED_SETS:
         raise InputError(f"SOS constraints of level {members.level} are not supported")
-    pairs = [(reader.function(v), reader.constant(weight)) for v, weight in members.get_items()]
-    operands = [(f, weight) for f, weight in pairs if isinstance(f, Polynomial)]
-    return ordered_set(ORDERED_SETS[str(members.level)], operands, members.name)
+    # A fixed member stays a variable, since it counts by its place and not by its value.
+    pairs = [(reader.variable(v), reader.constant(weight)) for v, weight in members.get_items()]
+    return ordered_set(ORDERED_SETS[str(members.level)], pairs, members.name)

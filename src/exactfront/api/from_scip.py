@@ -1,5 +1,6 @@
 """A `pyscipopt` model as a problem."""
 
+import math
 import re
 import tempfile
 from collections.abc import Callable, Sequence
@@ -9,13 +10,14 @@ from typing import Any
 
 from pyscipopt import scip
 
-from exactfront.api.foreign import Lookup
-from exactfront.api.values import exact, names_of, senses_of
+from exactfront.api import foreign
+from exactfront.api.foreign import Lookup, Names, Senses, Stated
+from exactfront.api.values import exact
 from exactfront.errors import InputError
+from exactfront.formats.decimals import INFINITE_BOUND
 from exactfront.formats.logical import Definitions, unused_name
 from exactfront.formats.text import placed
 from exactfront.model.nonlinear import Function, apply
-from exactfront.model.numbers import Number, parse_number
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import (
     Indicator,
@@ -37,24 +39,25 @@ _FUNCTIONS: dict[type, str] = {
     scip.SinExpr: "sin",
     scip.CosExpr: "cos",
 }
+_PLUGINS = {
+    "constraints": "constraint handler",
+    "pricers": "pricer",
+    "benders": "Benders decomposition",
+}
+_NAME_OFFSET = "write/genericnamesoffset"
+_PRINTED_DIGITS = 15
 _PRINTED_ROW = re.compile(r"\[nonlinear\] <c(\d+)>: (?:\S+ <= )??(\S+) (?:[<>=]= \S+|\[free\]);")
 _PRINTED_CONDITION = re.compile(r"\[indicator\] <c(\d+)>: <x(\d+)> = ([01]) ->")
 _TOKEN = re.compile(r"<x\d+>|[0-9.]+(?:e[+-]?\d+)?|[a-z]+|.")
 
 
-def adopt(
-    model: Any,
-    objectives: Sequence[Any] | None,
-    senses: str | Sequence[str] | None,
-    names: Sequence[str] | None,
-) -> Problem:
+def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: Names) -> Problem:
     if objectives is None:
         raise InputError("a SCIP model holds one objective only; give them all to Model.adopt")
-    reader, count = _Reader(model), len(objectives)
-    labels = names_of(names, count)
-    directions = senses_of(model.getObjectiveSense()[:3] if senses is None else senses, count)
-    adopted = []
-    for name, sense, expression in zip(labels, directions, objectives, strict=True):
+    _refuse_plugins(model)
+    reader, adopted = _Reader(model), []
+    stated = [Stated(None, model.getObjectiveSense()[:3], each) for each in objectives]
+    for name, sense, expression in foreign.labelled(stated, senses, names):
         with placed(f"objective {name!r}"):
             adopted.append(Objective(name, sense, reader.function(expression)))
     reader.read_constraints()
@@ -85,6 +88,17 @@ def load(model: Any, lookup: Lookup) -> Any:
     return solution
 
 
+def _refuse_plugins(model: Any) -> None:
+    """They add rows or columns during a solve. The model shows only their parameters."""
+    parameters = model.getParams()
+    for parameter in sorted(parameters.keys() - scip.Model().getParams().keys()):
+        kind, _, rest = parameter.partition("/")
+        if kind in _PLUGINS:
+            raise InputError(f"its {_PLUGINS[kind]} {rest.rpartition('/')[0]!r} is not supported")
+    if parameters.get("constraints/benders/active"):
+        raise InputError("its Benders decomposition is not supported")
+
+
 class _Reader:
     """Reads the problem as it was stated, also after SCIP has solved it."""
 
@@ -110,7 +124,10 @@ class _Reader:
         variables: dict[str, Variable] = {}
         for variable in self.stated:
             name = unused_name(variable.name, variables)
-            bounds = self._side(variable.getLbOriginal()), self._side(variable.getUbOriginal())
+            with placed(f"the bounds of {name!r}"):
+                bounds = foreign.bounds(
+                    *self._sides(variable.getLbOriginal(), variable.getUbOriginal())
+                )
             variables[name] = Variable(name, *bounds, variable.isIntegral())
         return *variables.values(), *self.definitions.variables(variables)
 
@@ -127,16 +144,21 @@ class _Reader:
         ]
         for number, (kind, constraint) in enumerate(zip(kinds, self._constraints, strict=True)):
             with placed(f"constraint {constraint.name!r}"):
+                if not constraint.isChecked():
+                    raise InputError(
+                        "it has check=False, so a solution of SCIP may or may not meet it; "
+                        "call setCheck(constraint, True), or delete it"
+                    )
                 if kind in _LINEAR:
                     self._add_linear(constraint, conditions)
                 elif kind in _LOGICAL:
                     self._add_logical(constraint, _LOGICAL[kind])
                 elif kind == "nonlinear" and number in bodies:
-                    row = self._row(constraint, self._parsed(bodies[number]))
-                    self.rows += [] if self.definitions.absorbs(row) else [row]
+                    rows = self._rows(constraint, self._parsed(bodies[number]))
+                    self.rows += [row for row in rows if not self.definitions.absorbs(row)]
                 elif kind != "indicator":
                     raise InputError(f"{kind} constraints are not supported")
-        if len(self.indicators) != kinds.count("indicator"):
+        if conditions or len(self._slacks) != kinds.count("indicator"):
             raise InputError("indicators that share a slack, or lack a row, are not supported")
 
     def function(self, expression: Any) -> Function:
@@ -173,12 +195,12 @@ class _Reader:
             for v, a in zip(variables, factors, strict=True)
             if owner is None or self._slacks.get(v.ptr()) != owner
         ]
-        row = self._row(constraint, Polynomial.from_terms(terms))
+        rows = self._rows(constraint, Polynomial.from_terms(terms))
         if owner is None:
-            self.rows.append(row)
+            self.rows += rows
         else:
-            row = replace(row, name=self._constraints[owner].name)
-            self.indicators.append(Indicator(*conditions.pop(owner), row))
+            name, condition = self._constraints[owner].name, conditions.pop(owner)
+            self.indicators += [Indicator(*condition, replace(row, name=name)) for row in rows]
 
     def _add_logical(self, constraint: Any, kind: LogicalKind) -> None:
         """SCIP lists a set by weight, and a result after its operands."""
@@ -187,12 +209,13 @@ class _Reader:
         operands = tuple(Polynomial({j: 1}) for j in numbers)
         self.definitions.logic.append(Logical(kind, result, operands, constraint.name))
 
-    def _row(self, constraint: Any, function: Polynomial) -> Row:
-        sides = self._model.getLhs(constraint), self._model.getRhs(constraint)
-        return Row(function, self._side(sides[0]), self._side(sides[1]), constraint.name)
+    def _rows(self, constraint: Any, function: Polynomial) -> list[Row]:
+        sides = self._sides(self._model.getLhs(constraint), self._model.getRhs(constraint))
+        return foreign.rows(function, sides[0], sides[1], constraint.name)
 
-    def _side(self, value: float) -> Number | None:
-        return None if self._model.isInfinity(abs(value)) else exact(value)
+    def _sides(self, *values: float) -> list[float]:
+        """The parameter numerics/infinity may be below 10²⁰."""
+        return [math.inf * v if self._model.isInfinity(abs(v)) else v for v in values]
 
     def _number(self, variable: Any) -> int:
         if variable.getStatus() == "NEGATED":
@@ -210,7 +233,12 @@ class _Reader:
         """PySCIPOpt shows a nonlinear constraint or a negated condition only in a file."""
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch) / "model.cip"
-            self._model.writeProblem(str(path), genericnames=True, verbose=False)
+            offset = self._model.getParam(_NAME_OFFSET)
+            self._model.setParam(_NAME_OFFSET, 0)
+            try:
+                self._model.writeProblem(str(path), genericnames=True, verbose=False)
+            finally:
+                self._model.setParam(_NAME_OFFSET, offset)
             return path.read_text(errors="replace")
 
     def _parsed(self, text: str) -> Polynomial:
@@ -266,7 +294,9 @@ class _Parser:
         elif token.isalpha():
             raise InputError(f"the function {token} is not supported in a constraint")
         else:
-            base = Polynomial(constant=parse_number(token))
+            if 10**_PRINTED_DIGITS <= float(token) < INFINITE_BOUND:
+                raise InputError(f"SCIP shows only {_PRINTED_DIGITS} digits of its number {token}")
+            base = Polynomial(constant=exact(float(token)))
         return apply("^", [base, self._factor()]) if self._take("^") else base
 
     def _take(self, token: str) -> bool:

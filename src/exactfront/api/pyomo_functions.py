@@ -42,6 +42,8 @@ class Reader:
         """`index` has our number of each variable, by its `id`."""
         self._index = index
         self.used: set[int] = set()
+        self.fixed: dict[int, Any] = {}
+        """The fixed variables that were met, by their `id`."""
         self.definitions = Definitions(len(index))
 
     def function(self, expression: Any) -> Function:
@@ -62,7 +64,7 @@ class Reader:
             elif not getattr(node, "is_numeric_type", bool)() or node.is_indexed():
                 raise InputError(f"{_described(node)} is not one numeric expression of Pyomo")
             elif node.is_variable_type() and not node.fixed:
-                raise _stranger(node)
+                raise stranger(node)
             elif not node.is_expression_type():
                 total.add((), _product(factor, self.constant(node)))
             elif type(node) is expr.ProductExpression and all(map(_is_term, node.args)):
@@ -79,12 +81,17 @@ class Reader:
         if _is_number(node):
             return exact(node)
         if node.is_variable_type():
+            self.fixed[id(node)] = node
             return fixed_value(node)
         if not node.is_expression_type():
             return exact(evaluated(node))
         function = self.function(node)
         assert isinstance(function, Polynomial)
         return function.constant
+
+    def variable(self, variable: Any) -> Polynomial:
+        """The variable itself, even if it is fixed."""
+        return Polynomial({self._number(variable): 1})
 
     def _multiples(self, node: Any, factor: Number) -> list[tuple[Any, Number]]:
         """The node as a sum of multiples of other nodes, if it is one."""
@@ -127,7 +134,7 @@ class Reader:
     def _number(self, variable: Any) -> int:
         j = self._index.get(id(variable))
         if j is None:
-            raise _stranger(variable)
+            raise stranger(variable)
         self.used.add(j)
         return j
 
@@ -143,7 +150,7 @@ def evaluated(node: Any) -> Any:
     return result
 
 
-def _stranger(variable: Any) -> InputError:
+def stranger(variable: Any) -> InputError:
     return InputError(f"the variable {variable.name!r} is not part of this model")
 
 
@@ -168,7 +175,7 @@ def _product(one: Number, other: Number) -> Number:
     if one == 1 and (type(other) is int or 10**17 % other.denominator == 0):
         return other
     product = simplest(one * other)
-    short = product.denominator <= 1000 or 10**17 % product.denominator == 0
+    short = product.denominator <= 10**10 or 10**17 % product.denominator == 0
     return product if short else exact(float(product))
 
 
