@@ -1,7 +1,7 @@
 """A campaign's list of runs, and the table that `aggregate` made of it."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ class Manifest:
     studies: list[str]
     entries: list[dict[str, Any]]
     root: Path
-    sets: dict[str, dict[str, Any]]
+    sets: dict[str, dict[str, Any]] = field(default_factory=dict)
     """As the config gives them: `files`, or a `family` with `parameters`, `grid` and `count`."""
 
     @classmethod
