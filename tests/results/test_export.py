@@ -10,6 +10,7 @@ from support.results import HOSTILE, plant, stored
 
 import exactfront as ef
 from exactfront.cli import execute
+from exactfront.results.band import strips
 from exactfront.results.exports import wide, workbook
 
 POINTS = [(1, 9), (2, Fraction(16, 3)), (4, 4)]
@@ -112,6 +113,50 @@ def test_a_partial_result_says_so(tmp_path, capsys):
     assert execute(["export", str(folder), str(tmp_path / "t.XLSX")]) == 0
     assert "note: this result is partial" in capsys.readouterr().out
     assert "this result is partial" in read_sheet(tmp_path / "t.XLSX", "About")[1][-1][0]
+
+
+def test_a_title_heads_the_page_the_workbook_and_the_picture(tmp_path, capsys):
+    result = stored(tmp_path / "r", POINTS, warnings=["a split"])
+    for suffix in (".html", ".xlsx", ".svg", ".csv"):
+        file = str(tmp_path / f"t{suffix}")
+        assert execute(["export", str(result.folder), file, "--title", "R&D"]) == 0
+    assert "<h1>R&amp;D</h1>" in (tmp_path / "t.html").read_text()
+    assert ">R&amp;D<" in (tmp_path / "t.svg").read_text()
+    title, lines = read_sheet(tmp_path / "t.xlsx", "About")
+    assert (title, lines[-1]) == (["R&D"], ["warning: a split"])
+    assert "a .csv file has no place for a title" in capsys.readouterr().out
+    result.export(tmp_path / "t.html")
+    page = (tmp_path / "t.html").read_text()
+    assert "<h1>Trade-offs between cost and risk</h1>" in page
+    assert "Each dot is a solution that no other beats in both cost and risk." in page
+
+
+def test_a_page_admits_digits_that_it_cannot_tell_apart(tmp_path):
+    stored(tmp_path / "r", [(10**18, 2), (10**18 + 1, 1)]).export(tmp_path / "t.html")
+    assert "differ only beyond the 16 digits" in (tmp_path / "t.html").read_text()
+
+
+def test_bounds_that_are_not_proven_give_no_band(tmp_path):
+    facts = {"more": {"bounds.csv": [(0, 0)]}, "status": "heuristic", "tolerance": None}
+    assert not len(strips(stored(tmp_path / "r", POINTS, **facts)))
+
+
+@pytest.mark.parametrize("names", [("^x.*$", "*"), ("a.b[0]", "^.*$")])
+def test_names_are_never_patterns(tmp_path, names):
+    model = ef.Model()
+    x, y = model.integer("*", upper=1), model.integer("^v.*$", upper=1)
+    model.minimize(x / 3 + y, names[0])
+    model.maximize(2 * x + y, names[1])
+    result = ef.solve(model, algorithm="epsilon")
+    chosen = result.pick(f"{names[0]}<=1/3")
+    assert (chosen.objectives, chosen.solution) == ({names[0]: 1 / 3, names[1]: 2}, {"*": 1})
+    for suffix, read in ((".csv", read_csv), (".xlsx", read_sheet)):
+        result.export(tmp_path / f"t{suffix}")
+        header, rows = read(tmp_path / f"t{suffix}")
+        assert header == [*names, "*", "^v.*$"]
+        assert list(map(float, rows[2])) == pytest.approx([4 / 3, 3, 1, 1])
+    result.export(tmp_path / "t.html")
+    assert f"between {names[0]} and {names[1]}" in (tmp_path / "t.html").read_text()
 
 
 @pytest.mark.slow

@@ -130,6 +130,43 @@ def test_what_cannot_be_picked_gets_one_line(tmp_path, capsys, flags, code, mess
     assert message in err
 
 
+def test_warnings_and_the_cause_of_doubt_are_repeated(tmp_path, capsys):
+    facts = {"status": "heuristic", "message": "x is huge", "warnings": ["a split\x1b"]}
+    result = stored(tmp_path / "r", POINTS, **facts)
+    assert (result.pick().notes[-1], result.pick().warnings) == ("x is huge", ["a split\x1b"])
+    folder = str(result.folder)
+    for command in (
+        ["pick", folder],
+        ["pick", folder, "--limit", "cost<=0"],
+        ["export", folder, str(tmp_path / "t.csv")],
+        ["pick", folder, "--json"],
+    ):
+        execute(command)
+        out, err = capsys.readouterr()
+        assert "x is huge" in out + err
+        assert "warning: a split?" in out + err
+    assert json.loads(out)["warnings"] == ["a split\x1b"]
+
+
+@pytest.mark.parametrize("floating_point", [[], ["cost", "risk"]])
+def test_a_shown_value_admits_its_own_point(tmp_path, floating_point):
+    rng = random.Random(0)
+    points = [
+        (0.1 + 0.2, 0.7 + 0.1),
+        *((z, z) for z in (rng.uniform(1, 9) * 7**k for k in range(21))),
+    ]
+    facts = {"senses": ["min", "max"], "floating_point": floating_point}
+    result = stored(tmp_path / "r", sorted(points), **facts)
+    for row, point in enumerate(sorted(points)):
+        lines = str(result.pick(near=point)).replace(",", "").splitlines()
+        cost, risk = (line.split()[1] for line in lines[1:3])
+        assert result.pick([f"cost<={cost}", f"risk>={risk}"]).point == row
+        if not row:
+            assert (cost, risk) == (
+                ("0.3", "0.8") if floating_point else ("0.30000001", "0.79999999")
+            )
+
+
 def test_an_empty_result_has_no_point(tmp_path):
     with pytest.raises(LookupError, match="no point to pick: infeasible"):
         stored(tmp_path / "r", [], status="infeasible").pick()

@@ -6,6 +6,8 @@ import shutil
 import pytest
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+DESKTOP = {"viewport": {"width": 1280, "height": 800}}
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 
 
 @contextlib.contextmanager
@@ -17,9 +19,10 @@ def chromium():
 
 
 @contextlib.contextmanager
-def opened(browser, path):
+def opened(browser, path, **device):
     """The page must stay silent, ask for nothing, and run no text of a user."""
-    page, noise, address = browser.new_context(offline=True).new_page(), [], path.as_uri()
+    context = browser.new_context(offline=True, reduced_motion="reduce", **device)
+    page, noise, address = context.new_page(), [], path.as_uri()
     page.on("console", lambda message: noise.append(message.text))
     page.on("pageerror", noise.append)
     page.on("request", lambda request: request.url == address or noise.append(request.url))
@@ -27,4 +30,4 @@ def opened(browser, path):
     yield page
     assert noise == []
     assert page.evaluate("window.ran") is None
-    page.close()
+    context.close()

@@ -15,8 +15,8 @@ HOSTILE = [
 ]
 
 
-def stored(folder, rows, table="front.csv", **facts):
-    write_result(folder, {table: rows}, **facts)
+def stored(folder, rows, table="front.csv", more=(), **facts):
+    write_result(folder, {table: rows, **dict(more)}, **facts)
     record = json.loads((folder / "run.json").read_text())
     record["files"] = {name: zlib.crc32((folder / name).read_bytes()) for name in record["files"]}
     (folder / "run.json").write_text(json.dumps(record))

@@ -9,6 +9,7 @@ from cyclopts import Parameter
 
 from exactfront.cli.arguments import Out, Switch
 from exactfront.errors import NoPoint
+from exactfront.results.listing import input_warnings
 from exactfront.results.result import Result
 from exactfront.wording import for_terminal
 
@@ -43,23 +44,29 @@ def pick(
         print(for_terminal(f"exactfront: {error}"), file=sys.stderr)
         return 1
     if as_json:
-        print(
-            json.dumps({key: getattr(chosen, key) for key in ("point", "objectives", "solution")})
-        )
-        for note in chosen.notes:
-            print(f"exactfront: note: {note}", file=sys.stderr)
+        keys = ["point", "objectives", "solution", *["warnings"] * bool(chosen.warnings)]
+        print(json.dumps({key: getattr(chosen, key) for key in keys}))
+        for remark in _remarks(chosen.notes, chosen.warnings):
+            print(f"exactfront: {remark}", file=sys.stderr)
     else:
         print(chosen)
     return 0
 
 
-def export(folder: _Folder, file: Out, /) -> None:
+def export(folder: _Folder, file: Out, /, *, title: str | None = None) -> None:
     """Write a result as a table, a picture, or a page to send to someone.
 
     Args:
         file: The file to write: .html, .xlsx, .csv, .png, .svg or .pdf.
+        title: The heading of the page, picture or workbook.
     """
     from exactfront.results import exports
 
-    notes = exports.export(Result(folder), file)
-    print(for_terminal(f"wrote {file}"), *(f"  note: {note}" for note in notes), sep="\n")
+    result = Result(folder)._titled(title)
+    remarks = _remarks(exports.export(result, file), input_warnings(result.record))
+    print(for_terminal(f"wrote {file}"), *remarks, sep="\n  ")
+
+
+def _remarks(notes: list[str], warnings: list[str]) -> list[str]:
+    lines = [*(f"note: {note}" for note in notes), *(f"warning: {each}" for each in warnings)]
+    return list(map(for_terminal, lines))

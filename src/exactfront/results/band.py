@@ -7,17 +7,24 @@ from exactfront.results.reading import Floats
 from exactfront.results.result import Result
 
 
+def bounds(result: Result) -> Floats:
+    """Corners such that every feasible point is at most as good as one, where that is proven."""
+    if result.tolerance and result.has(BOUNDS):
+        return result.values(BOUNDS)
+    return np.empty((0, len(result.axes)))
+
+
 def strips(result: Result) -> Floats:
     """Rows of two opposite corners, in the model's units, of rectangles that make up the band.
 
     Beyond the listed points the band has no end, so it is cut off at the worst known values.
     """
-    if not result.has(BOUNDS) or len(result.axes) != 2:
+    if len(result.axes) != 2 or not len(corners := bounds(result) * result.signs):
         return np.empty((0, 4))
-    points, bounds = (result.values(name) * result.signs for name in (FRONT, BOUNDS))
-    top = max(points[:, 1].max(), bounds[:, 1].max())
-    edges = np.unique([*points[:, 0], *bounds[:, 0]])
-    low, high = (_staircase(each, edges[:-1], top) for each in (bounds, points))
+    points = result.values(FRONT) * result.signs
+    top = max(points[:, 1].max(), corners[:, 1].max())
+    edges = np.unique([*points[:, 0], *corners[:, 0]])
+    low, high = (_staircase(each, edges[:-1], top) for each in (corners, points))
     rows = np.column_stack([edges[:-1], low, edges[1:], high])[low < high]
     return np.asarray(rows * np.tile(result.signs, 2))
 

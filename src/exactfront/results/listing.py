@@ -18,6 +18,7 @@ from exactfront.results.names import (
     VERTICES,
     main_table,
 )
+from exactfront.results.wording import joined, rounded_up
 
 if TYPE_CHECKING:
     from exactfront.results.result import Result
@@ -35,6 +36,8 @@ class Listing:
     values: reading.Floats
     closed: NDArray[np.bool_] | None
     """Only for segments: whether each end belongs to the frontier."""
+    noisy: list[bool]
+    """Whether each objective's values are computed floats, whose last digits mean nothing."""
 
     @classmethod
     def of(cls, result: "Result") -> "Listing":
@@ -48,16 +51,25 @@ class Listing:
             )
         else:
             texts = reading.read_texts(result._file(main_table(record["files"])))
+            # Polars would read a name such as ^x.*$ as a pattern.
+            texts.columns = [str(place) for place in range(texts.width)]
             if result.has(SEGMENTS):
                 closed = texts[:, CLOSED_COLUMNS].to_numpy().ravel() == "true"
                 ends = texts[:, :4].to_numpy().reshape(-1, 2)
                 texts = pl.DataFrame(ends.tolist(), orient="row")
         values = reading.float_table(texts)
         signs = np.array([1.0 if each["sense"] == "min" else -1.0 for each in objectives])
-        return cls([each["name"] for each in objectives], signs, texts, values, closed)
+        names = [each["name"] for each in objectives]
+        noisy = [closed is None and name in record.get("floating_point", ()) for name in names]
+        return cls(names, signs, texts, values, closed, noisy)
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @property
+    def rows_each(self) -> int:
+        """How many rows stand for one row of the result's table."""
+        return 1 if self.closed is None else 2
 
 
 def ranges(values: reading.Floats) -> reading.Floats:
@@ -89,8 +101,13 @@ def thinned(values: reading.Floats, limit: int) -> NDArray[np.intp]:
     return np.flatnonzero(kept)
 
 
-def caveats(record: Record) -> Iterator[str]:
-    """Why a better point than those listed may exist."""
+def input_warnings(record: Record) -> list[str]:
+    """How the model's input was read, where that was in doubt."""
+    return list(record.get("warnings", ()))
+
+
+def caveats(record: Record, listing: Listing | None = None) -> Iterator[str]:
+    """Why a better point than those listed may exist. The listing gives a tolerance its amounts."""
     status, files = record["status"], record["files"]
     if status == "partial":
         unproven = f", and {INCUMBENTS} lists unproven ones" if INCUMBENTS in files else ""
@@ -98,13 +115,22 @@ def caveats(record: Record) -> Iterator[str]:
     elif status == "heuristic":
         yield "this result is heuristic: its points are feasible, but not proven to be the best"
     elif status == "approximate":
+        share = record["tolerance"]
         yield (
             "this result is approximate: for every feasible point, a listed one is worse by "
-            f"at most {100 * record['tolerance']:.3g}% of each objective's range"
+            f"at most {_amounts(listing, share) if listing else ''}"
+            f"{rounded_up(100 * share, 3)}% of each objective's range"
         )
+    if status in ("partial", "heuristic", "approximate") and record.get("message"):
+        yield f"{'the run stopped early, as ' * (status == 'partial')}{record['message']}"
     if record.get("relaxed"):
         yield "this is the hull of the LP relaxation, so integer variables may be fractional"
     elif VERTICES in files:
         yield "a hull lists only the points that weighted sums reach; `solve` finds those between"
     if record.get("attained") is False and record["points"]:
         yield "the selected point is an open end of the frontier, so another weakly dominates it"
+
+
+def _amounts(listing: Listing, share: float) -> str:
+    sizes = zip(listing.names, share * np.ptp(listing.values, axis=0), strict=True)
+    return f"{joined(f'{rounded_up(size, 4)} in {name}' for name, size in sizes)}, which is "

@@ -1,6 +1,7 @@
 """A result folder, as Polars frames and a chart."""
 
 import base64
+import copy
 import functools
 import html
 import importlib
@@ -52,6 +53,7 @@ class Result:
             raise InputError(f"{folder}: this is no result folder, as it has no readable run.json")
         self.record: dict[str, Any] = record
         """The content of `run.json`."""
+        self._title: str | None = None
 
     @property
     def status(self) -> str:
@@ -150,12 +152,15 @@ class Result:
             self._file(name)
         # By name, so that a campaign's tables do not go stale with the code of the charts.
         charts = importlib.import_module(f"{__package__}.charts")
-        chart: alt.TopLevelMixin = charts.result_chart(self)
+        chart: alt.TopLevelMixin = charts.result_chart(self, title=self._title)
         return chart
 
-    def export(self, path: PathLike) -> None:
-        """Write a table (.csv, .xlsx), a picture (.png, .svg, .pdf) or an offline page (.html)."""
-        importlib.import_module(f"{__package__}.exports").export(self, as_path(path))
+    def export(self, path: PathLike, *, title: str | None = None) -> None:
+        """Write a table (.csv, .xlsx), a picture (.png, .svg, .pdf) or an offline page (.html).
+
+        `title` is the heading of the page, picture or workbook.
+        """
+        importlib.import_module(f"{__package__}.exports").export(self._titled(title), as_path(path))
 
     def save(self, folder: PathLike) -> None:
         """Copy the result to a folder, from which `load` and `verify` can read it."""
@@ -177,6 +182,11 @@ class Result:
             name = main_table(self.record["files"])
             parts.append(getattr(self, Path(name).stem)._repr_html_())
         return "\n".join(parts)
+
+    def _titled(self, title: str | None) -> "Result":
+        titled = copy.copy(self)
+        titled._title = title
+        return titled
 
     def _summary(self) -> str:
         record = self.record

@@ -31,7 +31,7 @@ def render(result: Result, suffix: str) -> tuple[bytes, list[str]]:
         columns = [*objectives[rows], *variables, *ends[rows]]
         frame = pl.DataFrame({str(at): column for at, column in enumerate(columns)})
         frame.write_csv(stream, include_header=False)
-    return stream.getvalue(), []
+    return stream.getvalue(), ["a .csv file has no place for a title"] if result._title else []
 
 
 def segment_columns(listing: Listing) -> pl.DataFrame:

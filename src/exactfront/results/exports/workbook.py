@@ -11,7 +11,7 @@ import xlsxwriter
 from exactfront.errors import InputError
 from exactfront.results.exports.table import segment_columns
 from exactfront.results.exports.wide import Solutions
-from exactfront.results.listing import Listing, caveats, thinned
+from exactfront.results.listing import Listing, caveats, input_warnings, thinned
 from exactfront.results.names import SEGMENTS
 from exactfront.results.result import Result
 from exactfront.results.shopping import Market
@@ -42,8 +42,10 @@ def render(result: Result, suffix: str) -> tuple[bytes, list[str]]:
             notes += _add_shopping_lists(book, listing, solutions, market)
         about = book.add_worksheet("About")
         about.set_column(0, 0, 100)
-        lines = [Path(record["model"]).name, result._summary(), ", ".join(result.titles)]
-        for row, line in enumerate([*lines, *caveats(record), *notes]):
+        title = result._title or Path(record["model"]).name
+        lines = [title, result._summary(), ", ".join(result.titles)]
+        warnings = [f"warning: {warning}" for warning in input_warnings(record)]
+        for row, line in enumerate([*lines, *caveats(record, listing), *warnings, *notes]):
             about.write_string(row, 0, line)
         book.close()
     return stream.getvalue(), notes

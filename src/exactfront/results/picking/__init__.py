@@ -8,13 +8,14 @@ import numpy as np
 
 from exactfront.errors import InputError, NoPoint
 from exactfront.results import reading
-from exactfront.results.listing import Listing, caveats
+from exactfront.results.listing import Listing, caveats, input_warnings
 from exactfront.results.names import SOLUTIONS, row_noun
 from exactfront.results.picking import rules
 from exactfront.results.picking.candidates import Candidates, Points, within
-from exactfront.results.picking.chosen import Neighbour, Pick, Values, shown
+from exactfront.results.picking.chosen import Neighbour, Pick, Values
 from exactfront.results.picking.limits import Limit, objective_index, parse_limit, parse_wish
 from exactfront.results.shopping import Market
+from exactfront.results.wording import denoised, shown, shown_as_limit
 from exactfront.wording import counted
 
 if TYPE_CHECKING:
@@ -33,12 +34,17 @@ def pick(
     if (best is not None) + bool(knee) + (near is not None) > 1:
         raise InputError("give only one of best, knee and near")
     record, market = result.record, Market.of(result.record)
-    listing, noun, notes = Listing.of(result), row_noun(record["files"]), list(caveats(record))
+    listing, noun = Listing.of(result), row_noun(record["files"])
+    notes, warnings = list(caveats(record, listing)), input_warnings(record)
+    remarks = [f"warning: {warning}" for warning in warnings]
     if not len(listing):
-        why = notes[0] if record["status"] == "partial" else record.get("message")
-        raise NoPoint(f"{result.folder}: there is no point to pick: {why or record['status']}")
+        why = (
+            notes if record["status"] == "partial" else [record.get("message") or record["status"]]
+        )
+        raise NoPoint(f"{result.folder}: there is no point to pick: {'; '.join(why + remarks)}")
     names = listing.names
     limits = [parse_limit(text, names, in_percent=bool(market)) for text in limit_texts]
+    limits = [limit._replace(is_noisy=listing.noisy[limit.objective]) for limit in limits]
     wish = None if near is None else parse_wish(near, names, in_percent=bool(market))
     objective = None if best is None else objective_index(best, names)
     free = set(range(len(names))).difference(limit.objective for limit in limits)
@@ -47,7 +53,7 @@ def pick(
 
     allowed = within(listing, limits)
     if not len(allowed):
-        raise NoPoint("; ".join([_nearest_miss(listing, limits, noun), *notes]))
+        raise NoPoint("; ".join([_nearest_miss(listing, limits, noun), *notes, *remarks]))
     if objective is not None:
         rule, (candidates, at) = f"the best {names[objective]}", rules.best(allowed, objective)
     elif wish is not None:
@@ -67,15 +73,17 @@ def pick(
         objectives,
         solution,
         notes,
+        warnings,
         market.shopping_list(solution) if market else None,
         f"{where}: {rule} of {among}",
+        _shown_objectives(candidates, at),
         [_neighbour(listing, other, objectives, limits, noun) for other in near_rows],
     )
 
 
 def _nearest_miss(listing: Listing, limits: Sequence[Limit], noun: str) -> str:
     candidates, at = rules.least_violation(within(listing, []), limits)
-    values = ", ".join(f"{name} {shown(z, 12)}" for name, z in _objectives(candidates, at).items())
+    values = ", ".join(f"{name} {z}" for name, z in _shown_objectives(candidates, at, 12).items())
     where = f"{'' if listing.closed is None else 'on '}{noun} {candidates.rows[at]}"
     return f"no point has {_joined(limits)}; the nearest is {where}, with {values}"
 
@@ -88,6 +96,16 @@ def _objectives(candidates: Candidates, at: int) -> Values:
     if isinstance(candidates, Points):
         return _listed(candidates.listing, int(candidates.rows[at]))
     return dict(zip(candidates.listing.names, candidates.values[at].tolist(), strict=True))
+
+
+def _shown_objectives(candidates: Candidates, at: int, digits: int = 8) -> dict[str, str]:
+    listing, is_mix = candidates.listing, len(candidates.mix(at)) > 1
+    return {
+        name: shown_as_limit(
+            denoised(z) if is_mix or listing.noisy[k] else z, listing.signs[k], digits
+        )
+        for k, (name, z) in enumerate(_objectives(candidates, at).items())
+    }
 
 
 def _listed(listing: Listing, row: int) -> Values:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from exactfront.results.shopping import ShoppingList
+from exactfront.results.wording import shown
 from exactfront.wording import for_terminal
 
 _SHOWN_VARIABLES = 200
@@ -30,8 +31,11 @@ class Pick:
     """The variables that are not zero."""
     notes: list[str] = field(repr=False)
     """Why a better point may exist, as when the result is partial."""
+    warnings: list[str] = field(repr=False)
+    """How the model's input was read, where that was in doubt."""
     shopping_list: ShoppingList | None = field(repr=False)
     _heading: str = field(repr=False)
+    _shown_objectives: dict[str, str] = field(repr=False)
     _neighbours: list[Neighbour] = field(repr=False)
 
     def __str__(self) -> str:
@@ -40,7 +44,7 @@ class Pick:
     def _lines(self) -> Iterator[str]:
         unit = "%" if self.shopping_list else ""
         yield self._heading
-        yield from _table([(name, shown(z) + unit) for name, z in self.objectives.items()])
+        yield from _table([(name, z + unit) for name, z in self._shown_objectives.items()])
         if self.shopping_list:
             yield "shopping list"
             yield from _table(_shopping_rows(self.shopping_list))
@@ -58,16 +62,7 @@ class Pick:
             trade = f"gains {_amounts(gains)} and loses {_amounts(costs)}"
             yield f"  {label} {trade}{'' if meets_limits else ', outside the limits'}"
         yield from (f"note: {note}" for note in self.notes)
-
-
-def shown(value: int | float, digits: int = 8) -> str:
-    """
-    >>> shown(1234567890), shown(723254.893642), shown(1234567890.25), shown(0.1 + 0.2)
-    ('1,234,567,890', '723,254.89', '1,234,567,890', '0.3')
-    """
-    if isinstance(value, int):
-        return f"{value:,}"
-    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:,.{digits}g}"
+        yield from (f"warning: {warning}" for warning in self.warnings)
 
 
 def _amounts(amounts: Mapping[str, int | float]) -> str:

@@ -22,6 +22,7 @@ _RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
     ">": operator.gt,
 }
 _SPELLINGS = {"≤": "<=", "=<": "<=", "≥": ">=", "=>": ">="}
+_NOISE = 1e-13
 # The value holds no such sign, so a name may.
 _LIMIT = re.compile(r"(.+?)(<=|>=|=<|=>|[<>≤≥])([^<>=≤≥]+)", re.DOTALL)
 
@@ -31,6 +32,8 @@ class Limit(NamedTuple):
     name: str
     relation: str
     value: Number
+    is_noisy: bool = False
+    """Then 8140.500000000001 counts as 8140.5."""
 
     @property
     def is_upper(self) -> bool:
@@ -42,12 +45,16 @@ class Limit(NamedTuple):
 
     def admits(self, values: Any) -> Any:
         """In floats, for one value or an array."""
-        return _RELATIONS[self.relation](values, float(self.value))
+        side = float(self.value)
+        room = self.is_noisy * _NOISE * abs(side) * (1 if self.is_upper != self.is_strict else -1)
+        return _RELATIONS[self.relation](values, side + room)
 
     def admitted(self, listing: Listing) -> NDArray[np.bool_]:
         """Exactly: where floats cannot tell a value from the limit, its digits do."""
         values = listing.values[:, self.objective]
         mask: NDArray[np.bool_] = self.admits(values)
+        if self.is_noisy:
+            return mask
         close = np.flatnonzero(values == float(self.value))
         texts = listing.texts[:, self.objective].gather(close)
         holds = _RELATIONS[self.relation]

@@ -1,29 +1,53 @@
-// The result's data. A piece is a segment, or a point, whose two ends are the same.
-// A place is a piece and a share t of the way along it.
-const data = JSON.parse(document.getElementById("data").textContent);
+// The result's data, and the rules of `pick`. A piece is a segment, or a point, whose two ends are the same.
+// A place is a piece and a share t of the way along it. Limits are a pair [least, most] for each objective.
+const data = JSON.parse(element("data").textContent);
 const axes = data.names.map((_, k) => k);
-const pieces = data.rows.map((row, at) =>
-  data.closed ? { row, from: 2 * at, to: 2 * at + 1 } : { row, from: at, to: at });
+const areEqual = (a, b) => axes.every((k) => a[k] === b[k]);
+const pieces = data.rows.map((row, at) => {
+  const from = data.closed ? 2 * at : at, isSegment = data.closed && !areEqual(data.values[from], data.values[from + 1]);
+  return { row, at, from, to: isSegment ? from + 1 : from };
+});
 const unit = data.market ? "%" : "";
 // An open end is dominated, so a point just inside stands for it.
 const INSIDE = 1e-9;
+// In an objective of computed floats, 8140.500000000001 counts as 8140.5.
+const NOISE = 1e-13;
+const denoised = (value, k) => (data.noisy[k] ? Number(value.toPrecision(14)) : value);
+const widened = (limits) => limits.map((sides, k) =>
+  sides.map((value, side) => (data.noisy[k] ? value + (side ? NOISE : -NOISE) * Math.abs(value) : value)));
 
 const between = (a, b, t) => (t === 1 ? b : a + t * (b - a));
 const clamp = (x, low, high) => Math.min(Math.max(x, low), high);
-const valuesAt = ({ piece, t }) =>
-  axes.map((k) => between(data.values[piece.from][k], data.values[piece.to][k], t));
+const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
+const extent = (points) => axes.map((k) => points.reduce(
+  ([low, high], z) => [Math.min(low, z[k]), Math.max(high, z[k])], [Infinity, -Infinity]));
+const whole = extent(data.values);
+const spreads = whole.map(([low, high]) => high - low || 1);
+// The last digits of a mix of two ends are noise.
+const mixPlaces = whole.map(([low, high]) => clamp(13 - Math.floor(Math.log10(Math.max(-low, high) || 1)), 0, 100));
+
+// Of the two sides of a limit, the one that says how bad the objective may be.
+const badSide = (k) => (data.signs[k] > 0 ? 1 : 0);
+// Rounded to the bad side, so that as a limit it admits its own point.
+const shownObjective = (value, k, side = data.signs[k]) => shown(denoised(value, k), data.market ? 6 : 8, side) + unit;
+const isInside = ({ t }) => t > 0 && t < 1;
+const nameOf = ({ piece, t }) =>
+  `${piece.from === piece.to ? "" : { 0: "the start of ", 1: "the end of " }[t] ?? "inside "}${data.noun} ${piece.row}`;
 const endsOf = ({ piece, first, last }) => [first, last].map((t) => valuesAt({ piece, t }));
 
-function extent(points) {
-  return axes.map((k) => points.reduce(
-    ([low, high], z) => [Math.min(low, z[k]), Math.max(high, z[k])], [Infinity, -Infinity]));
+function valuesAt(place) {
+  const a = data.values[place.piece.from], b = data.values[place.piece.to];
+  if (!isInside(place)) return place.t ? b : a;
+  return axes.map((k) => Number(between(a[k], b[k], place.t).toFixed(mixPlaces[k])));
 }
 
-// The part of each piece that meets the limits, which are a pair [least, most] for each objective.
-function stretchesWithin(limits) {
+// The part of each piece that meets the limits.
+function stretchesWithin(typed) {
+  const limits = widened(typed);
+  if (!limits.every(([least, most]) => least <= most)) return [];
   return pieces.flatMap((piece) => {
     let first = data.closed && !data.closed[piece.from] ? INSIDE : 0;
-    let last = data.closed && !data.closed[piece.to] ? 1 - INSIDE : 1;
+    let last = piece.from === piece.to ? first : data.closed[piece.to] ? 1 : 1 - INSIDE;
     for (const k of axes) {
       const a = data.values[piece.from][k], b = data.values[piece.to][k];
       if (Math.max(a, b) < limits[k][0] || Math.min(a, b) > limits[k][1]) return [];
@@ -32,19 +56,58 @@ function stretchesWithin(limits) {
       first = Math.max(first, Math.min(...crossings));
       last = Math.min(last, Math.max(...crossings));
     }
-    const inOrder = limits.every(([least, most]) => least <= most);
-    return inOrder && first <= last ? [{ piece, first, last }] : [];
+    return first <= last ? [{ piece, first, last }] : [];
   });
 }
+const everything = stretchesWithin(axes.map(() => [-Infinity, Infinity]));
+
+// The objectives in which a place breaks the limits.
+function brokenBy(place, typed) {
+  const limits = widened(typed), z = valuesAt(place), noise = (k) => (isInside(place) ? 10 ** -mixPlaces[k] : 0);
+  return axes.filter((k) => z[k] < limits[k][0] - noise(k) || z[k] > limits[k][1] + noise(k));
+}
+
+// In the order of `pick`, in which the first of equals wins: at a corner, the segment that starts there.
+const candidates = (stretches) => ["first", "last"].flatMap((end) =>
+  stretches.map((stretch) => ({ piece: stretch.piece, t: stretch[end] })));
 
 // Ties go to the other objectives, in their order.
 function bestOf(stretches, objective) {
-  const places = stretches.flatMap(({ piece, first, last }) => [{ piece, t: first }, { piece, t: last }]);
-  return places.reduce((best, place) => {
+  return candidates(stretches).reduce((best, place) => {
     const a = valuesAt(place), b = valuesAt(best);
     const k = [objective, ...axes].find((j) => a[j] !== b[j]);
     return data.signs[k] * (a[k] - b[k]) < 0 ? place : best;
   });
+}
+
+// The place that breaks the limits least, with each objective in shares of its range.
+function nearestTo(limits) {
+  const corner = limits.map((sides) => sides.findLast(Number.isFinite));
+  const limited = axes.filter((k) => corner[k] !== undefined);
+  const towardsCorner = ({ piece, first, last }) => {
+    const a = data.values[piece.from], b = data.values[piece.to];
+    const product = (z) => sum(limited.map((k) => ((z[k] - a[k]) * (b[k] - a[k])) / spreads[k] ** 2));
+    return { piece, t: clamp(product(corner) / (product(b) || 1), first, last) };
+  };
+  const places = [...candidates(everything), ...everything.map(towardsCorner)];
+  const misses = places.map((place) => Math.hypot(...valuesAt(place).flatMap((value, k) =>
+    [limits[k][0] - value, value - limits[k][1]].map((excess) => Math.max(excess, 0) / spreads[k]))));
+  return places[misses.indexOf(misses.reduce((a, b) => Math.min(a, b)))];
+}
+
+// Where two segments meet, their solutions can differ, and `pick` takes that of the later one.
+function asPicked(place) {
+  const next = pieces[place.piece.at + 1];
+  const meet = place.t === 1 && next && data.closed[next.from] && areEqual(data.values[next.from], valuesAt(place));
+  return meet ? { piece: next, t: 0 } : place;
+}
+
+// The next point or end of a stretch in a direction. `also` is a further place to stop at.
+function stepFrom(place, direction, stretches, also) {
+  const order = (a, b) => direction * (a.piece.row - b.piece.row || a.t - b.t);
+  const stops = [...candidates(stretches).map(asPicked), ...also].sort(order);
+  const isFurther = (stop) => order(stop, place) > 0 && !areEqual(valuesAt(stop), valuesAt(place));
+  return (place ? stops.find(isFurther) : stops[0]) ?? place;
 }
 
 // From a variable's number to its value.
@@ -56,24 +119,4 @@ function solutionAt({ piece, t }) {
   });
   const used = [...new Set([...a.keys(), ...b.keys()])];
   return new Map(used.map((j) => [j, between(a.get(j) ?? 0, b.get(j) ?? 0, t)]).filter(([, x]) => x));
-}
-
-function nameOf({ piece, t }) {
-  const isInside = piece.from !== piece.to && t > 0 && t < 1;
-  return `${isInside ? "inside " : ""}${data.noun} ${piece.row}`;
-}
-
-function shown(value, digits = 8) {
-  const size = Math.abs(value);
-  if (size && (size < 1e-6 || size >= 1e16)) return Number(value.toPrecision(digits)).toExponential();
-  const options = size >= 10 ** (digits - 1) ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
-  return (value + 0).toLocaleString("en-US", options);
-}
-
-// Users' text enters the page only here, and only as text nodes and attribute values.
-function add(parent, tag, attributes = {}, text = "") {
-  const element = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.textContent = text;
-  return element;
 }
