@@ -129,10 +129,6 @@ def test_every_spelling_gives_the_clean_table_and_no_warning(save, kind):
 
 NOTED = {
     "Windows-1252": wide().encode("cp1252"),
-    "first row is taken as the oldest": dateless(wide()),
-    "no dates": wide(lambda d: f"week {DAYS.index(d)}"),
-    "there are no dates": wide(lambda d: str(DAYS.index(d) + 1)),
-    "oldest": dateless(long(by_asset=True)),
     "want of a date: line 10": wide() + "Average,1,2,3\n",
     "as text: 'remark'": wide().replace("\n", ",remark\n"),
     "no asset has a price: 2023-12-26": wide() + "2023-12-26,,NA,-\n",
@@ -145,6 +141,28 @@ def test_what_is_assumed_is_said(save, note):
     with pytest.warns(InputWarning, match=note):
         model = generate(prices=save(NOTED[note]))
     assert model == generate(prices=save(wide()))
+
+
+UNDATED = {
+    "no column": lambda order: dateless(wide(order=order)),
+    "labels": lambda order: wide(lambda d: f"week {DAYS.index(d)}", order=order),
+    "a count": lambda order: wide(lambda d: str(DAYS[::order].index(d) + 1), order=order),
+    "day and month as a number": lambda order: wide(lambda d: f"{d.day}{d:%m%Y}", order=order),
+    "long": lambda order: (
+        "ticker,price\n"
+        + "".join(dateless(long(header="", by_asset=True)).splitlines(keepends=True)[::order])
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", UNDATED)
+@pytest.mark.parametrize(("order", "option"), [(1, "oldest-first"), (-1, "newest-first")])
+def test_rows_without_dates_need_their_order(save, kind, order, option):
+    path = save(UNDATED[kind](order))
+    with pytest.raises(InputError, match=r"line 2: there are no dates.*give --row-order"):
+        generate(prices=path)
+    tickers, rows = table(path, row_order=option)
+    assert [[row[tickers.index(name)] for name in TICKERS] for row in rows] == PRICES
 
 
 def test_a_file_without_a_header_gets_names(save):
@@ -201,8 +219,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(save, text, message, hint
     assert table(save(text), **hints) == (["A"], [[price] for price in prices])
 
 
-def test_row_order_and_encoding_are_options(save):
-    assert table(save(dateless(wide(order=-1))), row_order="newest-first") == (TICKERS, PRICES)
+def test_the_encoding_is_an_option(save):
     russian = wide(header=("Дата", "Газ", "B", "T")).encode("cp1251")
     assert table(save(russian), encoding="cp1251")[0] == ["Газ", "B", "T"]
 

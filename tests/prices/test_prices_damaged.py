@@ -5,6 +5,7 @@ import random
 
 import pytest
 from prices.test_prices import NOTED, SAME
+from prices.test_two_readings import QUOTES, SIDE_BY_SIDE
 
 from exactfront.errors import InputError
 from exactfront.families.portfolio import generate
@@ -14,7 +15,11 @@ PIECES = [
     *(b"NA", b"1e99", b"99999999999999999999", b"0000-00-00", b"9999-12-31 23:99", b"2003W99"),
     *(b"sep=", b"ticker", b"Open,High,Low", b"date", b"\n,,,\n", "²".encode(), "٣".encode()),
 ]
-SAMPLES = [c.encode() if isinstance(c, str) else c for c in (*SAME.values(), *NOTED.values())]
+SAMPLES = [
+    content.encode() if isinstance(content, str) else content
+    for kinds in (SAME, NOTED, QUOTES, SIDE_BY_SIDE)
+    for content in kinds.values()
+]
 
 
 def damaged(content, rng):

@@ -1,9 +1,12 @@
 """Instance generators, by name. Each module has `generate`, whose keywords are its options."""
 
+import functools
 import importlib
 from collections.abc import Callable
+from typing import Any
 
 from exactfront.model.problem import Problem
+from exactfront.model.remarks import keeping_warnings
 
 FAMILIES = {
     "portfolio": "Integer mean-variance portfolios, from a price file or a synthetic market.",
@@ -16,7 +19,12 @@ FAMILIES = {
 }
 
 
+@functools.cache
 def generator(family: str) -> Callable[..., Problem]:
     module = importlib.import_module(f"{__name__}.{family.replace('-', '_')}")
-    generate: Callable[..., Problem] = module.generate
+
+    @functools.wraps(module.generate)
+    def generate(**options: Any) -> Problem:
+        return keeping_warnings(lambda: module.generate(**options))
+
     return generate

@@ -1,29 +1,27 @@
 """Prices for the portfolio family: the choice of rows and assets, and a synthetic market."""
 
-import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactfront.errors import InputError, InputWarning
+from exactfront.errors import InputError
+from exactfront.families import splits
 from exactfront.model.numbers import Number, divide
+from exactfront.model.remarks import warn_of_input
 from exactfront.prices import PriceFile
 from exactfront.prices.hints import listed
 from exactfront.prices.shapes import Period
 
 _SYNTHETIC_WEEKS = 209
 _FACTORS = 4
-# A two-for-one split halves a price; ordinary weeks stay well inside this ratio.
-_SPLIT_RATIO = 1.8
 _LONGEST_GAP = 2
 _TOO_MANY = f"more than {_LONGEST_GAP} prices in a row are missing"
 _REPORTS = {
     "dropped": f"assets are left out where {_TOO_MANY}",
     "filled": "missing prices are filled with the last known one",
-    "jumps": "price jumps look like unadjusted splits",
 }
 
 
@@ -65,7 +63,7 @@ def file_prices(
     names: Sequence[str],
     rng: np.random.Generator,
 ) -> tuple[PriceTable, dict[str, list[str]]]:
-    """The chosen assets over these periods, and what was done about missing prices and jumps."""
+    """The chosen assets over these periods, and what was done about missing prices."""
     gaps = {
         asset: f"{ticker} ({gap})"
         for asset, ticker in enumerate(file.tickers)
@@ -85,11 +83,43 @@ def file_prices(
         np.column_stack([_filled(column) for column in zip(*rows, strict=True)]),
         [_last_known(file, periods, asset) for asset in assets],
     )
-    facts = {"dropped": [] if names else [*gaps.values()], "filled": filled, "jumps": _jumps(table)}
+    facts = {"dropped": [] if names else [*gaps.values()], "filled": filled}
     for kind, cases in facts.items():
         if cases:
             warn(source, f"{_REPORTS[kind]}: {listed(cases, 5)}")
     return table, facts
+
+
+def with_splits(
+    table: PriceTable, file: PriceFile, source: str, named: Sequence[str], *, required: bool
+) -> tuple[PriceTable, dict[str, list[str]]]:
+    """The prices adjusted for the splits of the `named` assets, and the jumps that stay."""
+    for name in named:
+        if name not in file.tickers and list(named) not in (["all"], ["none"]):
+            known = listed([*file.tickers], 50)
+            raise InputError(f"splits takes none, all or tickers, not {name!r} (known: {known})")
+    found = splits.jumps(table.rows)
+    undone = [j for j in found if list(named) == ["all"] or table.tickers[j.asset] in named]
+
+    def described(jump: splits.Jump, change: str) -> str:
+        return f"{table.tickers[jump.asset]} {change} on {table.dates[jump.row]}"
+
+    kept = [described(j, f"{j.factor - 1:+.0%}") for j in found if j not in undone]
+    ratios = [described(j, "{} for {}".format(*j.ratio.as_integer_ratio())) for j in undone]
+    if kept and not named:
+        doubt = f"price jumps look like unadjusted splits: {listed(kept, 5)}"
+        if required:
+            raise InputError(
+                f"{doubt}; give --splits none if the prices really moved so, --splits all to "
+                "adjust the earlier prices, or --splits with the tickers that were split"
+            )
+        warn(source, doubt)
+    if calm := sorted({*named} & {*table.tickers} - {table.tickers[j.asset] for j in found}):
+        warn(source, f"no price jump looks like a split, so nothing is adjusted: {listed(calm)}")
+    if undone:
+        warn(source, f"earlier prices are adjusted for these splits: {listed(ratios, 5)}")
+    facts = {"jumps": kept} | ({"splits": ratios} if ratios else {})
+    return replace(table, rows=splits.adjusted(table.rows, undone)), facts
 
 
 def choose_periods(file: PriceFile, start: int, window: int | None) -> Sequence[Period]:
@@ -106,7 +136,7 @@ def choose_periods(file: PriceFile, start: int, window: int | None) -> Sequence[
 
 
 def warn(source: str, message: str) -> None:
-    warnings.warn(f"{source}: {message}", InputWarning, stacklevel=1)
+    warn_of_input(f"{source}: {message}")
 
 
 def _long_gap(file: PriceFile, periods: Sequence[Period], asset: int) -> str | None:
@@ -149,11 +179,3 @@ def _filled(prices: Sequence[float | None]) -> list[float]:
     """Each missing price is the one before it; at the start, the first that is known."""
     last = next(filter(None, prices))
     return [last := last if price is None else price for price in prices]
-
-
-def _jumps(table: PriceTable) -> list[str]:
-    ratios = table.rows[1:] / table.rows[:-1]
-    return [
-        f"{table.tickers[asset]} {ratios[row, asset] - 1:+.0%} on {table.dates[row + 1]}"
-        for row, asset in np.argwhere(np.maximum(ratios, 1 / ratios) >= _SPLIT_RATIO)
-    ]

@@ -48,6 +48,8 @@ def generate(
     row_order: RowOrder | None = None,
     sheet: str | None = None,
     price_column: str | None = None,
+    every_column: bool = False,
+    splits: list[str] | None = None,
     encoding: str | None = None,
 ) -> Problem:
     """Whole numbers of shares within a budget: most return, least risk.
@@ -75,6 +77,8 @@ def generate(
         row_order: The order of the rows in a file without dates.
         sheet: The sheet of a workbook, or the object in R data, if there are several.
         price_column: The column of prices, if an asset has several, such as Open and Close.
+        every_column: Take each column as an asset, even if some look like one share's quotes.
+        splits: Which price jumps are unadjusted share splits: none, all, or those of these tickers.
         encoding: The encoding of a text file, such as cp1251, if it is not recognised.
     """
     require_between("assets", assets, 1, _MAX_ASSETS)
@@ -93,7 +97,7 @@ def generate(
         raise InputError("max-holdings and periods-per-year need a budget")
     if budget is not None and budget_factor != _BUDGET_FACTOR:
         raise InputError("give a budget or a budget-factor, not both")
-    tickers = [name.strip() for item in tickers or () for name in item.split(",") if name.strip()]
+    tickers, splits = _names(tickers), _names(splits)
     if tickers and (assets or not prices):
         raise InputError("tickers need a price file, and go in place of a number of assets")
     if (sector_cap < 1) != bool(sectors):
@@ -101,20 +105,22 @@ def generate(
 
     rng = random_source(seed)
     origin: dict[str, Any] = {"family": "portfolio", "seed": seed, "synthetic": prices is None}
+    source = prices.name if prices else "the synthetic market"
     if prices is None:
         table = market.synthetic_prices(assets or _SYNTHETIC_ASSETS, window, rng)
     else:
-        hints = Hints(decimal, date_order, row_order, sheet, price_column, encoding)
+        hints = Hints(decimal, date_order, row_order, sheet, price_column, encoding, every_column)
         file = read_prices(prices, hints)
         with placed(str(prices)):
             periods = market.choose_periods(file, start, window)
-            table, facts = market.file_prices(file, str(prices), periods, assets, tickers, rng)
+            table, facts = market.file_prices(file, source, periods, assets, tickers, rng)
             require_between("the number of assets", len(table.tickers), 1, _MAX_ASSETS)
+            # The paper's recipe makes a benchmark of its data as they are, jumps included.
+            table, jumps = market.with_splits(table, file, source, splits, required=bool(budget))
         for note in file.notes:
-            market.warn(str(prices), note)
-        origin |= {"prices": prices.name, **facts}
+            market.warn(source, note)
+        origin |= {"prices": prices.name, **facts, **jumps}
 
-    source = str(prices or "the synthetic market")
     last = table.last if budget is None else list(map(investor.quoted, table.last))
     costs = [price * lot for price in last]
     origin |= {"first": table.dates[0], "last": table.dates[-1], "digits": digits, "lot": lot}
@@ -150,6 +156,10 @@ def generate(
     if doubt := _doubt(variables[: len(costs)], costs, money, objectives[0], option):
         market.warn(source, doubt)
     return Problem(variables, objectives, rows, origin)
+
+
+def _names(items: Sequence[str] | None) -> list[str]:
+    return [name.strip() for item in items or () for name in item.split(",") if name.strip()]
 
 
 def _per_year(table: market.PriceTable, source: str) -> float:

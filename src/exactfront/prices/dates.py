@@ -86,7 +86,10 @@ def is_date(text: str) -> bool:
     return bool(readings(text))
 
 
-def stamps(texts: Sequence[str], places: Sequence[str], given: DateOrder | None) -> list[Stamp]:
+def stamps(
+    texts: Sequence[str], places: Sequence[str], given: DateOrder | None, *, alone: bool = True
+) -> list[Stamp]:
+    """Dates that stand `alone` only order their rows. Others have to match another column's."""
     place_of = dict(zip(reversed(texts), reversed(places), strict=True))
     found = {text: readings(text) for text in dict.fromkeys(texts)}
     orders = [given] if given else list(_ORDERS)
@@ -100,7 +103,7 @@ def stamps(texts: Sequence[str], places: Sequence[str], given: DateOrder | None)
     if len(found) >= _CONVINCING:
         rivals = [moments for moments in rivals if _in_order(moments)] or rivals
     doubtful = [text for text, *each in zip(found, *rivals, strict=True) if len(set(each)) > 1]
-    if any(_ranking(moments) != _ranking(rivals[0]) for moments in rivals):
+    if doubtful and not (alone and all(_ranking(each) == _ranking(rivals[0]) for each in rivals)):
         raise InputError(
             f"{place_of[doubtful[0]]}: the date {doubtful[0]!r} can be read in several ways, "
             f"which order the rows differently; give --date-order {' or '.join(orders)}"

@@ -18,6 +18,7 @@ class Hints:
     sheet: str | None = None
     price_column: str | None = None
     encoding: str | None = None
+    every_column: bool = False
 
     def __post_init__(self) -> None:
         for name, value, kind in (
@@ -27,6 +28,8 @@ class Hints:
         ):
             if value is not None and value not in get_args(kind):
                 raise InputError(f"{name} must be {' or '.join(get_args(kind))}, not {value!r}")
+        if self.every_column and self.price_column is not None:
+            raise InputError("give every-column or a price-column, not both")
 
 
 def listed(names: list[str], most: int = 8) -> str:

@@ -4,16 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise, zip_longest
+from itertools import accumulate, pairwise, zip_longest
 
 from exactfront.errors import InputError
-from exactfront.prices.amounts import is_amount, is_missing, letters, may_be_ticker
+from exactfront.prices.amounts import are_names, is_amount, is_missing, letters, may_be_ticker
 from exactfront.prices.dates import is_date
 from exactfront.prices.hints import listed
 from exactfront.prices.lines import Line, require_few_cells
 
 _SAMPLE_LINES = 60
-_DATE_COLUMNS = 12
 _DIGIT = re.compile(r"\d")
 
 
@@ -23,7 +22,8 @@ class Table:
     above: list[Line]
     """All lines before the prices, for headers of several lines."""
     rows: list[Line]
-    date_column: int | None
+    date_columns: list[int]
+    """Several if assets bring their own. The first has a date in most rows."""
     width: int
     notes: list[str] = field(default_factory=list)
 
@@ -37,20 +37,20 @@ class Table:
 
 
 def find_table(lines: list[Line]) -> Table:
-    lines = [line for line in lines if not _is_comment(line)]
-    date_column = _date_column(lines)
-    if date_column is None and any(map(_is_line_of_dates, lines[:_SAMPLE_LINES])):
+    lines = _with_groups_filled([line for line in lines if not _is_comment(line)])
+    date_columns = _date_columns(lines)
+    if not date_columns and any(map(_is_line_of_dates, lines[:_SAMPLE_LINES])):
         lines = _transposed(lines)
-        date_column = _date_column(lines)
+        date_columns = _date_columns(lines)
     least = _usual([_filled(line) for line in lines if any(map(is_amount, line.cells))]) // 2 + 1
-    priced = (n for n, line in enumerate(lines) if _has_prices(line, date_column, least))
-    first = next((n for n in priced if date_column is not None or not _has_tickers(lines, n)), None)
+    priced = (n for n, line in enumerate(lines) if _has_prices(line, date_columns, least))
+    first = next((n for n in priced if date_columns or not _has_tickers(lines, n)), None)
     if first is None:
         raise InputError("no prices were found: they need a row per date and a column per asset")
     width = _usual([len(line.cells) for line in lines[first:] if _filled(line) > 1])
     width = width or len(lines[first].cells)
-    at = _header_index(lines[:first], lines[first], date_column)
-    table = Table(None if at is None else lines[at], lines[:first], [], date_column, width)
+    at = _header_index(lines[:first], lines[first], next(iter(date_columns), None))
+    table = Table(None if at is None else lines[at], lines[:first], [], date_columns, width)
     _collect_rows(table, lines, first if at is None else at + 1, first)
     require_few_cells(width * len(table.rows))
     # R writes no name over its column of row names.
@@ -82,14 +82,44 @@ def _is_comment(line: Line) -> bool:
     return line.cells[0].startswith(("#", "//")) and _filled(line) == 1 and line.cells[0] != "#N/A"
 
 
-def _date_column(lines: list[Line]) -> int | None:
+def _with_groups_filled(lines: list[Line]) -> list[Line]:
+    """Merged cells and pivot tables show a long form's date, or its ticker, once for each group."""
+    starts = (next(c for c, cell in enumerate(line.cells) if cell) for line in lines)
+    outer = min(starts, default=0)
+    body = [
+        at
+        for at, line in enumerate(lines)
+        if line.cell(outer + 1) and any(map(is_amount, line.cells[outer + 2 :]))
+    ]
+    shown = [lines[at].cell(outer) for at in body]
+    heads = list(filter(None, shown))
+    if not heads or not shown[0] or len(set(heads)) < len(heads) or 3 * len(heads) > 2 * len(body):
+        return lines
+    groups = list(accumulate(shown, lambda above, text: text or above))
+    inner = [lines[at].cell(outer + 1) for at in body]
+    if not (are_names(inner) if mostly(is_date, heads) else mostly(is_date, inner)):
+        return lines
+    if len(set(inner)) == len(inner) and not (len(heads) == 1 and are_names(heads)):
+        return lines
+    filled = list(lines)
+    for at, group in zip(body, groups, strict=True):
+        place, cells = lines[at]
+        filled[at] = Line(place, [*cells[:outer], group, *cells[outer + 1 :]])
+    return filled
+
+
+def _date_columns(lines: list[Line]) -> list[int]:
     sample = lines[:: len(lines) // _SAMPLE_LINES + 1]
     sample = [line for line in sample if any(map(is_amount, line.cells))]
     width = _usual([len(line.cells) for line in sample])
-    for column in [c for c in range(width) if c < _DATE_COLUMNS or c >= width - 2]:
-        if mostly(is_date, [line.cell(column) for line in sample]):
-            return column
-    return None
+    shares = {}
+    for column in range(width):
+        cells = [cell for line in sample if not is_missing(cell := line.cell(column))]
+        # A few cells rule out most columns of a wide table.
+        if any(map(is_date, cells[:: len(cells) // 4 + 1])) and mostly(is_date, cells):
+            shares[column] = sum(map(is_date, cells)) / len(sample)
+    first = next((column for column, share in shares.items() if share > 0.5), None)
+    return [] if first is None else [first, *(column for column in shares if column != first)]
 
 
 def _is_line_of_dates(line: Line) -> bool:
@@ -103,13 +133,19 @@ def _transposed(lines: list[Line]) -> list[Line]:
     return [Line(f"column {number}", list(cells)) for number, cells in columns if any(cells)]
 
 
-def _has_prices(line: Line, date_column: int | None, least: int) -> bool:
-    if date_column is not None:
-        others = line.cells[:date_column] + line.cells[date_column + 1 :]
-        return is_date(line.cell(date_column)) and any(map(is_amount, others))
+def _has_prices(line: Line, date_columns: list[int], least: int) -> bool:
+    if date_columns:
+        others = (cell for column, cell in enumerate(line.cells) if column not in date_columns)
+        return is_date(_date_of(line, date_columns)) and any(map(is_amount, others))
     cells = [cell for cell in line.cells if not is_missing(cell)]
     labels = sum(not is_amount(cell) for cell in cells)
     return labels < len(cells) and labels <= 1 and _filled(line) >= least
+
+
+def _date_of(line: Line, date_columns: list[int]) -> str:
+    """An asset with its own dates may begin later or end sooner than the others."""
+    cells = list(map(line.cell, date_columns))
+    return next((cell for cell in cells if not is_missing(cell)), cells[0])
 
 
 def _has_tickers(lines: list[Line], at: int) -> bool:
@@ -151,14 +187,14 @@ def _looks_dated(text: str) -> bool:
 
 def _collect_rows(table: Table, lines: list[Line], start: int, first: int) -> None:
     """Pass over titles, units, repeated headers and closing remarks, but over no row of prices."""
-    column, skipped = table.date_column, []
-    last = next(n for n in reversed(range(len(lines))) if _has_prices(lines[n], column, 1))
+    columns, skipped = table.date_columns, []
+    last = next(n for n in reversed(range(len(lines))) if _has_prices(lines[n], columns, 1))
     for at, line in enumerate(lines[start:], start):
         if table.header and line.cells == table.header.cells:
             continue
-        key = line.cell(column or 0)
+        key = _date_of(line, columns or [0])
         numbers = any(map(is_amount, line.cells))
-        if column is None:
+        if not columns:
             keep = numbers or (at > first and all(map(is_missing, line.cells[1:] or line.cells)))
             keep = keep and (table.width == 1 or len(line.cells) > 1 or is_amount(key))
             keep = keep or (table.width == 1 and first < at < last)
@@ -177,6 +213,6 @@ def _collect_rows(table: Table, lines: list[Line], start: int, first: int) -> No
 
 def _has_row_names(table: Table) -> bool:
     texts = [row.cell(0) for row in table.rows]
-    if table.header and table.date_column == 0:
+    if table.header and table.date_columns[:1] == [0]:
         return not re.search("dat|time|day|week|month", table.header.cells[0].lower())
     return is_counter(texts)

@@ -1,27 +1,27 @@
 """From a table in wide or long form to one period per date, oldest first."""
 
+import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from exactfront.errors import InputError
-from exactfront.prices import dates
+from exactfront.prices import dates, quotes
 from exactfront.prices.amounts import are_names, is_amount, is_missing
 from exactfront.prices.hints import Hints, listed
 from exactfront.prices.layout import Table, is_counter, mostly
 from exactfront.prices.lines import Line, require_few_cells
+from exactfront.prices.quotes import plain
 
 _TIME_NAMES = re.compile(
     r"|#|t|n|no|nr|id|row|obs|index|unnamed 0|period|time|timestamp|day|week|month|year|"
     r"dates?|datum|fecha|data|tag|woche"
 )
 _TICKER_NAMES = re.compile(r"ticker|tic|symbol|asset|stock|security|code|isin|permno|name|variable")
-_PRICE_NAMES = [
-    re.compile(r"adj(usted)? ?(close|price)?|close adj(usted)?"),
-    re.compile(r"close|closing price|close price|close last|last|px last|schluss(kurs)?"),
-    re.compile(r"prices?|prc|value|kurs|preis|prix|cours|precio|prezzo"),
-]
+# Years, months or weeks such as 202403, a spreadsheet's day numbers, and Unix times.
+_TIME_RANGES = [(1800, 2200), (180_001, 220_053), (10_000, 80_000), (1e8, 1e19)]
 
 Key = datetime | float
 
@@ -36,36 +36,58 @@ class Period:
     """Why no model can use this period."""
 
 
+class _Entry(NamedTuple):
+    """One asset's price at one time."""
+
+    key: Key
+    label: str
+    ticker: str
+    text: str
+    place: str
+    flaw: str | None
+
+
 def arrange(table: Table, hints: Hints, stem: str) -> tuple[list[str], list[Period]]:
-    samples = {c: table.sample(c) for c in range(table.width) if c != table.date_column}
-    time_column = table.date_column
-    if time_column is None and _counts_time(table, samples[0]):
-        time_column = 0
-    samples = {c: s for c, s in samples.items() if c != time_column and (s or table.name(c))}
+    samples = {c: table.sample(c) for c in range(table.width) if c not in table.date_columns}
+    times = _time_columns(table, samples)
+    samples = {c: s for c, s in samples.items() if c not in times and (s or table.name(c))}
     if 0 in samples and _counts_time(table, samples[0]) and mostly(is_amount, samples[0]):
         del samples[0]
     texts = [c for c, sample in samples.items() if sample and are_names(sample)]
-    keys = _keys(table, time_column, hints)
-    ticker_column = _ticker_column(table, samples, texts, keys)
+    labels = [row.cell(times[0]) if times else row.place for row in table.rows]
+    ticker_column = _ticker_column(table, samples, texts, list(filter(None, labels)))
     numeric = [c for c in samples if c not in texts and c != ticker_column]
     if not numeric:
         raise InputError("no column holds prices")
     if ticker_column is not None:
-        tickers, periods = _long(table, keys, ticker_column, _price_column(table, numeric, hints))
+        price_column = _price_column(table, numeric, hints)
+        tickers, periods = _long(table, labels, hints, ticker_column, price_column)
     else:
         if texts:
             table.notes.append(f"passed over as text: {listed([_title(table, c) for c in texts])}")
-        tickers, periods = _wide(table, keys, _assets(table, numeric, hints, stem))
+        assets = _assets(table, numeric, hints, stem)
+        tickers, time_of = list(assets.values()), _own_times(table, times, numeric)
+        if len(used := {time_of.get(column) for column in assets}) > 1:
+            periods = _gathered(tickers, list(_side_by_side(table, hints, assets, time_of)))
+        else:
+            column = used.pop()
+            labels = labels if column is None else [row.cell(column) for row in table.rows]
+            periods = _wide(table, _keys(table, labels, hints), assets)
     periods.sort(key=lambda entry: entry[0])
     return tickers, _without_holidays(table, [period for _, period in periods])
 
 
-def _plain(name: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+|#", name.lower()))
-
-
 def _title(table: Table, column: int) -> str:
     return repr(table.name(column)) if table.name(column) else f"column {column + 1}"
+
+
+def _time_columns(table: Table, samples: dict[int, list[str]]) -> list[int]:
+    """Those with dates, or else a first one that tells the rows apart; and any of the same name."""
+    times = table.date_columns or ([0] if _counts_time(table, samples[0]) else [])
+    # pandas calls a second Date Date.1.
+    names = [re.sub(r"\.\d+$", "", table.name(column)) for column in range(table.width)]
+    known = {names[column] for column in times} - {""}
+    return times + [c for c, name in enumerate(names) if name in known and c not in times]
 
 
 def _counts_time(table: Table, sample: list[str]) -> bool:
@@ -74,64 +96,60 @@ def _counts_time(table: Table, sample: list[str]) -> bool:
     if table.width == 1 or not sample:
         return False
     if not mostly(is_amount, sample) or are_names(sample):
-        return len(set(cells)) == len(cells) or not _TICKER_NAMES.fullmatch(_plain(name))
+        return len(set(cells)) == len(cells) or not _TICKER_NAMES.fullmatch(plain(name))
     if is_counter(cells) and len(cells) > 3 and min(map(int, cells)) <= 1:
         return True
     # T, DAY and DATA are tickers too.
-    named = table.header is not None and _TIME_NAMES.fullmatch(_plain(name)) is not None
-    return named and (mostly(str.isdecimal, sample) or _plain(name) in ("date", "timestamp"))
+    named = table.header is not None and _TIME_NAMES.fullmatch(plain(name)) is not None
+    return named and (mostly(str.isdecimal, sample) or plain(name) in ("date", "timestamp"))
 
 
-def _keys(table: Table, column: int | None, hints: Hints) -> list[tuple[Key, str]]:
+def _keys(table: Table, labels: list[str], hints: Hints) -> list[tuple[Key, str]]:
     """What orders each row, and what it is called."""
-    places = [row.place for row in table.rows]
-    texts = places if column is None else [row.cell(column) for row in table.rows]
-    if table.date_column is not None:
-        return list(dates.stamps(texts, places, hints.date_order))
-    sign = -1 if hints.row_order == "newest-first" else 1
-    # Day numbers, years and Unix times order the rows; a mere count of the rows does not.
-    if all(re.fullmatch(r"[1-9][0-9]{3,18}(\.[0-9]+)?", text) for text in texts):
-        return [(float(text), text) for text in texts]
+    if table.date_columns:
+        return list(dates.stamps(labels, [row.place for row in table.rows], hints.date_order))
+    if _are_times(labels):
+        return [(float(label), label) for label in labels]
     if hints.row_order is None:
-        table.notes.append(
-            "there are no dates, so the first row is taken as the oldest; "
-            "give --row-order oldest-first or newest-first"
+        raise InputError(
+            f"{table.rows[0].place}: there are no dates, so this row may be the oldest or the "
+            "newest; give --row-order oldest-first or newest-first"
         )
-    position = {text: at for at, text in enumerate(dict.fromkeys(texts))}
-    return [(sign * position[text], text) for text in texts]
+    sign = -1 if hints.row_order == "newest-first" else 1
+    position = {label: at for at, label in enumerate(dict.fromkeys(labels))}
+    return [(sign * position[label], label) for label in labels]
+
+
+def _are_times(labels: list[str]) -> bool:
+    """A mere count of the rows does not order them, and neither does 4032024 for 4 March."""
+    if not all(re.fullmatch(r"[1-9][0-9]{3,18}(\.[0-9]+)?", label) for label in labels):
+        return False
+    return any(all(low <= float(n) <= high for n in labels) for low, high in _TIME_RANGES)
 
 
 def _ticker_column(
-    table: Table, samples: dict[int, list[str]], texts: list[int], keys: list[tuple[Key, str]]
+    table: Table, samples: dict[int, list[str]], texts: list[int], labels: list[str]
 ) -> int | None:
     """Only the long form has one."""
-    repeats = len(set(keys)) <= 2 * len(keys) / 3
-    named = [c for c in samples if _TICKER_NAMES.fullmatch(_plain(table.name(c)))]
+    repeats = len(set(labels)) <= 2 * len(labels) / 3
+    named = [c for c in samples if _TICKER_NAMES.fullmatch(plain(table.name(c)))]
     named = [c for c in named if c in texts or repeats]
-    if named and table.date_column is None and not repeats:
-        # Without dates, each asset's rows follow one another.
-        seen: dict[str, int] = {}
-        for at, row in enumerate(table.rows):
-            count = seen[row.cell(named[0])] = seen.get(row.cell(named[0]), 0) + 1
-            keys[at] = (count if keys[at][0] == at else -count, f"row {count}")
     if named or not repeats:
         return named[0] if named else None
     return max(texts, key=lambda c: len({row.cell(c) for row in table.rows}), default=None)
 
 
-def _wanted_fields(names: dict[int, str], hints: Hints) -> list[int]:
-    if hints.price_column is not None:
-        found = [c for c, name in names.items() if _plain(name) == _plain(hints.price_column)]
-        if not found:
-            known = listed(list(dict.fromkeys(names.values())))
-            raise InputError(f"there is no price column {hints.price_column!r} (known: {known})")
-        return found
-    matches = ([c for c in names if kind.fullmatch(_plain(names[c]))] for kind in _PRICE_NAMES)
-    return next(filter(None, matches), [])
+def _unknown_column(names: list[str], wanted: str) -> InputError:
+    known = listed(list(dict.fromkeys(names)))
+    return InputError(f"there is no price column {wanted!r} (known: {known})")
 
 
 def _price_column(table: Table, numeric: list[int], hints: Hints) -> int:
-    found = _wanted_fields({c: table.name(c) for c in numeric}, hints) or numeric
+    names = {c: table.name(c) for c in numeric}
+    found = quotes.price_columns(names, hints.price_column)
+    if not found and hints.price_column is not None:
+        raise _unknown_column([*names.values()], hints.price_column)
+    found = found or quotes.price_columns(names, "value") or numeric
     if len(found) > 1:
         titles = listed([_title(table, c) for c in found])
         raise InputError(f"the price may be in any of {titles}; give --price-column")
@@ -142,22 +160,19 @@ def _price_column(table: Table, numeric: list[int], hints: Hints) -> int:
 
 def _assets(table: Table, numeric: list[int], hints: Hints, stem: str) -> dict[int, str]:
     """The name of each column of prices."""
-    if table.header is None:
+    if not hints.every_column:
+        if assets := quotes.quoted_assets(table, numeric, hints.price_column, stem):
+            return assets
+        if hints.price_column is not None:
+            return {_numbered_column(table, numeric, hints.price_column): stem}
+        if four := quotes.moving_as_one(table, numeric):
+            raise InputError(
+                f"{listed([_title(table, c) for c in four])} move like the open, high, low and "
+                "close of one share; give --price-column, or --every-column if each is an asset"
+            )
+    if (header := table.header) is None:
         table.notes.append("there is no header, so the assets are called asset1, asset2 and so on")
         return {column: f"asset{number}" for number, column in enumerate(numeric, start=1)}
-    header = table.header
-    for line in table.above:
-        if {"open", "high", "low"} <= {_plain(cell) for cell in line.cells}:
-            # Quotes with several fields; another line may name their assets, as yfinance does.
-            numeric = _wanted_fields({c: line.cell(c) for c in numeric}, hints) or numeric
-            others = [o for o in table.above if o is not line and all(map(o.cell, numeric))]
-            if not others and len(numeric) == 1:
-                return {numeric[0]: stem}
-            header = others[-1] if others else header
-            break
-    else:
-        if hints.price_column is not None:
-            raise InputError("every column is an asset, so choose by --tickers, not --price-column")
     first_of: dict[str, int] = {}
     for column in numeric:
         if not (name := header.cell(column)):
@@ -170,6 +185,35 @@ def _assets(table: Table, numeric: list[int], hints: Hints, stem: str) -> dict[i
     return {column: name for name, column in first_of.items()}
 
 
+def _numbered_column(table: Table, numeric: list[int], wanted: str) -> int:
+    """For a table without a header."""
+    if wanted not in (str(column + 1) for column in numeric):
+        raise _unknown_column([table.name(c) or str(c + 1) for c in numeric], wanted)
+    return int(wanted) - 1
+
+
+def _own_times(table: Table, times: list[int], numeric: list[int]) -> dict[int, int]:
+    """The column of dates for each column of prices: the one before it, or else the one after."""
+    cells = {c: [row.cell(c) for row in table.rows] for c in times}
+    known = {c: [text for text in cells[c] if not is_missing(text)] for c in times}
+    # One that repeats itself, such as the day of the export, dates no prices.
+    others = [c for c in times[1:] if 2 * len(set(known[c])) > len(known[c])]
+    if all(cells[c] == cells[times[0]] for c in others):
+        return dict.fromkeys(numeric, times[0]) if times else {}
+    columns, time_of = sorted([times[0], *others, *numeric]), {}
+    if columns[0] in numeric and columns[-1] in numeric:
+        titles = listed([f"column {c + 1}" for c in sorted([times[0], *others])])
+        raise InputError(f"{titles} have different dates; put each before its own prices")
+    time, follows_prices = 0, True
+    for column in columns[::-1] if columns[0] in numeric else columns:
+        if column in numeric:
+            time_of[column] = time
+        elif follows_prices:
+            time = column
+        follows_prices = column in numeric
+    return time_of
+
+
 def _misshapen(table: Table, row: Line, last: int) -> str | None:
     """A row that has only its date is a day without trade."""
     if any(row.cells[table.width :]) or (len(row.cells) <= last and any(row.cells[1:])):
@@ -179,7 +223,7 @@ def _misshapen(table: Table, row: Line, last: int) -> str | None:
 
 def _wide(
     table: Table, keys: Sequence[tuple[Key, str]], assets: dict[int, str]
-) -> tuple[list[str], list[tuple[Key, Period]]]:
+) -> list[tuple[Key, Period]]:
     periods, last = [], max(assets)
     first_of: dict[Key, Period] = {}
     for (key, label), row in zip(keys, table.rows, strict=True):
@@ -188,35 +232,73 @@ def _wide(
         if (twin := first_of.setdefault(key, period)) is not period:
             twin.flaw = period.flaw = f"{row.place}: the date {label} repeats {twin.places[0]}"
         periods.append((key, period))
-    return list(assets.values()), periods
+    return periods
+
+
+def _side_by_side(
+    table: Table, hints: Hints, assets: dict[int, str], time_of: dict[int, int]
+) -> Iterator[_Entry]:
+    """Each asset has its own dates, so a row's prices need not be of one day."""
+    for column, ticker in assets.items():
+        time = time_of[column]
+        rows = [
+            r for r in table.rows if not (is_missing(r.cell(time)) and is_missing(r.cell(column)))
+        ]
+        labels, places = [row.cell(time) for row in rows], [row.place for row in rows]
+        keys: Sequence[tuple[Key, str]]
+        if table.date_columns:
+            keys = dates.stamps(labels, places, hints.date_order, alone=False)
+        elif _are_times(labels):
+            keys = [(float(label), label) for label in labels]
+        else:
+            raise InputError(
+                f"{ticker!r} has its own {_title(table, time)} in column {time + 1}, which does "
+                "not hold dates, so its prices cannot be matched with the others'"
+            )
+        for (key, label), row in zip(keys, rows, strict=True):
+            flaw = _misshapen(table, row, column)
+            yield _Entry(key, label, ticker, row.cell(column), row.place, flaw)
 
 
 def _long(
-    table: Table, keys: Sequence[tuple[Key, str]], ticker_column: int, price_column: int
+    table: Table, labels: list[str], hints: Hints, ticker_column: int, price_column: int
 ) -> tuple[list[str], list[tuple[Key, Period]]]:
-    names = [row.cell(ticker_column) for row in table.rows]
-    index = {name: at for at, name in enumerate(dict.fromkeys(filter(None, names)))}
-    days = [key.date() if isinstance(key, datetime) else key for key, _ in keys]
+    names, last = [row.cell(ticker_column) for row in table.rows], max(ticker_column, price_column)
+    if not table.date_columns and 3 * len(set(labels)) > 2 * len(labels) and not _are_times(labels):
+        # Without dates, each asset's rows follow one another.
+        counters = {name: itertools.count(1) for name in names}
+        labels = [f"row {next(counters[name])}" for name in names]
+    entries = [
+        _Entry(key, label, name, row.cell(price_column), row.place, _misshapen(table, row, last))
+        for (key, label), name, row in zip(
+            _keys(table, labels, hints), names, table.rows, strict=True
+        )
+    ]
+    tickers = list(dict.fromkeys(filter(None, names)))
+    return tickers, _gathered(tickers, entries)
+
+
+def _gathered(tickers: list[str], entries: list[_Entry]) -> list[tuple[Key, Period]]:
+    index = {ticker: at for at, ticker in enumerate(tickers)}
+    keys, names = [entry.key for entry in entries], [entry.ticker for entry in entries]
+    days = [key.date() if isinstance(key, datetime) else key for key in keys]
     # Exchanges close at different hours.
     daily = len(set(zip(days, names, strict=True))) == len(set(zip(keys, names, strict=True)))
     slots: Sequence[object] = days if daily else keys
     require_few_cells(len(index) * len(set(slots)))
     periods: dict[object, tuple[Key, Period]] = {}
-    for slot, (key, label), name, row in zip(slots, keys, names, table.rows, strict=True):
+    for slot, (key, label, name, text, place, flaw) in zip(slots, entries, strict=True):
         if slot not in periods:
             periods[slot] = key, Period(label, [""] * len(index), [""] * len(index))
         period = periods[slot][1]
-        period.flaw = period.flaw or _misshapen(table, row, max(ticker_column, price_column))
+        period.flaw = period.flaw or flaw
         if not name:
-            period.flaw = period.flaw or f"{row.place}: the ticker is missing"
+            period.flaw = period.flaw or f"{place}: the ticker is missing"
         elif earlier := period.places[index[name]]:
-            period.flaw = f"{row.place}: {name!r} on {label} repeats {earlier}"
+            period.flaw = f"{place}: {name!r} on {label} repeats {earlier}"
         else:
-            period.texts[index[name]], period.places[index[name]] = (
-                row.cell(price_column),
-                row.place,
-            )
-    return list(index), list(periods.values())
+            period.texts[index[name]], period.places[index[name]] = text, place
+    return list(periods.values())
 
 
 def _without_holidays(table: Table, periods: list[Period]) -> list[Period]:
