@@ -199,6 +199,11 @@ def test_assets_may_have_names_like_fields(save, names):
         table(path, price_column="Kurs")
 
 
+def test_series_that_start_at_100_are_no_quotes(save):
+    columns = [["100", *(f"{2 * float(p) + k / 4:.2f}" for p in A[1:])] for k in range(4)]
+    assert table(save(text(["Date", *"WXYZ"], *zip(DAYS, *columns, strict=True))))[0] == [*"WXYZ"]
+
+
 def test_a_price_column_does_not_choose_among_assets(save):
     with pytest.raises(InputError, match="choose by --tickers"):
         table(save(text(["Date", "A", "B"], *zip(DAYS, A, B, strict=True))), price_column="A")

@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise, zip_longest
+from itertools import pairwise, zip_longest
 
 from exactfront.errors import InputError
 from exactfront.prices.amounts import are_names, is_amount, is_missing, letters, may_be_ticker
 from exactfront.prices.dates import is_date
 from exactfront.prices.hints import listed
-from exactfront.prices.lines import Line, require_few_cells
+from exactfront.prices.lines import Line, carried_on, require_few_cells
 
 _SAMPLE_LINES = 60
 _DIGIT = re.compile(r"\d")
@@ -95,7 +95,7 @@ def _with_groups_filled(lines: list[Line]) -> list[Line]:
     heads = list(filter(None, shown))
     if not heads or not shown[0] or len(set(heads)) < len(heads) or 3 * len(heads) > 2 * len(body):
         return lines
-    groups = list(accumulate(shown, lambda above, text: text or above))
+    groups = carried_on(shown)
     inner = [lines[at].cell(outer + 1) for at in body]
     if not (are_names(inner) if mostly(is_date, heads) else mostly(is_date, inner)):
         return lines

@@ -39,6 +39,16 @@ def tidy_lines(lines: Iterable[Line]) -> list[Line]:
     return [line for line in map(_tidy_line, lines) if any(line.cells)]
 
 
+def carried_on(cells: Iterable[str]) -> list[str]:
+    """A merged cell has its text only where it begins.
+
+    >>> carried_on(["", "A", "", "B"])
+    ['', 'A', 'A', 'B']
+    """
+    last = ""
+    return [last := cell or last for cell in cells]
+
+
 def spell_float(value: float) -> str:
     """Never with exactly three decimals, which might be taken for a group of thousands."""
     text = repr(float(value)).removesuffix(".0")

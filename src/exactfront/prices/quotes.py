@@ -5,14 +5,14 @@ import re
 import statistics
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate, combinations, pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from exactfront.errors import InputError
 from exactfront.prices import amounts
 from exactfront.prices.hints import listed
 from exactfront.prices.layout import Table
-from exactfront.prices.lines import Line
+from exactfront.prices.lines import Line, carried_on
 
 # In the languages of the dates. The prices come first, with the best one leading.
 _FIELDS = {
@@ -38,6 +38,8 @@ _HEADER_LINES = 20
 _LEAST_ROWS, _MOST_ROWS = 5, 60
 # A period's high and low lie about twice as far apart as one close and the next.
 _WIDEST_RANGE = 6
+# Series that are set to start at one level are close together for a while.
+_INDEX_BASES = [math.log(level) for level in (1, 100, 1000)]
 
 
 class _Column(NamedTuple):
@@ -134,9 +136,7 @@ def _readings(
 
 
 def _spread(line: Line, columns: Sequence[int], start: int) -> dict[int, str]:
-    """A merged cell has its text in its first column only."""
-    cells = map(line.cell, range(start, columns[-1] + 1))
-    texts = list(accumulate(cells, lambda before, text: text or before))
+    texts = carried_on(map(line.cell, range(start, columns[-1] + 1)))
     return {column: texts[column - start] for column in columns}
 
 
@@ -194,7 +194,7 @@ def _enclose_closely(columns: Sequence[Sequence[float | None]]) -> bool:
     """Whether one column is the highest and one the lowest, a few usual moves apart."""
     known = ([x for x in row if x is not None] for row in zip(*columns, strict=True))
     rows = [row for row in known if len(row) == len(columns)]
-    if len(rows) < _LEAST_ROWS:
+    if len(rows) < _LEAST_ROWS or any([base] * len(columns) in rows for base in _INDEX_BASES):
         return False
     width = statistics.median(max(row) - min(row) for row in rows)
     move = statistics.fmean(abs(b[0] - a[0]) for a, b in pairwise(rows))

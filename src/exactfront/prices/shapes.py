@@ -245,9 +245,9 @@ def _side_by_side(
             r for r in table.rows if not (is_missing(r.cell(time)) and is_missing(r.cell(column)))
         ]
         labels, places = [row.cell(time) for row in rows], [row.place for row in rows]
-        keys: Sequence[tuple[Key, str]]
+        keys: list[tuple[Key, str]]
         if table.date_columns:
-            keys = dates.stamps(labels, places, hints.date_order, alone=False)
+            keys = list(dates.stamps(labels, places, hints.date_order, alone=False))
         elif _are_times(labels):
             keys = [(float(label), label) for label in labels]
         else:
