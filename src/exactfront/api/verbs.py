@@ -6,8 +6,8 @@ import shutil
 import signal
 import tempfile
 import weakref
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from exactfront.api.adoption import library_of
 from exactfront.api.model import Model, model_of, problem_of
@@ -20,12 +20,15 @@ from exactfront.model.scaling import ScaledModel, scale
 from exactfront.results.result import Result
 from exactfront.runs import run as runs
 from exactfront.runs.settings import Settings
+from exactfront.runs.supervisor import noting_signals
 from exactfront.search.options import unknown
 from exactfront.search.registry import AUTO
 from exactfront.solvers import DEFAULT_SOLVER
 
 if TYPE_CHECKING:
     from exactfront.verification import Verdict
+
+_Answer = TypeVar("_Answer")
 
 
 def solve(
@@ -157,7 +160,7 @@ def verify(
 
     path = result.folder if isinstance(result, Result) else as_path(result)
     budget = verification.Budget(all_gaps, time_limit)
-    return verification.verify(_problem(model), path, solver, budget)
+    return _passing_signals_on(lambda: verification.verify(_problem(model), path, solver, budget))
 
 
 def generate(family: str, out: PathLike | None = None, **options: Any) -> Model:
@@ -254,20 +257,45 @@ def _search(verb: str, model: object, out: PathLike | None, settings: Settings) 
             raise InputError(f"{problem.source}: it has no objective; call minimize or maximize")
         return scale(problem)
 
-    deadline = Deadline(settings.time_limit)
-    folder = as_path(tempfile.mkdtemp(prefix="exactfront-") if out is None else out)
-    try:
-        runs.run(verb, load, folder, settings, deadline=deadline)
-        result = Result(folder)
-    except BaseException as error:
-        if out is None:
-            shutil.rmtree(folder, ignore_errors=True)
-        if not isinstance(error, NotStarted):
+    def search() -> Result:
+        folder = as_path(tempfile.mkdtemp(prefix="exactfront-") if out is None else out)
+        try:
+            runs.run(verb, load, folder, settings, deadline=deadline)
+            result = Result(folder)
+        except BaseException as error:
+            if out is None:
+                shutil.rmtree(folder, ignore_errors=True)
+            if isinstance(error, NotStarted):
+                raise TimeoutError(str(error)) from None
             raise
-        # With no result to return, a signal means what it would in any other call.
-        if deadline.signal:
-            signal.raise_signal(deadline.signal)
-        raise TimeoutError(str(error)) from None
-    if out is None:
-        weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
-    return result
+        if out is None:
+            remove = weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
+            if deadline.signal and signal.getsignal(deadline.signal) == signal.SIG_DFL:
+                remove()  # The process is about to end without cleaning up.
+        return result
+
+    deadline = Deadline(settings.time_limit)
+    return _passing_signals_on(search)
+
+
+def _passing_signals_on(work: Callable[[], _Answer]) -> _Answer:
+    """Ctrl-C and SIGTERM stop the work, and have their usual effect once it is saved.
+
+    What they raise has the work's answer, or None, as its `result`.
+    """
+    answer, heard = None, []
+    try:
+        with noting_signals() as heard:
+            answer = work()
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt)["result"] = None
+        heard = [number for number in heard if number != signal.SIGINT]
+        raise
+    finally:
+        try:
+            for number in dict.fromkeys(heard):
+                signal.raise_signal(number)
+        except BaseException as effect:
+            vars(effect)["result"] = answer
+            raise effect from None
+    return answer

@@ -9,6 +9,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from types import FrameType
 from typing import TypeVar
 
@@ -20,6 +21,8 @@ GRACE_SECONDS = 0.5
 
 _POLL_SECONDS = 0.05
 _REASONS = {signal.SIGINT: "it was interrupted", signal.SIGTERM: "it was told to terminate"}
+
+_heard: ContextVar[list[int]] = ContextVar("heard")
 
 _Result = TypeVar("_Result")
 
@@ -99,6 +102,16 @@ class _Worker(threading.Thread):
 
 
 @contextlib.contextmanager
+def noting_signals() -> Iterator[list[int]]:
+    """The signals that have stopped work within the block, and have had no other effect."""
+    token = _heard.set([])
+    try:
+        yield _heard.get()
+    finally:
+        _heard.reset(token)
+
+
+@contextlib.contextmanager
 def stopping_on_signals(deadline: Deadline) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
@@ -109,6 +122,7 @@ def stopping_on_signals(deadline: Deadline) -> Iterator[None]:
         if number == signal.SIGINT == deadline.signal:
             raise KeyboardInterrupt
         deadline.signal = number
+        _heard.get([]).append(number)
         deadline.stop(_REASONS[signal.Signals(number)])
 
     before = {number: signal.signal(number, stop) for number in _REASONS}
