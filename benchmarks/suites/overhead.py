@@ -1,4 +1,4 @@
-"""What starting up and checkpoints cost."""
+"""What starting up, checkpoints and stopping cost."""
 
 import statistics
 import sys
@@ -6,12 +6,15 @@ import time
 from collections.abc import Iterator
 from unittest import mock
 
+import exactfront
 from benchmarks.harness import ROOT, Table, ours, reference_model, scratch, timed
 from exactfront.formats import read_problem
 from exactfront.model.scaling import scale
+from exactfront.results.names import CHECKPOINT, SOLUTIONS
 from exactfront.runs.attempt import Attempt
 from exactfront.runs.run import run as run_search
 from exactfront.runs.settings import Settings
+from exactfront.search.protocol import State
 
 CHECKPOINTED = [
     ("solve", "epsilon", "knapsack/p2-n100"),
@@ -39,15 +42,30 @@ def run() -> Iterator[Table]:
     yield Table("Start-up", ["whole process", "median seconds"], rows)
     header = ["algorithm", "model", "seconds", "checkpoints", "their share"]
     yield Table("Checkpoints", header, [_checkpoint_cost(*case) for case in CHECKPOINTED])
+    header = ["items", "limit s", "process s", "points", "MB", "checkpoint MB", "solutions MB"]
+    yield Table("A large knapsack, stopped and continued", header, list(_stops(7500, 10, 10, 1)))
+
+
+def _stops(items: int, *limits: float) -> Iterator[list[object]]:
+    with scratch() as out:
+        exactfront.generate("knapsack", model := out / "model.mof.json", items=items)
+        ours(reference_model("knapsack/p2-n50"), "--algorithm", "knapsack-kernel")  # Compiles.
+        for limit in limits:
+            command = "solve", model, "--out", out, "--time-limit", limit
+            process = timed([sys.executable, "-m", "exactfront", *command])
+            sizes = [(out / name).stat().st_size / 1e6 for name in (CHECKPOINT, SOLUTIONS)]
+            points = exactfront.load(out).record["points"]
+            yield [items, limit, process.seconds, points, process.peak_mb, *sizes]
 
 
 def _checkpoint_cost(verb: str, algorithm: str, name: str) -> list[object]:
     save, costs = Attempt._save, []
 
-    def timed_save(attempt: Attempt) -> None:
+    def timed_save(attempt: Attempt) -> State:
         began = time.perf_counter()
-        save(attempt)
+        state = save(attempt)
         costs.append(time.perf_counter() - began)
+        return state
 
     model = scale(read_problem(reference_model(name)))
     with scratch() as out, mock.patch.object(Attempt, "_save", timed_save):

@@ -9,10 +9,13 @@ from support.models import random_problem
 from support.running import assert_exact, fail_after, solve
 
 from exactfront.errors import InputError, InputWarning
+from exactfront.model.polynomial import Polynomial
+from exactfront.model.problem import Problem, Row, Variable
 from exactfront.results import folder
 from exactfront.results.names import CHECKPOINT
 from exactfront.runs import attempt, identity
 from exactfront.runs.checkpoint import Checkpoint
+from exactfront.search.points import Points
 
 PROBLEM = random_problem(0, rows=0)
 FRONT = enumerated_front(PROBLEM)
@@ -108,6 +111,25 @@ def test_a_full_disk_spoils_nothing(stopped, good_writes):
             sweep(stopped)
     assert contents(stopped) == before
     assert_exact(PROBLEM, sweep(stopped), FRONT)
+
+
+def test_packed_solutions_survive_every_stop(tmp_path, monkeypatch):
+    monkeypatch.setattr("exactfront.search.points._FEW_NONZEROS", 0)
+    monkeypatch.setattr(attempt, "CHECKPOINT_SECONDS", -1)
+    # Presolve removes the last variable, so the checkpoint holds each solution twice.
+    count, total = len(PROBLEM.variables), Variable("total", None, None, integer=False)
+    row = Row(Polynomial.from_dense([1] * count + [-2]), 0, 0)
+    problem = Problem([*PROBLEM.variables, total], PROBLEM.objectives, [row])
+    for _ in range(3):
+        with pytest.MonkeyPatch.context() as patch:
+            fail_after(patch, "scip", 4)
+            solved = sweep(tmp_path, problem)
+        saved = Checkpoint(tmp_path).load()
+        stated = Points.join(saved.stated)
+        assert len(stated) == sum(map(len, saved.batches)) == len(solved.front)
+        totals = stated.entries[stated.variables == count]
+        assert sorted(totals) == sorted(sum(x[:-1]) / 2 for x in solved.solutions if x[-1])
+    assert_exact(problem, sweep(tmp_path, problem), FRONT)
 
 
 def test_two_runs_cannot_share_a_folder(stopped):

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from exactfront.errors import InputWarning, Stopped, Unbounded
 from exactfront.runs.checkpoint import Checkpoint, Saved
 from exactfront.runs.footprint import why_too_large
+from exactfront.runs.reserve import Reserve
 from exactfront.runs.supervisor import GRACE_SECONDS, supervise
 from exactfront.search.points import Points, nondominated
 from exactfront.search.protocol import Answer, Search, State
@@ -20,10 +21,13 @@ from exactfront.solvers.oracle import Solution
 
 CHECKPOINT_SECONDS = 1.0
 
+_SHOW_SECONDS = 0.1
 _SNAPSHOT_SHARE = 0.005
 """The part of the time that may go into copying the state between checkpoints."""
 _FREE_SNAPSHOT_SECONDS = 0.002
 _MOST_INCUMBENTS = 200
+_MOST_UNSAVED_NONZEROS = 2**21
+"""A save undoes the presolve for each of them, and cannot be stopped."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +47,15 @@ class Attempt:
     So the state is copied after a step whenever that is cheap, and the last copy takes its place.
     """
 
-    def __init__(self, name: str, search: Search, checkpoint: Checkpoint, saved: Saved) -> None:
-        self.search = search
+    def __init__(
+        self,
+        name: str,
+        search: Search,
+        checkpoint: Checkpoint,
+        saved: Saved,
+        reserve: Reserve | None = None,
+    ) -> None:
+        self.search, self.reserve = search, reserve
         self.batches = list(saved.batches)
         search.recall(self.batches)
         self.carried = saved.carried
@@ -143,20 +154,24 @@ class Attempt:
     def _follow(self, steps: Iterable[Points | None]) -> None:
         search = self.search
         began = saved_at = shown_at = time.monotonic()
+        unsaved = 0
         for batch in steps:
             with self._lock:
                 if self._abandoned:
                     return
                 if batch:
-                    self.batches.append(batch)
+                    self.batches.append(batch := batch.packed())
                     self._points += len(batch)
                     self._held_bytes += batch.nbytes
+                    unsaved += batch.nonzeros if search.model.postsolve else 0
                 now = time.monotonic()
-                if now > shown_at + 0.1:
+                if now > shown_at + _SHOW_SECONDS:
                     self._share, shown_at = search.progress(), now
-                if now > saved_at + CHECKPOINT_SECONDS:
+                    if self.reserve:
+                        self.reserve.follow(search, self.batches)
+                if now > saved_at + CHECKPOINT_SECONDS or unsaved > _MOST_UNSAVED_NONZEROS:
                     self._take_snapshot(self._save())
-                    saved_at = now
+                    saved_at, unsaved = time.monotonic(), 0
                 elif self._may_take_snapshot(now - began):
                     cpu = time.thread_time()
                     self._take_snapshot(search.state)

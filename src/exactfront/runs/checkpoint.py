@@ -5,6 +5,7 @@ table that it names. The first table holds the points proven since the record be
 record holds the open work, so a torn file loses only its tail.
 """
 
+import contextlib
 import io
 import json
 import os
@@ -22,10 +23,11 @@ from exactfront.files import reporting_write_errors, write_atomically
 from exactfront.model.scaling import ScaledModel
 from exactfront.results.names import CHECKPOINT
 from exactfront.results.writers.solutions import restored
-from exactfront.search.points import Points
+from exactfront.search.points import Packed, Points
 from exactfront.search.protocol import State
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The arrays of format 1 were never packed."""
 
 _FRAME = struct.Struct("<QI")
 _SPARE_BYTES = 2**20
@@ -61,6 +63,7 @@ class Checkpoint:
     def __init__(self, folder: Path) -> None:
         self.path = folder / CHECKPOINT
         self._written_batches = 0
+        self._stated: list[Points] = []
         self._size = self._rewrite_at = 0
 
     def load(self) -> Saved | None:
@@ -76,50 +79,56 @@ class Checkpoint:
         return replace(saved, batches=parts["batches"], stated=parts["stated"], carried=carried)
 
     def save(self, saved: Saved, model: ScaledModel) -> None:
+        if not self._written_batches:
+            self._stated, self._written_batches = list(saved.stated), len(saved.stated)
+        new = {"batches": Points.join(saved.batches[self._written_batches :])}
+        if (stated := restored(model, new["batches"])) is not new["batches"]:
+            new["stated"] = stated.packed()
+            self._stated.append(new["stated"])
+        self._written_batches = len(saved.batches)
         # The first save of an attempt drops any torn tail, and later ones the outdated states.
         if self._size >= self._rewrite_at:
-            record = _encode(saved, model, saved.batches, carried=saved.carried)
+            del new, stated
+            tables = {"batches": Points.join(saved.batches), "carried": saved.carried}
+            tables |= {"stated": Points.join(self._stated)} if self._stated else {}
+            record = _encode(saved, tables)
             write_atomically(self.path, record)
             self._size, self._rewrite_at = len(record), 4 * len(record) + _SPARE_BYTES
         else:
-            record = _encode(saved, model, saved.batches[self._written_batches :])
+            # If this fails halfway, the next save starts the file again.
+            rewrite_at, self._rewrite_at = self._rewrite_at, 0
+            record = _encode(saved, new)
             with reporting_write_errors(self.path), self.path.open("ab") as file:
                 file.write(record)
                 file.flush()
                 os.fsync(file.fileno())
-            self._size += len(record)
-        self._written_batches = len(saved.batches)
+            self._size, self._rewrite_at = self._size + len(record), rewrite_at
 
     def remove(self) -> None:
         self.path.unlink(missing_ok=True)
 
     def _records(self) -> Iterator[tuple[dict[str, Any], dict[str, Points]]]:
-        try:
-            content = memoryview(self.path.read_bytes())
-        except OSError:
-            return
-        while len(content) > _FRAME.size:
-            length, checksum = _FRAME.unpack_from(content)
-            body, content = content[_FRAME.size :][:length], content[_FRAME.size :][length:]
-            if not length or len(body) < length or zlib.crc32(body) != checksum:
-                return
-            stream = io.BytesIO(body)
-            header = json.loads(stream.readline())
-            if header["format_version"] != FORMAT_VERSION:
-                return
-            names = header.get("tables", ["batches"])
-            yield header, {name: Points(*(np.load(stream) for _ in range(4))) for name in names}
+        with contextlib.suppress(OSError), self.path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            while len(frame := file.read(_FRAME.size)) == _FRAME.size:
+                length, checksum = _FRAME.unpack(frame)
+                if not 0 < length <= size or zlib.crc32(body := file.read(length)) != checksum:
+                    return
+                stream = io.BytesIO(body)
+                header = json.loads(stream.readline())
+                if header["format_version"] > FORMAT_VERSION:
+                    return
+                names = header.get("tables", ["batches"])
+                tables = (Packed(*(np.load(stream) for _ in range(4))).packed() for _ in names)
+                yield header, dict(zip(names, tables, strict=True))
 
 
-def _encode(saved: Saved, model: ScaledModel, batches: list[Points], **more: Points) -> bytes:
-    tables = {"batches": Points.join(batches), **more}
-    if (stated := restored(model, tables["batches"])) is not tables["batches"]:
-        tables["stated"] = stated
+def _encode(saved: Saved, tables: dict[str, Points]) -> bytes:
     header = {"format_version": FORMAT_VERSION, "tables": list(tables)}
     header |= {key: getattr(saved, key) for key in _HEADER}
     stream = io.BytesIO()
     stream.write(json.dumps(header, separators=(",", ":")).encode() + b"\n")
-    for array in (array for points in tables.values() for array in points.arrays()):
+    for array in (array for points in tables.values() for array in points.stored()):
         np.save(stream, array, allow_pickle=False)
-    body = stream.getvalue()
+    body = stream.getbuffer()
     return _FRAME.pack(len(body), zlib.crc32(body)) + body

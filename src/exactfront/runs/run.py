@@ -1,28 +1,31 @@
 """From a model to a result folder."""
 
+import functools
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from exactfront.deadline import Deadline
-from exactfront.errors import TooManySteps
+from exactfront.deadline import TIME_LIMIT, Deadline
+from exactfront.errors import InputWarning, TooManySteps
 from exactfront.formats.text import placed
 from exactfront.model.scaling import ScaledModel
 from exactfront.results import folder
 from exactfront.results.names import BOUNDS, INCUMBENTS
-from exactfront.results.writers import incumbents, render
+from exactfront.results.writers import Rendered, incumbents, render
 from exactfront.results.writers.solutions import restored
 from exactfront.runs import compilation, record
 from exactfront.runs.attempt import Attempt, Watcher
 from exactfront.runs.checkpoint import Checkpoint, Saved
 from exactfront.runs.outcome import as_approximation, outcome
+from exactfront.runs.reserve import Reserve
 from exactfront.runs.resuming import COARSE, Setup, recalled, resumed
 from exactfront.runs.settings import Settings
 from exactfront.runs.supervisor import GRACE_SECONDS, prepared, stopping_on_signals
 from exactfront.search.context import Context
 from exactfront.search.points import Points
-from exactfront.search.protocol import Front, Search, State
+from exactfront.search.protocol import Answer, Front, Search, State
 from exactfront.search.registry import AUTO
 
 if TYPE_CHECKING:
@@ -69,6 +72,8 @@ def run(
                     checkpoint, deadline = Checkpoint(out), deadline.renewed()
                     with stopping_on_signals(deadline):
                         attempt = _search(setup, checkpoint, setup.afresh(), watcher, deadline)
+            if continued and (earlier := _in_place_of_a_late_result(out, attempt, continued)):
+                return earlier
             files, facts = _result(setup, attempt)
             approximates = setup.choice.algorithm.gives == "approximation"
             # Such a result can be continued to a finer one.
@@ -98,9 +103,30 @@ def _search(
             deadline.shorten(settings.total_time_limit - saved.totals.get("wall_seconds", 0))
 
     search = prepared(lambda: create(saved.state), deadline, GRACE_SECONDS)
-    attempt = Attempt(choice.algorithm.name, search, checkpoint, saved)
+    limited = settings.time_limit is not None and choice.algorithm.gives == "front"
+    reserve = Reserve(deadline, functools.partial(_rendered, setup)) if limited else None
+    attempt = Attempt(choice.algorithm.name, search, checkpoint, saved, reserve)
     attempt.run(prepare, create, watcher)
     return attempt
+
+
+def _in_place_of_a_late_result(
+    out: Path, attempt: Attempt, fingerprint: str
+) -> folder.Record | None:
+    """That of the last attempt, if the time limit is too short to write the front."""
+    if not attempt.reserve or str(attempt.ending) != TIME_LIMIT:
+        return None
+    attempt.reserve.follow(attempt.search, attempt.batches)
+    earlier = None if attempt.reserve.is_enough() else folder.intact_record(out, ["partial"])
+    if not earlier or earlier.get("fingerprint") != fingerprint:
+        return None
+    if (more := sum(map(len, attempt.batches)) - earlier["points"]) > 0:
+        message = (
+            f"{out}: {more:,} further points are only in the checkpoint so far, as writing the "
+            f"front takes about {attempt.reserve.seconds:.0f} s; give a longer time limit"
+        )
+        warnings.warn(message, InputWarning, stacklevel=1)
+    return earlier
 
 
 def _fuller_hull(out: Path, facts: folder.Record) -> folder.Record | None:
@@ -112,11 +138,10 @@ def _fuller_hull(out: Path, facts: folder.Record) -> folder.Record | None:
     return earlier if earlier and same and earlier["points"] > facts["points"] else None
 
 
-def _result(setup: Setup, attempt: Attempt) -> tuple[dict[str, bytes], folder.Record]:
-    model, settings, answer = setup.model, setup.settings, attempt.answer()
-    written = model
-    if isinstance(answer, Front) and len(attempt.carried):
-        points = Points.join([attempt.carried, restored(model, answer.points)])
+def _rendered(setup: Setup, answer: Answer, carried: Points | None = None) -> Rendered:
+    model, settings, written = setup.model, setup.settings, setup.model
+    if isinstance(answer, Front) and carried:
+        points = Points.join([carried, restored(model, answer.points)])
         answer, written = replace(answer, points=points), model.in_stated_variables()
     by_default = settings.algorithm == AUTO and not settings.options
     if isinstance(answer, Front) and model.has_frontier and by_default:
@@ -124,7 +149,12 @@ def _result(setup: Setup, attempt: Attempt) -> tuple[dict[str, bytes], folder.Re
 
         # Which file a model gives must not depend on what presolve finds out about it.
         answer = Frontier.of_points(answer)
-    files, found = render(answer, written)
+    return render(answer, written)
+
+
+def _result(setup: Setup, attempt: Attempt) -> tuple[dict[str, bytes], folder.Record]:
+    model, settings, answer = setup.model, setup.settings, attempt.answer()
+    files, found = _rendered(setup, answer, attempt.carried)
     search, unproven = attempt.search, bool(attempt.totals["unproven"])
     facts = {
         **outcome(search, attempt.ending, found["points"], unproven),

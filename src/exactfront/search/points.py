@@ -1,7 +1,9 @@
 """Points with one solution each, held in arrays because a front may have millions."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,11 @@ from numpy.typing import NDArray
 from exactfront.solvers.oracle import Solution
 
 Array = NDArray[Any]
+
+BLOCK_NONZEROS = 2**19
+"""So many are spelt out at once."""
+_FEW_NONZEROS = 2**11
+"""In a batch, for which packing would cost more than it saves."""
 
 
 @dataclass(frozen=True)
@@ -39,33 +46,127 @@ class Points:
 
     @classmethod
     def from_dense(cls, values: Array, solutions: Array) -> "Points":
-        rows, columns = np.nonzero(solutions)
-        counts = np.bincount(rows, minlength=len(values)).astype(np.int32)
-        entries = solutions[rows, columns].astype(np.result_type(solutions, np.int64))
-        return cls(values, counts, columns.astype(np.int32), entries)
+        used = solutions != 0
+        counts, entries = np.count_nonzero(used, axis=1).astype(np.int32), solutions[used]
+        if len(entries) > _FEW_NONZEROS and _is_dense(len(entries), used.size):
+            return Packed(values, counts, np.packbits(used, axis=1), _narrow(entries))
+        entries = entries.astype(np.result_type(solutions, np.int64))
+        return Points(values, counts, np.nonzero(used)[1].astype(np.int32), entries)
 
     @classmethod
     def join(cls, batches: Iterable["Points"]) -> "Points":
-        arrays = [batch.arrays() for batch in batches if len(batch)]
-        return cls(*map(np.concatenate, zip(*arrays, strict=True))) if arrays else cls.of([])
+        parts: list[Points] = []
+        for kind, group in groupby(filter(None, batches), type):
+            if kind is Packed:
+                parts += group
+            else:
+                arrays = zip(*(batch.arrays() for batch in group), strict=True)
+                parts.append(Points(*map(np.concatenate, arrays)))
+        if len(parts) > 1:
+            return Packed.joined([Packed.from_points(part) for part in parts])
+        return parts[0] if parts else Points.of([])
 
     def arrays(self) -> tuple[Array, Array, Array, Array]:
         return self.values, self.counts, self.variables, self.entries
 
+    def stored(self) -> tuple[Array, Array, Array, Array]:
+        """The arrays as they are held, from which `Packed` gives the same points."""
+        return self.arrays()
+
+    @property
+    def bits(self) -> Array | None:
+        """A packed row for each point, if the solutions are binary and are held that way."""
+        _, _, places, numbers = self.stored()
+        return places if places.ndim == 2 and not len(numbers) else None
+
+    def packed(self) -> "Points":
+        """The same points in little memory, for keeping."""
+        return Packed.from_points(self) if self.nonzeros > _FEW_NONZEROS else self
+
     @property
     def nbytes(self) -> int:
-        return sum(array.nbytes for array in self.arrays())
+        return sum(array.nbytes for array in self.stored())
+
+    @property
+    def nonzeros(self) -> int:
+        return int(self.counts.sum())
+
+    def blocks(self) -> Iterator["Points"]:
+        """All points in their order, in parts that are small enough to be spelt out."""
+        values, counts, places, numbers = self.stored()
+        starts = np.r_[0, np.cumsum(counts)]
+        cuts = np.searchsorted(starts, np.arange(BLOCK_NONZEROS, starts[-1], BLOCK_NONZEROS))
+        for first, end in pairwise(np.unique([0, *cuts, len(self)]).tolist()):
+            rows, span = slice(first, end), slice(starts[first], starts[end])
+            own = places[rows if places.ndim == 2 else span]
+            yield type(self)(values[rows], counts[rows], own, numbers[span])
 
     def take(self, rows: Array) -> "Points":
         """The points with these indices, in this order."""
-        counts = self.counts[rows]
-        shifts = np.cumsum(self.counts)[rows] - np.cumsum(counts)
-        picked = np.repeat(shifts, counts)
-        picked += np.arange(len(picked))
-        return Points(self.values[rows], counts, self.variables[picked], self.entries[picked])
+        values, counts, places, numbers = self.stored()
+        places = places[rows] if places.ndim == 2 else _runs(places, counts, rows)
+        numbers = _runs(numbers, counts, rows) if len(numbers) else numbers
+        return type(self)(values[rows], counts[rows], places, numbers)
 
     def __len__(self) -> int:
         return len(self.values)
+
+
+class Packed(Points):
+    """Points that spell out their `variables` and `entries` only when these are asked for.
+
+    The first may be given as narrower integers, or as a row of bits for each point. The second may
+    be narrower too, and empty if all are 1. A binary solution then takes one bit per variable.
+    """
+
+    _places: Array
+    _numbers: Array
+
+    def __init__(self, values: Array, counts: Array, variables: Array, entries: Array) -> None:
+        vars(self).update(values=values, counts=counts, _places=variables, _numbers=entries)
+
+    @classmethod
+    def from_points(cls, points: Points) -> "Packed":
+        values, counts, places, numbers = points.stored()
+        if places.ndim == 1:
+            width = int(places.max(initial=0)) + 1
+            places = places.astype(np.min_scalar_type(width), copy=False)
+            if _is_dense(len(places), len(points) * width):
+                places = _as_bits(points, width, places)
+        return cls(values, counts, places, _narrow(numbers))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Packed"]) -> "Packed":
+        values, counts, places, numbers = zip(*(part.stored() for part in parts), strict=True)
+        sizes = [part.nonzeros for part in parts]
+        if any(map(len, numbers)):
+            pairs = zip(numbers, sizes, strict=True)
+            numbers = tuple(own if len(own) else np.ones(size, own.dtype) for own, size in pairs)
+        width = max(
+            8 * own.shape[1] if own.ndim == 2 else int(own.max(initial=0)) + 1 for own in places
+        )
+        if _is_dense(sum(sizes), sum(map(len, parts)) * width):
+            bits = [_as_bits(part, width, part._places) for part in parts]
+            if all(own.ndim == 2 for own in bits):
+                return cls(*map(np.concatenate, (values, counts, bits, numbers)))
+        kind = np.min_scalar_type(width)
+        indices = [block.variables.astype(kind) for part in parts for block in part.blocks()]
+        return cls(*map(np.concatenate, (values, counts, indices, numbers)))
+
+    @cached_property
+    def variables(self) -> Array:  # type: ignore[override]
+        if self._places.ndim == 1:
+            return self._places.astype(np.int32)
+        used = np.unpackbits(self._places, axis=1).view(bool)
+        return np.broadcast_to(np.arange(used.shape[1], dtype=np.int32), used.shape)[used]
+
+    @cached_property
+    def entries(self) -> Array:  # type: ignore[override]
+        kind = np.result_type(self._numbers, np.int64)
+        return self._numbers.astype(kind) if len(self._numbers) else np.ones(self.nonzeros, kind)
+
+    def stored(self) -> tuple[Array, Array, Array, Array]:
+        return self.values, self.counts, self._places, self._numbers
 
 
 def nondominated(values: Array) -> Array:
@@ -86,6 +187,48 @@ def nondominated(values: Array) -> Array:
     import moocore
 
     return np.flatnonzero(moocore.is_nondominated(values.astype(float)))
+
+
+def _runs(items: Array, counts: Array, rows: Array) -> Array:
+    """The items of these rows, where each row has its count of them."""
+    own = counts[rows]
+    ends = np.cumsum(own)
+    shifts, parts = np.cumsum(counts)[rows] - ends, [items[:0]]
+    for part in np.array_split(np.arange(len(own)), own.sum() // BLOCK_NONZEROS + 1):
+        if len(part):
+            picked = np.repeat(shifts[part], own[part])
+            picked += np.arange(ends[part[-1]] - len(picked), ends[part[-1]])
+            parts.append(items[picked])
+    return np.concatenate(parts)
+
+
+def _is_dense(nonzeros: int, cells: int) -> bool:
+    return 16 * nonzeros > cells
+
+
+def _as_bits(points: Points, width: int, places: Array) -> Array:
+    """One row for each point; but just `places` if their order would be lost."""
+    size = -(-width // 8)
+    if places.ndim == 2:
+        missing = size - places.shape[1]
+        return np.pad(places, [(0, 0), (0, missing)]) if missing else places
+    bits, row = np.zeros((len(points), size), np.uint8), 0
+    for block in points.blocks():
+        cells = np.repeat(np.arange(len(block)) * width, block.counts) + block.variables
+        if (cells[1:] <= cells[:-1]).any():
+            return places
+        used = np.zeros(len(block) * width, bool)
+        used[cells] = True
+        bits[row : (row := row + len(block))] = np.packbits(used.reshape(-1, width), axis=1)
+    return bits
+
+
+def _narrow(numbers: Array) -> Array:
+    least, most = numbers.min(initial=1), numbers.max(initial=1)
+    if numbers.dtype.kind != "f":
+        kind = np.min_scalar_type(min(int(least), -int(most) - 1))
+        return np.empty(0, kind) if least == most else numbers.astype(kind, copy=False)
+    return np.empty(0) if least == most else numbers
 
 
 def _array(numbers: list[Any]) -> Array:

@@ -1,0 +1,67 @@
+"""A large front is written within the time limit. The time that writing takes is made up here."""
+
+import pytest
+from support.enumeration import enumerated_front
+from support.models import random_problem
+from support.running import assert_exact, solve
+
+from exactfront.deadline import TIME_LIMIT, Deadline
+from exactfront.errors import InputWarning
+from exactfront.runs import reserve
+from exactfront.search.points import Points
+from exactfront.solvers.oracle import Solution
+
+PROBLEM = random_problem(0, rows=0)
+FRONT = enumerated_front(PROBLEM)
+
+
+def writing_takes(monkeypatch, seconds_per_point):
+    def seconds(self, search, points, share):
+        return seconds_per_point * len(points)
+
+    monkeypatch.setattr(reserve, "SMALL_SIZE", 0)
+    monkeypatch.setattr(reserve.Reserve, "_writing_seconds", seconds)
+
+
+def test_the_search_gives_up_to_half_of_its_time(monkeypatch):
+    writing_takes(monkeypatch, 1000)
+    deadline, point = Deadline(7000), Points.of([Solution((1,), (1, 1))])
+    kept, left = reserve.Reserve(deadline, None), []
+    for count in range(6):
+        kept.follow(None, [point] * count)
+        left.append((round(deadline.remaining(), -3), kept.is_enough()))
+    assert left == [*((s, True) for s in (7000, 6000, 5000, 4000)), (4000, False), (4000, False)]
+
+
+def test_a_front_too_large_for_the_limit_grows_in_its_checkpoint(tmp_path, monkeypatch):
+    def stopped_after(checks):
+        budget, real = iter(range(checks)), Deadline.check
+
+        def check(self):
+            if next(budget, None) is None:
+                self.stop(TIME_LIMIT)
+            real(self)
+
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(Deadline, "check", check)
+            return solve(PROBLEM, tmp_path, algorithm="epsilon", time_limit=600)
+
+    writing_takes(monkeypatch, 1000)
+    first = stopped_after(5)
+    assert 0 < len(first.front) < len(FRONT)
+    with pytest.warns(InputWarning, match="further points are only in the checkpoint"):
+        assert stopped_after(5) == first
+    ended = solve(PROBLEM, tmp_path, algorithm="epsilon", time_limit=600)
+    assert_exact(PROBLEM, ended, FRONT)
+    assert ended.record["attempts"] == 3
+
+
+def test_a_sample_is_really_written(monkeypatch):
+    measured, real = [], reserve.Reserve._writing_seconds
+    monkeypatch.setattr(reserve, "SMALL_SIZE", 1)
+    monkeypatch.setattr("exactfront.runs.attempt._SHOW_SECONDS", -1)
+    monkeypatch.setattr(
+        reserve.Reserve, "_writing_seconds", lambda *given: measured.append(real(*given)) or 0
+    )
+    assert_exact(PROBLEM, solve(PROBLEM, algorithm="epsilon", time_limit=600), FRONT)
+    assert 2 <= len(measured) <= 5 and min(measured) > 0
