@@ -1,91 +1,22 @@
-import base64
+import contextlib
+import html
+import re
 
 import pytest
-from support.browser import chromium, opened
 from support.campaigns import POINTS, Campaign
 from support.models import random_problem
 from support.running import solve
 
 from exactfront.errors import InputError
-from exactfront.report import STUDIES, contents, findings
+from exactfront.report import STUDIES, contents
 from exactfront.report.figures import plot
 from exactfront.report.manifest import Manifest
 from exactfront.report.page import write_page
-
-MARKUP = '</script><img src=x onerror="window.ran=1">{{7*7}}\\'
 
 
 @pytest.fixture
 def no_javascript(monkeypatch):
     monkeypatch.setattr("exactfront.report.page.javascript", lambda _: "")
-
-
-@pytest.fixture(scope="module")
-def report(tmp_path_factory):
-    campaign = Campaign(tmp_path_factory.mktemp("report"), MARKUP, STUDIES)
-    holdings = [(point, name, point + 5) for point in range(4) for name in ("SAP.DE", MARKUP)]
-    for label in ("epsilon", MARKUP):
-        campaign.add(f"../{MARKUP}", label, names=["image", MARKUP], solutions=holdings)
-        campaign.add("large", label, {"front.csv": [(k, -k) for k in range(5000)]})
-    for instance in (f"../{MARKUP}", "large"):
-        campaign.enter(instance, "fpa", status="failed", message=MARKUP)
-    campaign.aggregate()
-    write_page(campaign.manifest, campaign.out)
-    return campaign
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def page(browser, report):
-    """The page with all its charts drawn."""
-    with opened(browser, report.out / "report.html") as page:
-        undrawn = "figure:not([hidden]) > .chart:not(.drawn)"
-        page.wait_for_function(f"!document.querySelector('{undrawn}')")
-        yield page
-
-
-def dots(page):
-    return page.locator(".instance:not([hidden]) .mark-symbol.role-mark path")
-
-
-def test_the_overview_is_text_and_offers_its_tables(page):
-    assert page.title() == page.inner_text("h1") == MARKUP
-    assert "All complete runs agree. Compared: 4 runs on 2" in page.inner_text("#agreement")
-    assert MARKUP in page.inner_text("#table-unsolved")
-    link = page.get_attribute("#table-outcomes a[download='outcomes.csv']", "href")
-    assert "epsilon,2,2,0,2.0" in base64.b64decode(link.partition(",")[2]).decode()
-    assert page.locator("#figure-profile-set-time .mark-line path").count() == 3
-
-
-def test_pointing_shows_the_solution_and_scrolling_zooms(page):
-    dot = dots(page).nth(1)
-    dot.hover()
-    text = page.inner_text("#vg-tooltip-element.visible")
-    assert f"SAP.DE = 6, {MARKUP} = 6" in text
-    assert f"{MARKUP} (min)\t7" in text
-    before = dots(page).nth(2).get_attribute("transform")
-    page.mouse.wheel(0, -300)
-    page.locator(f".instance path[transform='{before}']").wait_for(state="detached")
-    assert dots(page).count() == 4
-
-
-def test_choosing_an_instance_draws_its_thinned_front(page):
-    page.select_option("#instance", label="large")
-    text = page.inner_text(".instance:not([hidden]) .drawn")
-    assert f"thinned for display to {dots(page).count():,} of 5,000 points" in text
-
-
-def test_figures_and_tables_are_files_with_safe_names(report):
-    plot(report.manifest, report.out)
-    names = {path.name for path in report.out.glob("*/*")}
-    assert {"solve-large.svg", "profile-set-time.pdf", "sets.tex", "sets.csv"} <= names
-    assert len([name for name in names if name.startswith("solve-")]) == 4
-    assert all(path.read_bytes().startswith(b"%PDF") for path in report.out.glob("figures/*.pdf"))
 
 
 def test_pictures_come_from_every_set_and_from_the_best_run(campaign, monkeypatch):
@@ -112,21 +43,83 @@ def test_a_campaign_without_results_has_a_report(tmp_path, status, verb, no_java
     assert "Agreement was not checked" in (campaign.out / "report.html").read_text()
 
 
-def test_the_page_tells_of_a_disagreement(campaign, no_javascript):
-    campaign.add("model", "one")
-    campaign.add("model", "other", {"front.csv": POINTS[1:]})
-    with pytest.raises(InputError):
+def written(campaign):
+    """The page's text, without its markup."""
+    with contextlib.suppress(InputError):
         campaign.aggregate()
     write_page(campaign.manifest, campaign.out)
-    assert "disagree</strong> on model" in (campaign.out / "report.html").read_text()
+    body = (campaign.out / "report.html").read_text().partition("<body>")[2].partition("<script")[0]
+    return " ".join(html.unescape(re.sub("<[^>]*>", "", body)).split())
 
 
-def test_the_page_opens_with_findings_and_fronts(page):
-    assert "2 of 2" in page.inner_text(".headline")
-    assert "epsilon solves 2 of 2" in page.inner_text("#findings")
-    assert page.locator("#gallery .drawn").first.bounding_box()["y"] < 500
-    page.locator("#gallery [data-choose]").first.click()
-    assert "5,000 points" in page.inner_text(".instance:not([hidden]) .drawn")
+def test_a_disagreement_comes_first_and_says_in_what(campaign, no_javascript):
+    campaign.add("model", "one")
+    campaign.add("model", "other", {"front.csv": POINTS[1:]})
+    campaign.enter("model", "third", status="failed")
+    text = written(campaign)
+    cause = "model, one against other: front.csv has 4 and 3 rows, and only the first has (1, 9)"
+    assert text.index(f"Complete runs disagree on 1 instance {cause}") < text.index("runs failed")
+    assert "The answers disagree on 1 instance." in text
+    assert "All complete runs agree" not in text
+
+
+def test_a_warning_is_repeated_once_for_each_instance(campaign, no_javascript):
+    for label in ("one", "other"):
+        campaign.add("a", label, warnings=["<b>SAP</b> has a split"])
+        campaign.add("b", label, warnings=["<b>SAP</b> has a split", "row 7 is empty"])
+        campaign.add("c", label)
+    text = written(campaign)
+    assert "a, b: <b>SAP</b> has a split b: row 7 is empty" in text
+    assert text.count("has a split") == text.count("row 7") == 1
+
+
+def test_only_an_exact_method_is_blamed_for_proving_nothing(campaign, no_javascript):
+    campaign.add("model", "guess", status="heuristic")
+    campaign.add("model", "exact", entry={"message": "the numbers are large"}, status="heuristic")
+    assert "1 of 2 runs could not prove the answer model, exact: the numbers" in written(campaign)
+
+
+def test_the_page_says_what_was_run(campaign, no_javascript):
+    campaign.content["sets"] = {"mine": {"files": ["*.lp", {"url": "https://u:secret@host/m.lp"}]}}
+    limits = {"time_limit": 600, "memory_limit": 4096, "options": {"tuned": True}}
+    for items in (10, 20):
+        entry = {"set": "bags", "family": "knapsack", "parameters": {"items": items, "seed": items}}
+        campaign.add(f"k{items}", "epsilon", entry=entry | limits)
+    campaign.add("m.lp", "epsilon", entry={"set": "mine"} | limits)
+    text = written(campaign)
+    assert (
+        "3 instances of knapsack and mine, with the solver scip and a time limit of 10 min" in text
+    )
+    assert "bags knapsack 2 2 items = 10, 20 mine model files 1 2 files = *.lp, a download" in text
+    assert "epsilon epsilon tuned = true scip 1 10 min, 4,096 MB all" in text
+
+
+def test_a_long_list_of_instances_keeps_those_that_failed(campaign, no_javascript, monkeypatch):
+    monkeypatch.setattr("exactfront.report.instances.MAX_INSTANCES", 1)
+    campaign.enter("waiting", "epsilon", status="missing")
+    campaign.enter("doomed", "epsilon", status="failed")
+    text = written(campaign)
+    assert "Runs on doomed" in text
+    assert "1 of 2 instances are listed" in text
+
+
+def test_names_that_look_like_patterns_are_names(campaign, no_javascript):
+    for label in ("^x.*$", "*"):
+        entry = {"set": label, "family": "^x.*$", "parameters": {"^x.*$": 1}}
+        campaign.add("^x.*$", label, entry=entry, names=["^x.*$", "*"])
+        campaign.add("*", label, {"segments.csv": [(0, 1, 1, 0, "true", "true")]}, entry)
+    campaign.content["studies"] = list(STUDIES)
+    assert "^x.*$ and * solve 2 of 2 instances" in written(campaign)
+
+
+def test_figures_and_tables_are_files_with_safe_names(campaign):
+    for label in ("epsilon", "../up"):
+        campaign.add("../A model", label)
+    campaign.aggregate()
+    plot(campaign.manifest, campaign.out)
+    names = {path.name for path in campaign.out.glob("*/*")}
+    assert {"solve-a-model.svg", "profile-set-time.pdf", "sets.tex", "sets.csv"} <= names
+    assert all(path.read_bytes().startswith(b"%PDF") for path in campaign.out.glob("*/*.pdf"))
 
 
 def test_a_contender_keeps_its_colour_in_every_figure(campaign):
@@ -138,16 +131,6 @@ def test_a_contender_keeps_its_colour_in_every_figure(campaign):
     pairs = {pair for s in scales for pair in zip(s["domain"], s["range"], strict=True)}
     assert len(scales) == 4
     assert len(pairs) == len({colour for _, colour in pairs}) == 3
-
-
-def test_the_leader_solves_most_and_then_is_fastest(campaign):
-    for instance, seconds in {"a": 2, "b": 8}.items():
-        campaign.add(instance, "slow", wall_seconds=seconds)
-        campaign.add(instance, "fast")
-    campaign.add("a", "fastest", wall_seconds=0.1)
-    campaign.enter("b", "fastest", status="failed")
-    (sentence,) = findings.sentences(campaign.aggregate())
-    assert "fast solves 2 of 2 and is the fastest. The next, slow, takes 4.00 times" in sentence
 
 
 def test_each_result_links_to_its_own_page(campaign, no_javascript):
@@ -169,7 +152,6 @@ def test_the_page_tells_of_a_wrong_rival(tmp_path, no_javascript):
         campaign.add(instance, "epsilon")
     runs = campaign.aggregate()
     assert [picture.folder for picture in contents.pictures(runs)[0]] == ["run [1]", "run [3]"]
-    write_page(campaign.manifest, campaign.out)
-    text = (campaign.out / "report.html").read_text()
-    assert "rival gives a wrong front in 1 of 2 runs." in text
-    assert 'id="table-scores"' in text
+    text = written(campaign)
+    assert "1 of 4 runs gave a wrong front b, rival: it misses 1 point" in text
+    assert "Scores against the complete front" in text

@@ -39,7 +39,8 @@ def test_portfolios_have_a_table_for_each_size(tmp_path):
     ]
     assert len(found["portfolio-10-assets"]) == 2
     # Only p1 was given to both, so the other instances are no failures of epsilon.
-    assert {row["share"] for row in found["profile-set-time"]} == {1}
+    profile = found["profile-set-the-1-instance-given-to-epsilon-time"]
+    assert {row["share"] for row in profile} == {1}
 
 
 def test_the_partitioners_comparisons_take_their_own_runs(tmp_path):
@@ -65,7 +66,7 @@ def test_the_partitioners_comparisons_take_their_own_runs(tmp_path):
     assert measured("scalarisations", "seconds") == {"fpa": 6, "norm": 7}
     assert measured("threads", "speed-up") == pytest.approx({"fpa": 1, "parallel": 1.5})
     assert measured("heuristics", "% found") == {"guess": 75}
-    assert "guess" not in {row["contender"] for row in found["profile-set-time"]}
+    assert "guess" not in {row["contender"] for row in found["profile-knapsack-time"]}
 
 
 def test_hull_tables_average_the_solved_runs_by_form_and_size(tmp_path):

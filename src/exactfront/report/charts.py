@@ -6,6 +6,7 @@ from typing import Any
 import altair as alt
 import polars as pl
 
+from exactfront.report.measures import LEAST_SECONDS
 from exactfront.results.charts.style import (
     BLUE,
     HEIGHT,
@@ -51,7 +52,9 @@ def _ticks(widest: float) -> list[float]:
 
 def scaling(runs: pl.DataFrame, column: str, title: str, *, trend: bool) -> Chart:
     """Time against `column`, a dot for each run; `trend` joins the medians."""
-    rows = runs.select("instance", "contender", x=column, seconds="wall_seconds")
+    seconds = pl.col("wall_seconds").clip(LEAST_SECONDS)
+    runs = runs.select("instance", "contender", "finished", x=column, seconds=seconds)
+    rows = runs.drop_nulls("seconds")
     sizes = sorted(set(rows["x"]))
     across = alt.X("x:Q", title=title).scale(type="log", nice=False, padding=16)
     axes: dict[str, Any] = {
@@ -62,9 +65,14 @@ def scaling(runs: pl.DataFrame, column: str, title: str, *, trend: bool) -> Char
         "color": by_contender(rows),
     }
     tips = [tip("instance", "instance"), tip("contender", "contender"), tip("seconds", "seconds")]
-    dots: alt.Chart = plot(rows).mark_point(size=24, strokeWidth=1.2, opacity=0.8)
-    dots = dots.encode(**axes, tooltip=tips)
-    medians = rows.group_by("contender", "x", maintain_order=True).agg(pl.median("seconds"))
+    shape = (
+        alt.when("!datum.finished").then(alt.value("triangle-up")).otherwise(alt.value("circle"))
+    )
+    dots: alt.Chart = plot(rows).mark_point(size=40, strokeWidth=1.5, opacity=0.8)
+    dots = dots.encode(**axes, tooltip=tips, shape=shape)
+    cost = pl.when("finished").then("seconds").otherwise(math.inf)
+    medians = runs.group_by("contender", "x", maintain_order=True).agg(seconds=cost.median())
+    medians = medians.filter(pl.col("seconds").is_finite())
     return plot(medians).mark_line(strokeWidth=2).encode(**axes) + dots if trend else dots
 
 

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 import polars as pl
 
-from exactfront.report import overview
+from exactfront.report import design, overview
 from exactfront.report.colours import Palette
-from exactfront.report.exhibits import IS_OUTSIDE, Exhibit
+from exactfront.report.exhibits import Exhibit
 from exactfront.report.manifest import Manifest
+from exactfront.report.measures import IS_OUTSIDE, IS_SOLVED
 from exactfront.report.tables import Table
+from exactfront.report.wording import Titles
 from exactfront.results.charts import result_chart
 from exactfront.results.charts.style import Chart
 
@@ -53,12 +55,15 @@ class _Names:
 
 
 def sections(campaign: Manifest, runs: pl.DataFrame) -> Iterator[Section]:
-    parts: list[tuple[str, Iterable[Exhibit]]] = [("Overview", overview.outcomes(runs))]
+    parts: list[tuple[str, Iterable[Exhibit]]] = [
+        ("What was run", design.tables(runs, campaign)),
+        ("Overview", overview.outcomes(runs)),
+    ]
     for name in campaign.studies:
         study = importlib.import_module(f"{__package__}.studies.{name.replace('-', '_')}")
         parts.append((study.TITLE, study.exhibits(runs, campaign)))
     parts.append(("Performance", overview.performance(runs)))
-    unique, palette = _Names(), Palette(runs)
+    unique, titles, palette = _Names(), Titles(), Palette(runs)
     for title, exhibits in parts:
         filled = [
             each
@@ -68,12 +73,14 @@ def sections(campaign: Manifest, runs: pl.DataFrame) -> Iterator[Section]:
             if not isinstance(each, Table) or each.rows
         ]
         if filled:
-            yield Section(title, [replace(e, name=unique(e.name)) for e in filled])
+            yield Section(
+                title, [replace(e, name=unique(e.name), title=titles(e.title)) for e in filled]
+            )
 
 
 def pictures(runs: pl.DataFrame) -> tuple[list[Picture], int]:
     """The best run for each instance and verb, drawn evenly from the sets; and how many exist."""
-    rank = pl.col("status") != "complete", pl.col("question") != "", -pl.col("points")
+    rank = pl.col("status") != "complete", ~IS_SOLVED, pl.col("question") != "", -pl.col("points")
     best = (
         runs.filter(pl.col("points") > 0, ~IS_OUTSIDE)
         .group_by("set", "instance", "verb", maintain_order=True)

@@ -1,20 +1,25 @@
 """What a report is made of, and the tables and figures that several of its parts share."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
-from exactfront.report import OUTSIDE, charts
-from exactfront.report.agreement import SOLVED
-from exactfront.report.tables import Column, Table
+from exactfront.report import charts
+from exactfront.report.measures import IS_OUTSIDE, IS_SOLVED, LEAST_SECONDS, costs
+from exactfront.report.tables import AtLeast, Cell, Column, Table
 from exactfront.results.charts.style import Chart, finished
+from exactfront.wording import counted
 
-IS_SOLVED = pl.col("status").is_in(SOLVED)
-IS_OUTSIDE = pl.col("algorithm") == OUTSIDE
-# Below these, a ratio would measure the clock's grain, or divide by zero.
-LEAST_SECONDS = 1e-3
-_PROFILED = {"wall_seconds": ("time", LEAST_SECONDS), "subproblems": ("subproblems", 1)}
+EFFORT_NOTE = (
+    "A run that did not finish counts as its time limit, and with the subproblems that it had "
+    "solved. Such a mean is marked ≥, or left out if there is nothing to count."
+)
+_PROFILED = {
+    "wall_seconds": ("time", LEAST_SECONDS, "a millisecond"),
+    "subproblems": ("subproblems", 1, "one subproblem"),
+}
 
 
 @dataclass(frozen=True)
@@ -33,18 +38,19 @@ class Figure:
 Exhibit = Table | Figure
 
 
-def solved_mean(column: str) -> pl.Expr:
-    return pl.col(column).filter(IS_SOLVED).mean()
+def _cells(rows: Iterable[Iterable[Any]]) -> list[list[Cell]]:
+    """A dict is a value of `effort`."""
+
+    def mean(value: float, at_least: bool) -> float:
+        return AtLeast(value) if at_least else value
+
+    return [[mean(**cell) if isinstance(cell, dict) else cell for cell in row] for row in rows]
 
 
-def solved_count() -> pl.Expr:
-    return pl.format("{} of {}", IS_SOLVED.sum(), pl.len())
-
-
-def flat_table(name: str, title: str, note: str, frame: pl.DataFrame) -> Table:
+def flat_table(name: str, title: str, note: str, frame: pl.DataFrame, keys: int = 1) -> Table:
     """Columns without any value are left out."""
     frame = frame.select(column for column in frame if column.null_count() < len(column))
-    return Table(name, title, note, list(map(Column, frame.columns)), frame.rows())
+    return Table(name, title, note, list(map(Column, frame.columns)), _cells(frame.rows()), keys)
 
 
 def wide_table(
@@ -69,7 +75,7 @@ def wide_table(
         for row in runs.group_by(keys, maintain_order=True).agg(**shared).iter_rows()
     ]
     columns = [*map(Column, (*keys, *shared)), *(Column(m, g) for g in groups for m in each)]
-    return Table(name, title, note, columns, rows)
+    return Table(name, title, note, columns, _cells(rows), len(keys))
 
 
 def profile_steps(runs: pl.DataFrame, column: str) -> pl.DataFrame:
@@ -77,13 +83,8 @@ def profile_steps(runs: pl.DataFrame, column: str) -> pl.DataFrame:
 
     An unsolved run costs infinity, and repetitions count by their median.
     """
-    cost = pl.col(column).cast(float).clip(_PROFILED[column][1])
-    ratios = (
-        runs.with_columns(cost=pl.when(IS_SOLVED).then(cost).otherwise(float("inf")))
-        .group_by("instance", "contender")
-        .agg(pl.median("cost"))
-        .filter(pl.col("cost").is_finite())
-        .select("contender", ratio=pl.col("cost") / pl.min("cost").over("instance"))
+    ratios = costs(runs, column, _PROFILED[column][1]).select(
+        "contender", ratio=pl.col("cost") / pl.min("cost").over("instance")
     )
     end = max(ratios["ratio"], default=1) ** 1.05 * 1.1
     instances = runs["instance"].n_unique()
@@ -98,18 +99,15 @@ def profile_steps(runs: pl.DataFrame, column: str) -> pl.DataFrame:
 
 def profiles(name: str, subject: str, runs: pl.DataFrame) -> Iterator[Figure]:
     """Nothing, unless there are contenders to compare."""
-    note = (
-        f"Instances: {runs['instance'].n_unique():,}. A run that was stopped, was skipped, failed, "
-        "is wrong or is missing counts as unsolved. Repetitions count by their median."
-    )
-    for column, (measure, least) in _PROFILED.items():
+    count = counted(runs["instance"].n_unique(), "instance")
+    for column, (measure, _, least) in _PROFILED.items():
         # Nobody counts the subproblems of another program.
-        counted = runs if column == "wall_seconds" else runs.filter(~IS_OUTSIDE)
-        if counted["contender"].n_unique() < 2:
+        known = runs if column == "wall_seconds" else runs.filter(~IS_OUTSIDE)
+        if known["contender"].n_unique() < 2 or known.filter(IS_SOLVED).is_empty():
             continue
         yield Figure(
             f"{name}-{measure}",
             f"Performance profile of {measure}: {subject}",
-            f"{note} Less than {least} counts as {least}.",
-            charts.profile(profile_steps(counted, column), measure),
+            f"On {count}. A higher curve is better. Less than {least} counts as one.",
+            charts.profile(profile_steps(known, column), measure),
         )

@@ -10,6 +10,7 @@ from exactfront.files import write_atomically
 from exactfront.report import INDEX, contents
 from exactfront.report.exhibits import Figure
 from exactfront.report.folders import fill
+from exactfront.report.latex import latex
 from exactfront.report.manifest import Manifest, read_runs
 from exactfront.report.tables import Cell, Column, Table
 from exactfront.results.charts.style import Chart
@@ -41,7 +42,7 @@ def plot(manifest: Path, out: Path) -> None:
     def tables() -> _Files:
         for table in exhibits:
             if isinstance(table, Table):
-                files = {".csv": table.csv().encode(), ".tex": table.latex().encode()}
+                files = {".csv": table.csv().encode(), ".tex": latex(table).encode()}
                 yield from listed("tables", table.name, table.title, files)
 
     def charts() -> Iterator[tuple[str, str, Chart]]:

@@ -1,24 +1,22 @@
 """The tables and figures of every campaign."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import polars as pl
 
 from exactfront.report import charts
-from exactfront.report.exhibits import (
+from exactfront.report.comparisons import comparisons
+from exactfront.report.exhibits import EFFORT_NOTE, Exhibit, Figure, flat_table, profiles
+from exactfront.report.measures import (
+    IS_EXACT,
+    IS_FINISHED,
     IS_OUTSIDE,
-    IS_SOLVED,
-    Exhibit,
-    Figure,
-    flat_table,
-    profiles,
+    WAS_TRIED,
+    effort,
     solved_count,
     solved_mean,
 )
-from exactfront.wording import counted
 
-_IS_INEXACT = pl.col("status").is_in(["approximate", "heuristic"])
 _STATUSES = (
     *("complete", "approximate", "heuristic", "infeasible", "unbounded"),
     *("unverified", "wrong", "partial", "skipped", "failed", "missing"),
@@ -29,7 +27,9 @@ def outcomes(runs: pl.DataFrame) -> Iterator[Exhibit]:
     present = set(runs["status"])
     counts = {name: (pl.col("status") == name).sum() for name in _STATUSES if name in present}
     totals = runs.group_by("contender", maintain_order=True).agg(
-        runs=pl.len(), **counts, seconds=pl.sum("wall_seconds")
+        runs=pl.len(),
+        **counts,
+        seconds=pl.when(pl.count("wall_seconds") > 0).then(pl.sum("wall_seconds")),
     )
     yield flat_table("outcomes", "Outcomes", "Seconds are the sum over all runs.", totals)
 
@@ -40,29 +40,32 @@ def outcomes(runs: pl.DataFrame) -> Iterator[Exhibit]:
         .group_by("set", "contender", maintain_order=True)
         .agg(
             solved=solved_count(),
+            seconds=effort("wall_seconds"),
             points=solved_mean("points"),
-            subproblems=solved_mean("subproblems"),
-            seconds=solved_mean("wall_seconds"),
-            **{"CPU seconds": solved_mean("cpu_seconds"), "peak MB": pl.max("peak_memory_mb")},
+            subproblems=effort("subproblems"),
+            **{"CPU seconds": effort("cpu_seconds"), "peak MB": pl.max("peak_memory_mb")},
         )
     )
-    note = "Means over the solved runs. Times leave out imports and compilation."
+    note = (
+        f"Means over the instances that a contender was given. {EFFORT_NOTE} Points are those of "
+        "the solved runs. Times leave out imports and compilation."
+    )
     if runs.select(IS_OUTSIDE.any()).item():
         note += " Those of an outside program include its start and its reading of the model."
-    yield flat_table("sets", "Results by instance set", note, means)
+    yield flat_table("sets", "Results by instance set", note, means, keys=2)
 
     yield _scores(runs)
 
     causes = (
-        runs.filter(~IS_SOLVED, ~_IS_INEXACT)
+        runs.filter(~IS_FINISHED)
         .group_by("contender", "status", "message", maintain_order=True)
         .agg(pl.len().alias("runs"), pl.first("instance").alias("first instance"))
     )
-    yield flat_table("unsolved", "Runs without a final answer", "", causes)
+    yield flat_table("unsolved", "Runs that did not finish", "", causes)
 
 
 def _scores(runs: pl.DataFrame) -> Exhibit:
-    scored = runs.filter(IS_OUTSIDE | ~IS_SOLVED, pl.col("wrong").is_not_null())
+    scored = runs.filter(IS_OUTSIDE | ~IS_EXACT, pl.col("wrong").is_not_null())
     frame = scored.group_by("set", "contender", maintain_order=True).agg(
         runs=pl.len(),
         points=pl.sum("points"),
@@ -77,24 +80,26 @@ def _scores(runs: pl.DataFrame) -> Exhibit:
         "Outside, heuristic, approximate and partial runs, against a complete run of the same "
         "instance. Counts are sums, the hypervolume is the mean, and epsilon is the worst."
     )
-    return flat_table("scores", "Scores against the complete front", note, frame)
+    return flat_table("scores", "Scores against the complete front", note, frame, keys=2)
 
 
 def performance(runs: pl.DataFrame) -> Iterator[Exhibit]:
-    for subject, group in comparable(runs):
-        yield from profiles(f"profile-{group['set'][0]}", subject, group)
+    for subject, group, _, is_main in comparisons(runs):
+        if is_main or group["instance"].n_unique() > 1:
+            yield from profiles(f"profile-{subject}", subject, group)
 
-    timed = runs.filter(pl.col("status") == "complete", pl.col("wall_seconds") > 0)
-    sized = timed.drop_nulls(["family", "size"])
+    tried = runs.filter(WAS_TRIED).with_columns(finished=IS_FINISHED)
+    sized = tried.drop_nulls(["family", "size", "objectives"]).filter(pl.col("size") > 0)
     for (family, count), group in sized.group_by("family", "objectives", maintain_order=True):
-        if group["size"].n_unique() > 1:
+        if group.drop_nulls("wall_seconds")["size"].n_unique() > 1:
             yield Figure(
                 f"scaling-{family}-{count}-objectives",
                 f"Time by size: {family}, {count} objectives",
-                "A dot for each complete run; lines join the medians.",
+                "A dot for each finished run, and a triangle for each that was stopped. "
+                "Lines join the medians, where most runs finished.",
                 charts.scaling(group, "size", "size", trend=True),
             )
-    measured = timed.filter(pl.col("verb") != "select", pl.col("points") > 0)
+    measured = tried.filter(pl.col("verb") != "select", pl.col("points") > 0, status="complete")
     if measured["points"].n_unique() > 1:
         yield Figure(
             "scaling-points",
@@ -102,28 +107,3 @@ def performance(runs: pl.DataFrame) -> Iterator[Exhibit]:
             "A dot for each complete run.",
             charts.scaling(measured, "points", "points, segments or vertices", trend=False),
         )
-
-
-def comparable(runs: pl.DataFrame) -> Iterator[tuple[str, pl.DataFrame]]:
-    """Runs grouped so that all contenders of a group were asked the same of the same instances.
-
-    Heuristics are left out, and so is a contender for a set of which it takes no instance.
-    """
-    exact = runs.filter(
-        ~_IS_INEXACT.any().over("contender"),
-        (pl.col("status") != "skipped").any().over("contender", "set"),
-    )
-    groups = defaultdict(list)
-    for (_, *asked), part in exact.group_by("instance", "verb", "question", maintain_order=True):
-        groups[*asked, frozenset(part["contender"])].append(part)
-    for group in map(pl.concat, groups.values()):
-        yield _subject(group, runs), group
-
-
-def _subject(group: pl.DataFrame, runs: pl.DataFrame) -> str:
-    sets = group["set"].unique(maintain_order=True).to_list()
-    subject = ", ".join(sets) if len(sets) <= 3 else f"{sets[0]} and {len(sets) - 1} more sets"
-    instances, asked = group["instance"].n_unique(), group["question"][0]
-    if instances < runs.filter(pl.col("set").is_in(sets))["instance"].n_unique():
-        subject = f"{counted(instances, 'instance')} of {subject}"
-    return subject + (asked and f" ({asked})")

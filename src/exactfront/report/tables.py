@@ -1,4 +1,4 @@
-"""A table of the report, and its spelling as CSV and LaTeX."""
+"""A table of the report, and its spelling as CSV."""
 
 import csv
 import io
@@ -14,21 +14,9 @@ Cell = str | int | float | None
 # Their means are printed as whole numbers too.
 _COUNTS = {"points", "vertices", "facets", "segments", "subproblems", "MILPs"}
 
-_LATEX = str.maketrans(
-    {
-        **{character: f"\\{character}" for character in "&%$#_{}"},
-        # After a line break, LaTeX would take these for the break's own arguments.
-        **{character: f"{{{character}}}" for character in "[]*"},
-        **dict.fromkeys([*map(chr, range(32)), "\x7f"], " "),
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "–": "--",
-    }
-)
+
+class AtLeast(float):
+    """A mean that would be greater, had all its runs finished."""
 
 
 class Column(NamedTuple):
@@ -44,6 +32,8 @@ class Table:
     note: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
+    keys: int = 1
+    """This many columns at the left name a row."""
 
     @property
     def groups(self) -> list[tuple[str, int]]:
@@ -54,18 +44,12 @@ class Table:
     @property
     def textual(self) -> list[bool]:
         indices = range(len(self.columns))
-        return [any(isinstance(row[index], str) for row in self.rows) for index in indices]
+        return [any(isinstance(row[i], str) and row[i] != "" for row in self.rows) for i in indices]
 
     @property
-    def printed(self) -> list[list[Cell]]:
+    def printed(self) -> list[list[str]]:
         counts = [column.name in _COUNTS for column in self.columns]
-        return [
-            [
-                round(c) if count and isinstance(c, float) else c
-                for c, count in zip(row, counts, strict=True)
-            ]
-            for row in self.rows
-        ]
+        return [[shown(*pair) for pair in zip(row, counts, strict=True)] for row in self.rows]
 
     def csv(self) -> str:
         """Numbers keep all their digits."""
@@ -77,50 +61,18 @@ class Table:
         )
         return text.getvalue()
 
-    def latex(self) -> str:
-        """A `tabular` to `\\input`, which needs the package booktabs."""
-        alignment = "".join("l" if textual else "r" for textual in self.textual)
-        lines = [
-            f"% {_latex(self.title)}. {_latex(self.note)}",
-            f"\\begin{{tabular}}{{{alignment}}}",
-            r"\toprule",
-            *self._latex_groups(),
-            _latex_row([column.name for column in self.columns]),
-            r"\midrule",
-            *map(_latex_row, self.printed),
-            r"\bottomrule",
-            r"\end{tabular}",
-        ]
-        return "\n".join(lines) + "\n"
 
-    def _latex_groups(self) -> list[str]:
-        cells, rules, end = [], [], 0
-        for name, width in self.groups:
-            cells.append(f"\\multicolumn{{{width}}}{{c}}{{{_latex(name)}}}")
-            if name:
-                rules.append(f"\\cmidrule(lr){{{end + 1}-{end + width}}}")
-            end += width
-        return [" & ".join(cells) + r" \\", " ".join(rules)] if cells else []
-
-
-def shown(cell: Cell) -> str:
+def shown(cell: Cell, whole: bool = False) -> str:
     """A cell as it is printed.
 
-    >>> [shown(cell) for cell in (12345, 1234.56, 83.14, 2.0, 0.012345, 0.0, None)]
-    ['12,345', '1,234.6', '83.1', '2.00', '0.0123', '0', '–']
+    >>> [shown(cell) for cell in (12345, 1234.56, 83.14, 2.0, 0.012345, 0.0, None, AtLeast(3))]
+    ['12,345', '1,234.6', '83.1', '2.00', '0.0123', '0', '–', '≥3.00']
     """
     if cell is None:
         return "–"
     if isinstance(cell, str):
         return cell
-    if isinstance(cell, int) or not cell:
-        return f"{int(cell):,}"
-    return f"{cell:,.1f}" if abs(cell) >= 10 else f"{cell:#.3g}"
-
-
-def _latex(cell: Cell) -> str:
-    return shown(cell).translate(_LATEX)
-
-
-def _latex_row(cells: Sequence[Cell]) -> str:
-    return " & ".join(map(_latex, cells)) + r" \\"
+    sign = "≥" * isinstance(cell, AtLeast)
+    if isinstance(cell, int) or whole or not cell:
+        return f"{sign}{round(cell):,}"
+    return f"{sign}{cell:,.1f}" if abs(cell) >= 10 else f"{sign}{cell:#.3g}"

@@ -78,14 +78,16 @@ def _serve() -> None:
     import vl_convert
 
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    while sys.stdin.buffer.peek():  # type: ignore[attr-defined]
-        function, arguments, keywords = pickle.load(sys.stdin.buffer)
-        try:
-            reply = getattr(vl_convert, function)(*arguments, **keywords), None
-        except (ValueError, RuntimeError) as error:
-            reply = None, " ".join(str(error).splitlines()[:2]).strip()
-        pickle.dump(reply, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+    reply: tuple[Any, str | None]
+    with contextlib.suppress(EOFError):
+        while True:
+            function, arguments, keywords = pickle.load(sys.stdin.buffer)
+            try:
+                reply = getattr(vl_convert, function)(*arguments, **keywords), None
+            except (ValueError, RuntimeError) as error:
+                reply = None, " ".join(str(error).splitlines()[:2]).strip()
+            pickle.dump(reply, sys.stdout.buffer)
+            sys.stdout.buffer.flush()
 
 
 if __name__ == "__main__":

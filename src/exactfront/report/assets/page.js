@@ -1,34 +1,49 @@
-"use strict";
+// The address holds all state, as #instance=NAME&at=SECTION, and show() draws the page from it.
 
-async function unpack(text) {
-  const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return new Response(stream).json();
+const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+const parsed = (hash) => new URLSearchParams(hash.slice(1));
+const chooser = document.getElementById("instance");
+const chosen = document.getElementById("chosen");
+
+function show() {
+  const name = parsed(location.hash).get("instance");
+  for (const link of all("nav a")) {
+    const at = parsed(link.hash).get("at");
+    link.hash = new URLSearchParams(name === null ? { at } : { instance: name, at });
+  }
+  if (!chooser) return;
+  const found = [...chooser.options].findIndex(({ value }) => parsed(value).get("instance") === name);
+  document.getElementById("unknown").hidden = name === null || found >= 0;
+  chooser.selectedIndex = Math.max(found, 0);
+  if (chosen.dataset.address === chooser.value) return;
+  chosen.dataset.address = chooser.value;
+  all(".chart", chosen).forEach(discard);
+  chosen.replaceChildren(all("template")[chooser.selectedIndex].content.cloneNode(true));
+  fitTables(chosen);
+  all(".chart", chosen).forEach(draw);
 }
 
-const MENU_WIDTH = 40;
-const started = new WeakSet();
+function reveal() {
+  const state = parsed(location.hash);
+  const target = document.getElementById(state.get("at") ?? (state.has("instance") ? "instances" : ""));
+  target?.scrollIntoView();
+  target?.focus({ preventScroll: true });
+}
 
-async function draw(element) {
-  if (started.has(element) || !window.vegaEmbed) return;
-  started.add(element);
-  // The other actions are for developers, and one of them needs the network.
-  const actions = { export: true, source: false, compiled: false, editor: false };
-  const { sameAs, height } = element.dataset;
-  const spec = await unpack((sameAs ? document.getElementById(sameAs) : element).dataset.chart);
-  // A chart with a size of its own keeps its proportions, and the others fill their place.
-  if (spec.width === undefined && element.clientWidth) {
-    spec.width = element.clientWidth - MENU_WIDTH;
-    spec.autosize = { type: "fit-x", contains: "padding" };
-    spec.padding = { left: 5, top: 5, bottom: 5, right: 15 };
-    if (height) spec.height = Number(height);
-  }
-  if (sameAs) {
-    spec.title.subtitle = spec.title.subtitle.match(/\S.{0,50}(?= |$)|\S+/g);
-    spec.config.legend = { ...spec.config.legend, orient: "bottom", offset: 8 };
-  }
-  await vegaEmbed(element, spec, { actions, renderer: "svg", scaleFactor: 3 });
-  element.classList.add("drawn");
+// On a return to an entry of the history, the browser restores the place itself.
+function arrive() {
+  show();
+  if (history.state) return;
+  reveal();
+  history.replaceState("visited", "");
+}
+
+// A table that is too wide for its place turns each row into a paragraph, and so hides nothing.
+function fitTables(root) {
+  const boxes = all(".scroll", root);
+  boxes.forEach((box) => box.classList.remove("stacked"));
+  const tooWide = boxes.filter((box) => box.scrollWidth > box.clientWidth + 1);
+  tooWide.forEach((box) => box.classList.add("stacked"));
 }
 
 // Charts that are about to be seen come first; the rest follow, so that the page can be printed.
@@ -36,30 +51,30 @@ const observer = new IntersectionObserver(
   (entries) => entries.filter((entry) => entry.isIntersecting).forEach((entry) => draw(entry.target)),
   { rootMargin: "400px" },
 );
-document.querySelectorAll(".chart").forEach((element) => observer.observe(element));
 
-const chooser = document.getElementById("instance");
-if (chooser) {
-  const show = () =>
-    document.querySelectorAll(".instance").forEach((figure, index) => {
-      figure.hidden = index !== chooser.selectedIndex;
-    });
-  chooser.addEventListener("change", () => {
-    show();
-    draw(document.querySelector(".instance:not([hidden]) > .chart"));
-  });
-  document.querySelectorAll("[data-choose]").forEach((link) =>
-    link.addEventListener("click", () => {
-      chooser.value = link.dataset.choose;
-      chooser.dispatchEvent(new Event("change"));
-    }),
-  );
-  show();
-}
-
-addEventListener("load", async () => {
-  for (const element of document.querySelectorAll("figure:not([hidden]) > .chart")) {
-    await new Promise((resolve) => setTimeout(resolve, 50));
+async function drawAll() {
+  for (const element of all(".chart")) {
+    await new Promise((resolve) => setTimeout(resolve, 30));
     await draw(element);
   }
+}
+
+chooser?.addEventListener("change", () => {
+  history.replaceState("visited", "", chooser.value);
+  show();
 });
+addEventListener("click", ({ target }) => {
+  if (target.dataset.save) save(target.dataset.save, target.value);
+  if (target.closest("a")?.href === location.href) reveal();
+});
+addEventListener("hashchange", arrive);
+addEventListener("pageshow", show);
+addEventListener("load", drawAll);
+addEventListener("resize", () => {
+  fitTables(document);
+  drawAll();
+});
+
+all(".chart").forEach((element) => observer.observe(element));
+fitTables(document);
+arrive();

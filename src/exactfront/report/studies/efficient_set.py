@@ -6,15 +6,9 @@ from typing import Any
 import polars as pl
 
 from exactfront.report import charts
-from exactfront.report.exhibits import (
-    IS_SOLVED,
-    Exhibit,
-    Figure,
-    solved_count,
-    solved_mean,
-    wide_table,
-)
+from exactfront.report.exhibits import EFFORT_NOTE, Exhibit, Figure, wide_table
 from exactfront.report.manifest import Manifest
+from exactfront.report.measures import IS_SOLVED, effort, option, solved_count
 from exactfront.report.tables import Table
 
 TITLE = "The efficient set study"
@@ -22,7 +16,7 @@ TITLE = "The efficient set study"
 _COMPARED = ("triangle-bounds", "triangle-splitting")
 _ENHANCEMENTS = ("e1", "e2", "e3", "e4")
 _TIME_SHARES = (0.05, 0.1, 0.2, 0.4, 0.8)
-_EFFORT = {"seconds": solved_mean("wall_seconds"), "MILPs": solved_mean("subproblems")}
+_EFFORT = {"seconds": effort("wall_seconds"), "MILPs": effort("subproblems")}
 _QUALITY = "real optimality ratio"
 _QUALITY_NOTE = "The ratio is 1 at the optimum, and falls with the relative error as 1/(1 + error)."
 
@@ -42,9 +36,6 @@ def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
 
 
 def _described(runs: pl.DataFrame) -> pl.DataFrame:
-    def option(name: str) -> pl.Expr:
-        return pl.col("options").str.json_path_match(f"$.{name}")
-
     off = [pl.when(option(name) == "false").then(pl.lit(name.upper())) for name in _ENHANCEMENTS]
     names = {"": "none", ", ".join(_ENHANCEMENTS).upper(): "all"}
     return runs.with_columns(
@@ -80,8 +71,8 @@ def _comparison(runs: pl.DataFrame) -> Table:
     return wide_table(
         "efficient-set-comparison",
         "Selecting against computing the whole frontier",
-        "Means over the solved runs. The decrease is from triangle-splitting to triangle-bounds, "
-        "on the models that both solved.",
+        "Means. The decrease is from triangle-splitting to triangle-bounds, "
+        f"on the models that both solved. {EFFORT_NOTE}",
         runs.with_columns(pair=model).with_columns(**means),
         keys=["class"],
         shared={"% less time": decrease("wall_seconds"), "% fewer MILPs": decrease("subproblems")},

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from exactfront.report.exhibits import Exhibit, solved_count, solved_mean, wide_table
+from exactfront.report.exhibits import EFFORT_NOTE, Exhibit, wide_table
 from exactfront.report.manifest import Manifest
+from exactfront.report.measures import FAMILY, effort, solved_count, solved_mean
 
 TITLE = "The hull study"
 
@@ -13,7 +14,7 @@ TITLE = "The hull study"
 def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
     linearised = pl.col("parameters").str.json_path_match("$.linearised") == "true"
     runs = runs.filter(verb="hull").with_columns(
-        family=pl.coalesce("family", "set"),
+        family=FAMILY,
         form=pl.when(linearised).then(pl.lit("linearised")).otherwise(pl.lit("direct")),
     )
     for (family,), group in runs.group_by("family", maintain_order=True):
@@ -21,14 +22,15 @@ def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
         yield wide_table(
             f"hull-{family}",
             f"Hulls: {family}",
-            "Means over the solved runs. Facets include those that only bound one objective.",
+            "Means. Vertices and facets are those of the solved runs, and facets include those "
+            f"that only bound one objective. {EFFORT_NOTE}",
             group.sort(keys, maintain_order=True),
             keys=keys,
             shared={},
             each={
                 "vertices": solved_mean("points"),
                 "facets": solved_mean("facets"),
-                "seconds": solved_mean("wall_seconds"),
+                "seconds": effort("wall_seconds"),
                 "solved": solved_count(),
             },
         )

@@ -4,15 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from exactfront.report.exhibits import (
-    IS_SOLVED,
-    Exhibit,
-    profiles,
-    solved_count,
-    solved_mean,
-    wide_table,
-)
+from exactfront.report.exhibits import EFFORT_NOTE, Exhibit, profiles, wide_table
 from exactfront.report.manifest import Manifest
+from exactfront.report.measures import FAMILY, IS_EXACT, IS_SOLVED, effort, solved_count
 
 TITLE = "The frontier partitioner study"
 
@@ -20,16 +14,16 @@ _KEYS = ["family", "size"]
 # An instance counts once, however many runs it has.
 _POINTS = {"points": pl.col("front").filter(pl.col("instance").is_first_distinct()).mean()}
 _EFFORT = {
-    "seconds": solved_mean("wall_seconds"),
-    "subproblems": solved_mean("subproblems"),
+    "seconds": effort("wall_seconds"),
+    "subproblems": effort("subproblems"),
     "solved": solved_count(),
 }
-_MEANS = "Means over the solved runs."
+_MEANS = f"Means. {EFFORT_NOTE}"
 
 
 def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
     runs = runs.filter(verb="solve").with_columns(
-        family=pl.coalesce("family", "set"), front=solved_mean("points").over("instance")
+        family=FAMILY, front=pl.col("points").filter(IS_EXACT).mean().over("instance")
     )
     algorithm, plain = pl.col("algorithm"), pl.col("options") == "{}"
     serial = runs.filter(threads=1)
@@ -71,13 +65,13 @@ def _heuristics(runs: pl.DataFrame) -> Exhibit:
     return wide_table(
         "partitioner-heuristics",
         "Linear cuts in place of nonlinear ones",
-        "Means. The score is the share of the complete front's points that a run found.",
+        f"{_MEANS} The score is the share of the complete front's points that a run found.",
         runs.filter(inexact.any().over("contender")),
         keys=_KEYS,
         shared=_POINTS,
         each={
             "% found": 100 * pl.mean("share_found"),
-            "seconds": pl.mean("wall_seconds"),
-            "subproblems": pl.mean("subproblems"),
+            "seconds": _EFFORT["seconds"],
+            "subproblems": _EFFORT["subproblems"],
         },
     )

@@ -1,12 +1,15 @@
 """The tables of De Santis, Eichfelder and Patria (2022): time and subproblems by portfolio."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import polars as pl
 
-from exactfront.report.exhibits import IS_SOLVED, Exhibit, solved_mean, wide_table
+from exactfront.report.exhibits import EFFORT_NOTE, Exhibit, wide_table
 from exactfront.report.manifest import Manifest
+from exactfront.report.measures import IS_EXACT, effort
+from exactfront.report.tables import AtLeast
 
 TITLE = "The ε-constraint study"
 
@@ -15,19 +18,25 @@ def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
     runs = runs.filter(verb="solve").with_columns(
         portfolios=pl.coalesce(pl.format("{} assets", "size"), "set")
     )
-    subproblems = solved_mean("subproblems").round().cast(int)
     for (name,), group in runs.group_by("portfolios", maintain_order=True):
         table = wide_table(
             f"portfolio-{name}",
             f"Portfolios: {name}",
-            "A dash is an unsolved run. The paper's iterations are subproblems less 2, unless "
-            "a run needed two stages for each point.",
+            "The paper's iterations are subproblems less 2, unless a run needed two stages for "
+            f"each point. {EFFORT_NOTE}",
             group,
             keys=["instance"],
-            shared={"points": pl.col("points").filter(IS_SOLVED).first()},
-            each={"CPU seconds": solved_mean("cpu_seconds"), "subproblems": subproblems},
+            shared={"points": pl.col("points").filter(IS_EXACT).first()},
+            each={"CPU seconds": effort("cpu_seconds"), "subproblems": effort("subproblems")},
         )
         _, *columns = zip(*table.rows, strict=True) if table.rows else [()]
-        totals = [None if None in column else sum(column) for column in columns]
+        totals = list(map(_total, columns))
         if totals:
             yield dataclasses.replace(table, rows=[*table.rows, ["total", *totals]])
+
+
+def _total(column: Sequence[Any]) -> float | None:
+    if None in column:
+        return None
+    total: float = sum(column)
+    return AtLeast(total) if any(isinstance(cell, AtLeast) for cell in column) else total

@@ -1,7 +1,9 @@
 """A chart as PNG, SVG or PDF."""
 
+import altair as alt
+
 from exactfront.errors import InputError
-from exactfront.results.charts.style import VEGA_LITE, Chart
+from exactfront.results.charts.style import VEGA_LITE
 from exactfront.results.rendering import NotRendered, Renderer
 from exactfront.results.result import Result
 
@@ -20,7 +22,7 @@ def render(result: Result, suffix: str) -> tuple[bytes, list[str]]:
         ) from None
 
 
-def drawn(chart: Chart, renderer: Renderer, *suffixes: str) -> dict[str, bytes]:
+def drawn(chart: alt.TopLevelMixin, renderer: Renderer, *suffixes: str) -> dict[str, bytes]:
     svg = renderer.call("vegalite_to_svg", chart.to_dict(validate=False), vl_version=VEGA_LITE)
     converters = {
         ".svg": svg.encode,
