@@ -23,6 +23,7 @@ NOT_DRAWN = ".not-drawn.txt"
 
 # More dots than a printed curve has room for.
 _POINTS = 500
+_AGAIN = "`exactfront report` tries again."
 
 _Files = Iterator[tuple[str, bytes]]
 
@@ -56,7 +57,7 @@ def plot(manifest: Path, out: Path) -> None:
                 files = drawn(chart, renderer, ".svg", ".pdf")
             except NotRendered as error:
                 causes[str(error)] += 1
-                files = {NOT_DRAWN: f"This figure cannot be drawn: {error}.\n".encode()}
+                files = {NOT_DRAWN: f"This figure cannot be drawn: {error}. {_AGAIN}\n".encode()}
             yield from listed("figures", name, title, files)
 
     fill(out / "tables", tables())
@@ -64,5 +65,5 @@ def plot(manifest: Path, out: Path) -> None:
         fill(out / "figures", figures(renderer))
     write_atomically(out / INDEX, Table("", "", "", [Column("file"), Column("title")], index).csv())
     for cause, count in causes.items():
-        text = f"{out / 'figures'}: {counted(count, 'figure')} cannot be drawn: {cause}"
+        text = f"{out / 'figures'}: {counted(count, 'figure')} cannot be drawn: {cause}. {_AGAIN}"
         warnings.warn(text, InputWarning, stacklevel=2)
