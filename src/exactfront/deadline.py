@@ -17,6 +17,7 @@ class Deadline:
         self.reason: str | None = None
         self.signal: int | None = None
         """The signal that asked for the stop, if one did."""
+        self.signalled_at = -math.inf
         self.flag = bytearray(1)
         """Non-zero once stopped. Compiled code polls it, since it cannot call `check`."""
 

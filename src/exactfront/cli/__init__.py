@@ -11,6 +11,7 @@ from typing import Any, NoReturn, TextIO
 
 from cyclopts import App, CycloptsError
 
+from exactfront import memory
 from exactfront._version import __version__
 from exactfront.cli import generate, searches
 from exactfront.cli.arguments import explain
@@ -50,15 +51,24 @@ for _key, _location, _help in [
 
 def execute(arguments: Sequence[str]) -> int:
     """Run one command and return its exit code."""
+    try:
+        return _execute(arguments)
+    except MemoryError:
+        return _fail_for_memory(arguments)
+
+
+def _execute(arguments: Sequence[str]) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = _show_warning
         try:
-            return int(app(arguments, exit_on_error=False, print_error=False) or 0)
+            with memory.named():
+                try:
+                    return int(app(arguments, exit_on_error=False, print_error=False) or 0)
+                except CycloptsError as error:
+                    raise InputError(explain(error)) from None
         except InputError as error:
             return _fail(str(error))
-        except CycloptsError as error:
-            return _fail(explain(error))
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             return _fail(f"{place}{error.strerror or error}")
@@ -66,7 +76,7 @@ def execute(arguments: Sequence[str]) -> int:
             return _fail("interrupted", _INTERRUPTED)
         except NotStarted as stop:
             return _fail(f"stopped, as {stop}; nothing was written", _STOPPED)
-        except SystemExit:
+        except (SystemExit, MemoryError):
             raise
         except BaseException as error:  # A panic in Polars is no `Exception`.
             from exactfront.cli.failure import report
@@ -78,7 +88,17 @@ def main() -> NoReturn:
     sys.stdout, sys.stderr = _forgiving(sys.stdout), _forgiving(sys.stderr)
     # Imports make many lasting objects. Scanning them, now and at exit, is a fifth of a short run.
     gc.set_threshold(100_000)
-    code = execute(sys.argv[1:])
+    arguments = sys.argv[1:]
+    # A campaign watches its own jobs.
+    if not memory.ulimits() or arguments[:1] == ["run"]:
+        _leave(execute(arguments))
+    from exactfront.cli.limited import watched
+
+    code = watched(arguments, _execute, _leave)
+    _leave(_fail_for_memory(arguments) if code is None else code)
+
+
+def _leave(code: int) -> NoReturn:
     if any(thread.name == "search" for thread in threading.enumerate()):
         # An orderly exit would wait for a solver that has not heard the stop, or crash it.
         os._exit(code)
@@ -106,6 +126,12 @@ def _forgiving(stream: TextIO | None) -> TextIO:
 def _fail(message: str, code: int = _REFUSED) -> int:
     print(f"exactfront: {message}", file=sys.stderr)
     return code
+
+
+def _fail_for_memory(arguments: Sequence[str]) -> int:
+    from exactfront.cli.failure import lack_of_memory
+
+    return _fail(lack_of_memory(arguments), _STOPPED)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -1,4 +1,4 @@
-"""What is left of a bug: its details in a file, and one line that says where."""
+"""What is left of a bug, or of running out of memory: one line that says where to look."""
 
 import os
 import platform
@@ -9,7 +9,9 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
+from exactfront import memory
 from exactfront._version import __version__
+from exactfront.results.names import CHECKPOINT
 
 _SEARCHES = ("solve", "hull", "select", "lexicographic")
 _LONGEST_CAUSE = 200
@@ -25,12 +27,19 @@ def report(error: BaseException, arguments: Sequence[str]) -> str:
     )
     first_line = str(error).partition("\n")[0][:_LONGEST_CAUSE]
     cause = f"{type(error).__name__}: {first_line}".removesuffix(": ")
-    path = _write(details.encode(errors="replace"), _result_folder(arguments))
+    path = _write(details.encode(errors="replace"), result_folder(arguments))
     where = f"the details are in {path}" if path else "its details could not be written"
     return f"unexpected error ({cause}); {where}"
 
 
-def _result_folder(arguments: Sequence[str]) -> Path | None:
+def lack_of_memory(arguments: Sequence[str]) -> str:
+    folder, line = result_folder(arguments), f"stopped, as {memory.reason()}"
+    if folder and (folder / CHECKPOINT).exists():
+        return f"{line}; with more, the same command continues from {folder / CHECKPOINT}"
+    return f"{line}; no result was written" if folder else line
+
+
+def result_folder(arguments: Sequence[str]) -> Path | None:
     words = [part for word in map(str, arguments) for part in _split_flag(word)]
     if not words or words[0] not in _SEARCHES or "--out" not in words[:-1]:
         return None

@@ -130,7 +130,7 @@ def _improves(record: Record, earlier: Record, continued: str | None) -> bool:
         return False
     if record["status"] in ("complete", "infeasible"):
         return True
-    went_on = record.get("attempts", 0) > earlier.get("attempts", 0)
+    went_on: bool = record.get("attempts", 0) > earlier.get("attempts", 0)
     if earlier.get("tolerance") is not None:
         tolerance = record.get("tolerance")
         return went_on and tolerance is not None and tolerance <= earlier["tolerance"]

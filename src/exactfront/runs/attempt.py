@@ -1,6 +1,7 @@
 """One stretch of a search: from a checkpoint or the start, to the end or a stop."""
 
 import contextlib
+import gc
 import os
 import pickle
 import threading
@@ -10,9 +11,10 @@ import warnings
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, replace
 
+from exactfront import memory
 from exactfront.errors import InputWarning, Stopped, Unbounded
 from exactfront.runs.checkpoint import Checkpoint, Saved
-from exactfront.runs.footprint import why_too_large
+from exactfront.runs.footprint import is_short, why_too_large
 from exactfront.runs.reserve import Reserve
 from exactfront.runs.supervisor import GRACE_SECONDS, supervise
 from exactfront.search.points import Points, nondominated
@@ -42,9 +44,9 @@ Watcher = Callable[[Progress], None]
 
 
 class Attempt:
-    """A search that hangs or crashes may be halfway through a change of its state.
+    """A search that hangs, crashes or runs out of memory may be halfway through a change.
 
-    So the state is copied after a step whenever that is cheap, and the last copy takes its place.
+    So its state is copied after a step whenever that is cheap, and the last copy takes its place.
     """
 
     def __init__(
@@ -74,6 +76,7 @@ class Attempt:
         self._lock = threading.Lock()
         """Held by the search's thread for all but its steps, until it is `_abandoned`."""
         self._abandoned = False
+        self._out_of_memory = False
 
     def run(
         self, prepare: Callable[[], None], restore: Callable[[State], Search], watch: Watcher | None
@@ -82,6 +85,7 @@ class Attempt:
 
         def tick() -> None:
             self._warn_of_size()
+            self._stop_if_memory_is_short()
             if watch and self._clocks:
                 solved = self._saved.totals.get("subproblems", 0)
                 solved += self._context.counts()["subproblems"]
@@ -93,6 +97,11 @@ class Attempt:
                 self._abandoned = True
             self.search = restore(self._roll_back())
             self._stop(Stopped(deadline.reason))
+        elif self._out_of_memory:
+            del self.search  # Its memory is needed now.
+            gc.collect()
+            self.search = restore(self._roll_back())
+            self._stop(Stopped(memory.reason()))
 
     def answer(self) -> Answer:
         points = Points.join(self.batches)
@@ -121,6 +130,10 @@ class Attempt:
             self._warned_of_size = True
             warnings.warn(reason, InputWarning, stacklevel=1)
 
+    def _stop_if_memory_is_short(self) -> None:
+        if is_short(self._held_bytes):
+            self._context.deadline.stop(memory.reason())
+
     def _stop(self, stop: Stopped) -> None:
         self._context.deadline.stop(str(stop))
         self.ending = stop
@@ -133,6 +146,7 @@ class Attempt:
     def _work(self, prepare: Callable[[], None]) -> None:
         ending: Exception | None = None
         try:
+            self._stop_if_memory_is_short()
             self._context.deadline.check()
             prepare()
             self._clocks = time.perf_counter(), _cpu_seconds()
@@ -183,6 +197,8 @@ class Attempt:
         elif ending is None or isinstance(ending, Unbounded):
             self.ending = ending
             self._add_up()
+        elif memory.has_run_out(ending):
+            self._out_of_memory = True
         else:
             if self.batches:
                 self._save(None if _arose_in_a_solve(ending) else self._roll_back())

@@ -5,7 +5,6 @@ table that it names. The first table holds the points proven since the record be
 record holds the open work, so a torn file loses only its tail.
 """
 
-import contextlib
 import io
 import json
 import os
@@ -108,7 +107,11 @@ class Checkpoint:
         self.path.unlink(missing_ok=True)
 
     def _records(self) -> Iterator[tuple[dict[str, Any], dict[str, Points]]]:
-        with contextlib.suppress(OSError), self.path.open("rb") as file:
+        try:
+            file = self.path.open("rb")
+        except OSError:
+            return
+        with file:
             size = os.fstat(file.fileno()).st_size
             while len(frame := file.read(_FRAME.size)) == _FRAME.size:
                 length, checksum = _FRAME.unpack(frame)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
+from exactfront import memory
 from exactfront.deadline import TIME_LIMIT, Deadline
 from exactfront.errors import InputWarning, TooManySteps
 from exactfront.formats.text import placed
@@ -46,14 +47,15 @@ def run(
     """Start, continue or recall the run in `out`, and return the content of its `run.json`.
 
     A recalled result has the further key `reused`. A function that loads the model runs under the
-    time limit too, and `deadline` is for a caller whose time began earlier. Raises `NotStarted`.
+    time limit too, and `deadline` is for a caller whose time began earlier.
+    Raises `NotStarted`, and `MemoryError` if there is too little even for a partial result.
     """
     deadline = deadline or Deadline(settings.time_limit)
 
     def set_up() -> Setup:
         return Setup.of(verb, model() if callable(model) else model, settings)
 
-    with stopping_on_signals(deadline):
+    with stopping_on_signals(deadline), memory.named():
         requested = prepared(set_up, deadline, READING_GRACE_SECONDS)
         with folder.locked(out):
             if finished := recalled(requested, out):
@@ -74,7 +76,12 @@ def run(
                         attempt = _search(setup, checkpoint, setup.afresh(), watcher, deadline)
             if continued and (earlier := _in_place_of_a_late_result(out, attempt, continued)):
                 return earlier
-            files, facts = _result(setup, attempt)
+            try:
+                files, facts = _result(setup, attempt)
+            except BaseException as error:
+                if attempt.ending is None and memory.has_run_out(error):
+                    attempt.keep()
+                raise
             approximates = setup.choice.algorithm.gives == "approximation"
             # Such a result can be continued to a finer one.
             if refinable := approximates and facts["status"] in ("approximate", "heuristic"):
@@ -102,10 +109,11 @@ def _search(
         if settings.total_time_limit is not None:
             deadline.shorten(settings.total_time_limit - saved.totals.get("wall_seconds", 0))
 
-    search = prepared(lambda: create(saved.state), deadline, GRACE_SECONDS)
     limited = settings.time_limit is not None and choice.algorithm.gives == "front"
     reserve = Reserve(deadline, functools.partial(_rendered, setup)) if limited else None
+    search = prepared(lambda: create(saved.state), deadline, GRACE_SECONDS)
     attempt = Attempt(choice.algorithm.name, search, checkpoint, saved, reserve)
+    del search  # The attempt may have to free it.
     attempt.run(prepare, create, watcher)
     return attempt
 

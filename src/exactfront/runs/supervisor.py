@@ -20,6 +20,7 @@ GRACE_SECONDS = 0.5
 """How long stopped work may take to notice, before the run goes on without it."""
 
 _POLL_SECONDS = 0.05
+_ECHO_SECONDS = 0.1
 _REASONS = {signal.SIGINT: "it was interrupted", signal.SIGTERM: "it was told to terminate"}
 
 _heard: ContextVar[list[int]] = ContextVar("heard")
@@ -118,10 +119,12 @@ def stopping_on_signals(deadline: Deadline) -> Iterator[None]:
         return
 
     def stop(number: int, _: FrameType | None) -> None:
-        # A second Ctrl-C does not wait for the result.
+        # A second Ctrl-C does not wait for the result. An echo, as from a wrapper, is not one.
         if number == signal.SIGINT == deadline.signal:
+            if time.monotonic() < deadline.signalled_at + _ECHO_SECONDS:
+                return
             raise KeyboardInterrupt
-        deadline.signal = number
+        deadline.signal, deadline.signalled_at = number, time.monotonic()
         _heard.get([]).append(number)
         deadline.stop(_REASONS[signal.Signals(number)])
 

@@ -154,14 +154,15 @@ class Packed(Points):
         return cls(*map(np.concatenate, (values, counts, indices, numbers)))
 
     @cached_property
-    def variables(self) -> Array:  # type: ignore[override]
+    def variables(self) -> Array:
         if self._places.ndim == 1:
             return self._places.astype(np.int32)
         used = np.unpackbits(self._places, axis=1).view(bool)
-        return np.broadcast_to(np.arange(used.shape[1], dtype=np.int32), used.shape)[used]
+        indices: Array = np.broadcast_to(np.arange(used.shape[1], dtype=np.int32), used.shape)[used]
+        return indices
 
     @cached_property
-    def entries(self) -> Array:  # type: ignore[override]
+    def entries(self) -> Array:
         kind = np.result_type(self._numbers, np.int64)
         return self._numbers.astype(kind) if len(self._numbers) else np.ones(self.nonzeros, kind)
 

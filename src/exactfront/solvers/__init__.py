@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from exactfront import memory
 from exactfront.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,8 +35,12 @@ def why_too_curved(name: str) -> str:
 
 def load_backend(name: str) -> "type[Backend]":
     try:
-        module = importlib.import_module(f"exactfront.solvers.{name}")
-    except ImportError:
-        raise InputError(f"the solver {name} is not installed: {SOLVERS[name].install}") from None
+        with memory.named():
+            module = importlib.import_module(f"exactfront.solvers.{name}")
+    except ImportError as error:
+        solver = SOLVERS[name]
+        if error.name == solver.package:
+            raise InputError(f"the solver {name} is not installed: {solver.install}") from None
+        raise InputError(f"the solver {name} cannot be loaded: {error}") from None
     backend: type[Backend] = module.Session
     return backend

@@ -39,6 +39,8 @@ class Session:
             self._env: Any = sibling._env if sibling else gp.Env(params={"OutputFlag": 0})
             self._model = gp.Model(env=self._env)
         except gp.GurobiError as error:
+            if error.errno == GRB.Error.OUT_OF_MEMORY:
+                raise MemoryError from error
             raise InputError(
                 f"Gurobi has no usable licence ({error}); set one up, or use the solver scip"
             ) from None
@@ -127,6 +129,8 @@ class Session:
                     "the model is too large for this Gurobi licence (the bundled one stops at "
                     "2,000 variables, or 200 with quadratic terms); use the solver scip"
                 ) from None
+            if error.errno == GRB.Error.OUT_OF_MEMORY:
+                raise MemoryError from error
             return Reply(Outcome.FAILED, str(error))
         outcome, status = _OUTCOMES.get(model.Status, Outcome.FAILED), f"status {model.Status}"
         if outcome is not Outcome.OPTIMAL:

@@ -180,6 +180,8 @@ class Session:
     def _reply(self, integer: bool, cutoff: float) -> Reply:
         highs = self._highs
         status, info = highs.getModelStatus(), highs.getInfo()
+        if status == highspy.HighsModelStatus.kMemoryLimit:
+            raise MemoryError
         outcome, words = _OUTCOMES.get(status, Outcome.FAILED), highs.modelStatusToString(status)
         # Nothing may rest on an LP that was cut short.
         if self._interrupted:

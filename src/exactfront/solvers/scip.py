@@ -156,6 +156,8 @@ class Session:
             self._suggest(start)
         try:
             model.optimizeNogil()
+        except MemoryError:
+            raise  # SCIP may crash if it is used again.
         except Exception as error:  # PySCIPOpt raises the bare class for errors in the LP solver.
             return Reply(Outcome.STOPPED if self._interrupted else Outcome.FAILED, str(error))
         # Nothing may rest on an LP that was cut short.

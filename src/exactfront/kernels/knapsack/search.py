@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from exactfront import memory
 from exactfront.kernels.knapsack.fit import Knapsack, is_slight, why_unsupported
 from exactfront.model.scaling import ScaledModel
 from exactfront.search.context import Context
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 MAX_STATES = 2**21
 """In one list, for which a thread needs about 500 MB. More threads than two share twice that."""
 _MAX_SHARES = 16
+_BYTES_PER_STATE, _LEAST_STATES = 256, 2**15
 
 # Effort is counted in states handled, so that a run without the solver is reproducible.
 EFFORT_PER_SECOND = 6e7
@@ -153,6 +155,9 @@ class KnapsackKernel(TaskSearch):
         if not hasattr(self._local, "prober"):
             assert self._knapsack is not None
             capacity = 2 * MAX_STATES // min(max(self.context.threads, 2), _MAX_SHARES)
+            spare = memory.headroom() // (self.context.threads + 1) // _BYTES_PER_STATE
+            while capacity > max(spare, _LEAST_STATES):
+                capacity //= 2
             self._local.prober = Prober(self._knapsack, capacity, self.context.deadline.flag)
         prober: Prober = self._local.prober
         return prober

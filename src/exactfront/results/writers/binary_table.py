@@ -55,7 +55,8 @@ def parquet(bits: Array, counts: Array, names: Sequence[str], *, whole: bool) ->
     cuts = np.searchsorted(starts, [*range(0, starts[-1], GROUP_ROWS), starts[-1]])
     parts, size, groups = [_MAGIC], len(_MAGIC), []
     for first, end in pairwise(np.unique(cuts).tolist()):
-        rows, chunks = int(starts[end] - starts[first]), []
+        rows = int(starts[end] - starts[first])
+        chunks: list[_Struct] = []
         points = np.arange(first, end, dtype="<i8").tobytes()
         columns = [
             (_UNCOMPRESSED, end - first, (points, len(points)), _runs(counts[first:end].tolist())),
