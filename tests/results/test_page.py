@@ -63,7 +63,7 @@ def test_narrowing_choosing_and_comparing_keep_names_as_text(show_anywhere, tmp_
         reader.press(f"Best {HOSTILE[2]}")
         assert reader.text("heading") == "Point 1 and point 3"
         assert reader.table("objectives")[1] == [HOSTILE[2], "5", "3", "-2"]
-        reader.press("Show one")
+        reader.press("Stop comparing")
         reader.type(f"{HOSTILE[2]} at most", "4")
         page.reload()
         assert reader.text("count") == f"2 of 4 listed points have {HOSTILE[2]} ≤ 4."
@@ -283,6 +283,11 @@ def test_all_fits_the_screen_with_whole_names_in_legible_text(show, tmp_path, de
             assert box["height"] >= 12
         titles = "".join(page.locator("#plot .title").all_text_contents()).replace(" ", "")
         assert all(name.replace(" ", "") in titles for name in names)
+
+
+def test_a_lone_point_shows_its_solution_at_once(show, tmp_path):
+    with show(stored(tmp_path / "r", POINTS[:1])) as reader:
+        assert reader.table("solution") == [["x", "1"]]
 
 
 def test_the_picture_follows_the_window(show, front):

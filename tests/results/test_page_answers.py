@@ -116,6 +116,18 @@ def test_best_and_the_nearest_are_those_of_pick(browser, tmp_path, kind):
     assert outcomes == {True, False}
 
 
+def test_the_values_of_a_point_inside_a_segment_admit_it_together(browser, tmp_path):
+    result = stored(tmp_path / "r", [(0.1, 7.3, 3.1, 1.3, "true", "true")], "segments.csv")
+    with reading(browser, result, tmp_path) as reader:
+        for tenths in range(2, 31):
+            cost, risk = f"{tenths / 10:g}", f"{(75 - 2 * tenths) / 10:g}"
+            answer = reader.page.evaluate(ANSWER, [[(0, 1, cost), (1, 1, risk)], 0])
+            assert (answer["found"], answer["outside"]) == (True, "")
+            assert answer["objectives"] == [["cost", cost], ["risk", risk]]
+            lines = str(result.pick([f"cost<={cost}", f"risk<={risk}"])).splitlines()
+            assert [line.split() for line in lines[1:3]] == answer["objectives"]
+
+
 def test_a_click_on_a_corner_gives_the_solution_of_pick(browser, tmp_path):
     rows = [(0, 9, 2, 4, "true", "true"), (2, 4, 9, 0, "true", "true")]
     result = stored(tmp_path / "r", rows, "segments.csv")

@@ -49,7 +49,7 @@ class Reader:
         (self.page.touchscreen.tap if self.hand == "finger" else self.page.mouse.click)(*pixel)
 
     def text(self, name):
-        return self.page.inner_text(f"#{name}").replace("\xa0", " ")
+        return self.page.inner_text(f"#{name}")
 
     def table(self, name):
         rows = self.page.locator(f"#{name} tbody tr").all_inner_texts()

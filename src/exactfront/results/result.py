@@ -185,7 +185,7 @@ class Result:
 
     def _titled(self, title: str | None) -> "Result":
         titled = copy.copy(self)
-        titled._title = title
+        titled._title = title and title.encode(errors="replace").decode()
         return titled
 
     def _summary(self) -> str:

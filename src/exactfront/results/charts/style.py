@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 
 import altair as alt
 import polars as pl
-import vl_convert
 
 Chart: TypeAlias = alt.Chart | alt.LayerChart | alt.FacetChart
 
@@ -43,10 +42,6 @@ def finished(chart: Chart, title: str, subtitle: str = "") -> Chart:
     titled: Chart = chart.copy(deep=False)
     titled.title, titled.config = heading, _CONFIG
     return titled
-
-
-def as_svg(chart: alt.TopLevelMixin) -> str:
-    return vl_convert.vegalite_to_svg(chart.to_dict(validate=False), vl_version=VEGA_LITE)
 
 
 def printable(text: str) -> str:

@@ -13,6 +13,8 @@ from exactfront.results.reading import Floats
 
 _INSIDE = 1e-9
 """An open end is dominated, so the point this share of the segment further in stands for it."""
+_TOUCHING = 1e-10
+"""Limits that leave one point of a segment may miss each other by this share, through rounding."""
 
 
 @dataclass(frozen=True)
@@ -71,8 +73,8 @@ class Stretches:
             first = np.where(limit.admits(start), first, np.maximum(first, crossing + room))
             last = np.where(limit.admits(end), last, np.minimum(last, crossing - room))
             last[~limit.admits(start) & ~limit.admits(end)] = -1
-        kept = np.flatnonzero(first <= last)
-        return cls(listing, limits, kept, np.array([first[kept], last[kept]]))
+        kept = np.flatnonzero(first <= last + _TOUCHING)
+        return cls(listing, limits, kept, np.array([np.minimum(first, last)[kept], last[kept]]))
 
     def __len__(self) -> int:
         return len(self.segments)

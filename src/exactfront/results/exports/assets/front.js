@@ -10,6 +10,8 @@ const pieces = data.rows.map((row, at) => {
 const unit = data.market ? "%" : "";
 // An open end is dominated, so a point just inside stands for it.
 const INSIDE = 1e-9;
+// Limits that leave one point of a segment may miss each other by this share, through rounding.
+const TOUCHING = 1e-10;
 // In an objective of computed floats, 8140.500000000001 counts as 8140.5.
 const NOISE = 1e-13;
 const denoised = (value, k) => (data.noisy[k] ? Number(value.toPrecision(14)) : value);
@@ -56,7 +58,7 @@ function stretchesWithin(typed) {
       first = Math.max(first, Math.min(...crossings));
       last = Math.min(last, Math.max(...crossings));
     }
-    return first <= last ? [{ piece, first, last }] : [];
+    return first <= last + TOUCHING ? [{ piece, first: Math.min(first, last), last }] : [];
   });
 }
 const everything = stretchesWithin(axes.map(() => [-Infinity, Infinity]));

@@ -18,19 +18,20 @@ function draw() {
 }
 
 function showChoice({ limits, allowed, plot }) {
-  const places = placesIn(), isComparing = Boolean(placeIn("with"));
+  const places = placesIn(), isComparing = Boolean(placeIn("with")), canStep = allowed.length && !isLone;
   plot.choose(places);
   element("heading").textContent = capitalised(places.map(nameOf).join(" and ") || "nothing is chosen yet");
   element("hint").textContent = !places.length ? "Set your limits and press Best, or click in the picture, to see a solution."
     : isComparing && places.length === 1 ? "Now choose a second one, in the picture or with Best."
-    : allowed.length ? "The arrow keys ← and → step to the neighbours within your limits." : "";
+    : canStep ? "The arrow keys ← and → step to the neighbours within your limits." : "";
   element("outside").textContent = places.flatMap((place) => {
     const broken = brokenBy(place, limits).map((k) => data.names[k]);
     return broken.length ? capitalised(`${nameOf(place)} is outside your limits on ${joined(broken)}.`) : [];
   }).join(" ");
-  element("previous").disabled = element("next").disabled = !allowed.length;
-  element("compare").hidden = element("sharing").hidden = !places.length;
-  element("compare").textContent = isComparing ? "Show one" : "Compare";
+  element("previous").disabled = element("next").disabled = !canStep;
+  element("sharing").hidden = !places.length;
+  element("compare").hidden = !places.length || isLone;
+  element("compare").textContent = isComparing ? "Stop comparing" : "Compare";
   element("copied").textContent = "";
   showDetails(places);
 }

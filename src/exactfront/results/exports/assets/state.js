@@ -21,8 +21,9 @@ function limitsIn() {
   }));
 }
 
-// The first of two places that are compared, and the chosen one.
-const placesIn = () => [placeIn("with"), placeIn("point")].filter(Boolean);
+// The first of two places that are compared, and the chosen one. A lone point needs no choosing.
+const isLone = pieces.length === 1 && pieces[0].from === pieces[0].to;
+const placesIn = () => (isLone ? [{ piece: pieces[0], t: 0 }] : [placeIn("with"), placeIn("point")].filter(Boolean));
 
 // Each change is a key and its text, or nothing to remove it.
 function update(...changes) {
