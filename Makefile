@@ -1,6 +1,8 @@
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
+# On later Pythons, Snakemake's dependency immutables has no wheel.
+NEEDED := exactfront needs Python 3.11, 3.12 or 3.13; name one, as in: make PYTHON=python3.13
 
 .PHONY: campaign install test test-slow lint wheels benchmark schema
 
@@ -10,6 +12,7 @@ campaign: install
 install: .venv/.installed
 
 .venv/.installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 14) else "$(NEEDED)")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[gurobi,rda,dev]'
 	$(BIN)/python -m compileall -q src
