@@ -1,15 +1,17 @@
 # A campaign: generate → scale → solve → aggregate → plot → report. See docs/campaigns.md.
 
 import gc
+import sys
 
 import snakemake_executor_plugin_slurm
+from snakemake.logging import logger
 from snakemake.utils import min_version
 
-from exactfront.campaign import warm
-from exactfront.campaign import workflow as campaign
-from exactfront.campaign.jobs import Site, refusing
+from exactfront.campaign import own_rules
+from exactfront.campaign.jobs import refusing
 from exactfront.campaign.plan import Plan
 from exactfront.campaign.slurm import watch_for_lost_jobs
+from exactfront.campaign.workflow import Workflow
 
 min_version("9.27")
 # A large plan is millions of lasting objects, which frequent collections would scan in vain.
@@ -17,24 +19,30 @@ gc.set_threshold(200_000)
 
 # Loaded here and not by `configfile:`, so that another campaign replaces the default one.
 with refusing():
-    plan = Plan.load(
-        workflow.config_settings.configfiles,
-        workflow.config_settings.config,
-        in_job=not workflow.is_main_process,
-    )
+    plan = Plan.load(workflow.config_settings.configfiles, workflow.config_settings.config)
 RESULTS = str(plan.results)
+campaign = Workflow(
+    plan,
+    cores=min(
+        workflow.resource_settings.cores or sys.maxsize,
+        workflow.resource_settings.max_threads or sys.maxsize,
+    ),
+    on_cluster=workflow.remote_exec,
+)
 
 if workflow.is_main_process:
-    script = warm.in_place_of(script)
+    watch_for_lost_jobs(snakemake_executor_plugin_slurm)
+    for warning in campaign.warnings():
+        logger.warning(f"exactfront: warning: {warning}")
 
 
 wildcard_constraints:
     instance="[^/]+",
     run="[^/]+",
     shard=r"\d+",
-    turn=r"\d+",
 
 
+include: "rules/common.smk"
 include: "rules/instances.smk"
 include: "rules/scale.smk"
 include: "rules/solve.smk"
@@ -45,16 +53,24 @@ include: "rules/plot.smk"
 rule all:
     default_target: True
     input:
-        rules.figures.input,
+        rules.collect.output,
+        rules.aggregate.output,
+        rules.plot.output,
         rules.page.output,
+        rules.cross_check.output,
 
 
 include: "rules/own.smk"
 
 
 onstart:
-    campaign.begin(plan)
+    campaign.begin()
 
 
 onsuccess:
-    campaign.conclude(plan)
+    if campaign.conclude().errors:
+        sys.exit("exactfront: some runs failed; the same command tries them again")
+
+
+onerror:
+    campaign.conclude()

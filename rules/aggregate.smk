@@ -1,29 +1,53 @@
+MANIFEST = RESULTS + "/manifest.json"
+
+
+def finished_runs(_):
+    # Snakemake lets a missing input be while its rule's output exists, as after deleting a run.
+    deleted = any(campaign.standings[step].record is None for step in campaign.runs)
+    if deleted or campaign.summarised_with.get("collect") != campaign.versions["collect"]:
+        force(MANIFEST)
+    return [step.output for step in campaign.runs]
+
+
 rule collect:
     input:
         finished_runs,
     output:
-        manifest=RESULTS + "/manifest.json",
-        stamp=campaign.stamp(plan, "collect"),
+        MANIFEST,
     log:
         RESULTS + "/logs/collect.log",
     localrule: True
     params:
-        roster=lambda _: campaign.roster(plan),
+        version=lambda _: campaign.versions["collect"],
+        roster=lambda _: campaign.roster,
     script:
         "../scripts/collect.py"
 
 
 rule aggregate:
     input:
-        rules.collect.output.manifest,
+        manifest=MANIFEST,
     output:
         csv=report(RESULTS + "/runs.csv", category="Tables"),
         parquet=RESULTS + "/runs.parquet",
-        stamp=campaign.stamp(plan, "aggregate"),
     log:
         RESULTS + "/logs/aggregate.log",
+    params:
+        version=version_of("aggregate", RESULTS + "/runs.csv"),
     script:
         "../scripts/aggregate.py"
+
+
+rule cross_check_tables:
+    input:
+        runs=rules.aggregate.output.parquet,
+    output:
+        RESULTS + "/logs/agreement.txt",
+    log:
+        RESULTS + "/logs/cross-check-tables.log",
+    localrule: True
+    script:
+        "../scripts/cross_check.py"
 
 
 rule tables:
@@ -31,3 +55,4 @@ rule tables:
     input:
         rules.collect.output,
         rules.aggregate.output,
+        rules.cross_check_tables.output,

@@ -1,3 +1,6 @@
+INSTANCE = RESULTS + "/instances/{instance}"
+
+
 rule fetch:
     output:
         RESULTS + "/downloads/{sha256}/{name}",
@@ -12,14 +15,16 @@ rule fetch:
 
 rule generate:
     input:
-        lambda w: plan.inputs(plan.generate(w.instance)),
+        lambda w: inputs_of(plan.generate(w.instance)),
     output:
-        RESULTS + "/instances/{instance}/generate.{turn}.json",
+        update(INSTANCE + "/instance.json"),
     log:
-        RESULTS + "/instances/{instance}/generate.{turn}.log",
+        INSTANCE + "/generate.log",
     localrule: True
     params:
-        step=lambda w: plan.generate(w.instance),
+        **params_of(lambda w: plan.generate(w.instance)),
+    message:
+        "{params.order}"
     script:
         "../scripts/generate.py"
 
@@ -27,8 +32,4 @@ rule generate:
 rule generated:
     """Stop once every generated model is written."""
     input:
-        lambda _: [
-            plan.ledger.path(plan.generate(name))
-            for name, instance in plan.instances.items()
-            if instance.family
-        ],
+        lambda _: [plan.generate(name).output for name, each in plan.instances.items() if each.family],

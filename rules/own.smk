@@ -1,17 +1,19 @@
 # The user's own rules, and what lets them take result files as inputs.
 
-from snakemake.io import _IOFile
-from snakemake.logging import logger
 
-from exactfront.campaign import own_rules
+def record_behind(step, file):
+    """Nothing for a file that an earlier config has left."""
+    if step and campaign.standings[step].record is None:
+        force(file)
+    return [step.output] if step else []
 
 
 rule result:
-    """Stand for a file that a run's job leaves beside its receipt."""
+    """Stand for a file that a run's record lists."""
     input:
-        lambda w: own_rules.receipt_of_run(plan, w.instance, w.run, w.file),
+        lambda w: record_behind(own_rules.step_of_run(plan, w.instance, w.run, w.file), f"{RESULTS}/runs/{w.instance}/{w.run}/{w.file}"),
     output:
-        RUN + "/{file}",
+        update(RUN + "/{file}"),
     wildcard_constraints:
         file=own_rules.RESULT_FILES,
     localrule: True
@@ -21,20 +23,12 @@ rule result:
 
 use rule result as result_model with:
     input:
-        lambda w: own_rules.receipt_of_model(plan, w.instance),
+        lambda w: record_behind(own_rules.step_of_model(plan, w.instance), f"{RESULTS}/instances/{w.instance}/{own_rules.GENERATED_MODEL}"),
     output:
-        RESULTS + "/instances/{instance}/" + own_rules.GENERATED_MODEL,
+        update(INSTANCE + "/" + own_rules.GENERATED_MODEL),
 
 
-# Snakemake removes a job's outputs before the job, after its failure, and on request. No flag
-# prevents all three, so its one way of removing a file passes over those of the rules above.
-async def remove_unless_a_result(file, remove=_IOFile.remove, **keywords):
-    if getattr(file.rule, "name", None) not in own_rules.STAND_INS:
-        await remove(file, **keywords)
-
-
-_IOFile.remove = remove_unless_a_result
-logger.addFilter(own_rules.is_true_of_results)
+logger.addFilter(own_rules.is_no_surprise)
 
 
 def result_files(variant, name="front.csv"):

@@ -1,13 +1,17 @@
+from exactfront.report import INDEX
+
+
 rule plot:
+    """Declares the list of its files, since a `directory()` would be deleted with a user's own."""
     input:
         rules.aggregate.output,
-        rules.collect.output.manifest,
+        manifest=MANIFEST,
     output:
-        figures=report(directory(RESULTS + "/figures"), patterns=["{name}.svg"], category="Figures"),
-        tables=report(directory(RESULTS + "/tables"), patterns=["{name}.csv"], category="Tables"),
-        stamp=campaign.stamp(plan, "plot"),
+        report(f"{RESULTS}/{INDEX}", category="Figures"),
     log:
         RESULTS + "/logs/plot.log",
+    params:
+        version=version_of("plot", f"{RESULTS}/{INDEX}"),
     script:
         "../scripts/plot.py"
 
@@ -15,14 +19,27 @@ rule plot:
 rule page:
     input:
         rules.aggregate.output,
-        rules.collect.output.manifest,
+        manifest=MANIFEST,
     output:
-        page=report(RESULTS + "/report.html", category="Report"),
-        stamp=campaign.stamp(plan, "page"),
+        report(RESULTS + "/report.html", category="Report"),
     log:
         RESULTS + "/logs/page.log",
+    params:
+        version=version_of("page", RESULTS + "/report.html"),
     script:
         "../scripts/page.py"
+
+
+# Comes last, so that a disagreement fails the campaign after the report is written.
+use rule cross_check_tables as cross_check with:
+    input:
+        rules.plot.output,
+        rules.page.output,
+        runs=rules.aggregate.output.parquet,
+    output:
+        RESULTS + "/agreement.txt",
+    log:
+        RESULTS + "/logs/cross-check.log",
 
 
 rule figures:

@@ -1,13 +1,15 @@
 rule scale:
     input:
-        lambda w: plan.inputs(plan.scale(w.instance)),
+        lambda w: inputs_of(plan.scale(w.instance)),
     output:
-        RESULTS + "/instances/{instance}/scale.{turn}.json",
+        update(INSTANCE + "/scaling.json"),
     log:
-        RESULTS + "/instances/{instance}/scale.{turn}.log",
+        INSTANCE + "/scale.log",
     localrule: True
     params:
-        step=lambda w: plan.scale(w.instance),
+        **params_of(lambda w: plan.scale(w.instance)),
+    message:
+        "{params.order}"
     script:
         "../scripts/scale.py"
 
@@ -15,4 +17,4 @@ rule scale:
 rule scaled:
     """Stop once every model is read and scaled."""
     input:
-        lambda _: [plan.ledger.path(plan.scale(name)) for name in plan.instances],
+        lambda _: [plan.scale(name).output for name in plan.instances],

@@ -1,8 +1,4 @@
 RUN = RESULTS + "/runs/{instance}/{run}"
-SITE = Site(on_cluster=workflow.remote_exec)
-
-if workflow.is_main_process:
-    watch_for_lost_jobs(snakemake_executor_plugin_slurm)
 
 
 def per_run(name):
@@ -13,37 +9,49 @@ def per_run(name):
     return lambda w: getattr(plan.runs[w.instance, w.run], name)
 
 
-def finished_runs(_):
-    return [plan.ledger.path(plan.finish(*run)) for run in plan.runs]
+def run_step(w):
+    return own_rules.planned_run(plan, w.instance, w.run)
+
+
+def shard_step(w):
+    return plan.shard(w.instance, w.run, int(w.shard))
 
 
 rule compile:
     """Fill Numba's cache once, so that parallel runs do not each compile the kernel."""
+    input:
+        lambda w: inputs_of(plan.compile(w.kernel)),
     output:
-        RESULTS + "/kernels/{kernel}/compile.{turn}.json",
+        update(RESULTS + "/kernels/{kernel}/kernel.json"),
     log:
-        RESULTS + "/kernels/{kernel}/compile.{turn}.log",
+        RESULTS + "/kernels/{kernel}/compile.log",
     priority: 1
     params:
-        step=lambda w: plan.compile(w.kernel),
+        **params_of(lambda w: plan.compile(w.kernel)),
+    message:
+        "{params.order}"
     script:
         "../scripts/compile.py"
 
 
 rule solve:
+    """The checkpoint is not declared, since Snakemake would roll it back after a failure."""
     input:
-        lambda w: plan.inputs(plan.finish(w.instance, w.run)),
+        lambda w: inputs_of(run_step(w)),
     output:
-        RUN + "/solve.{turn}.json",
+        update(RUN + "/run.json"),
     log:
-        RUN + "/solve.{turn}.log",
+        RUN + "/solve.log",
+    wildcard_constraints:
+        run=runs_of("solve"),
     threads: per_run("threads")
     resources:
         mem_mb=per_run("megabytes"),
         runtime=per_run("minutes"),
     params:
-        step=lambda w: plan.finish(w.instance, w.run),
-        site=SITE,
+        **params_of(run_step),
+    message:
+        "{params.order}"
     script:
         "../scripts/solve.py"
 
@@ -51,60 +59,70 @@ rule solve:
 rule contend:
     """Run another program on the model."""
     input:
-        lambda w: plan.inputs(plan.finish(w.instance, w.run)),
+        lambda w: inputs_of(run_step(w)),
     output:
-        RUN + "/contend.{turn}.json",
+        update(RUN + "/run.json"),
     log:
-        RUN + "/contend.{turn}.log",
+        RUN + "/solve.log",
+    wildcard_constraints:
+        run=runs_of("contend"),
     threads: per_run("threads")
     resources:
         mem_mb=per_run("megabytes"),
         runtime=per_run("minutes"),
     params:
-        step=lambda w: plan.finish(w.instance, w.run),
-        site=SITE,
+        **params_of(run_step),
+    message:
+        "{params.order}"
     script:
         "../scripts/contend.py"
 
 
 rule split:
     input:
-        lambda w: plan.inputs(plan.split(w.instance, w.run)),
+        lambda w: inputs_of(plan.split(w.instance, w.run)),
     output:
-        RUN + "/shards/split.{turn}.json",
+        update(RUN + "/shards/ranges.json"),
     log:
-        RUN + "/shards/split.{turn}.log",
+        RUN + "/shards/split.log",
     resources:
         mem_mb=per_run("megabytes"),
     params:
-        step=lambda w: plan.split(w.instance, w.run),
+        **params_of(lambda w: plan.split(w.instance, w.run)),
+    message:
+        "{params.order}"
     script:
         "../scripts/split.py"
 
 
 use rule solve as solve_shard with:
     input:
-        lambda w: plan.inputs(plan.shard(w.instance, w.run, int(w.shard))),
+        lambda w: inputs_of(shard_step(w)),
     output:
-        RUN + "/shards/{shard}/solve.{turn}.json",
+        update(RUN + "/shards/{shard}/run.json"),
     log:
-        RUN + "/shards/{shard}/solve.{turn}.log",
+        RUN + "/shards/{shard}/solve.log",
+    wildcard_constraints:
+        run=runs_of("merge"),
     params:
-        step=lambda w: plan.shard(w.instance, w.run, int(w.shard)),
-        site=SITE,
+        **params_of(shard_step),
 
 
 rule merge:
     input:
-        lambda w: plan.inputs(plan.finish(w.instance, w.run)),
+        lambda w: inputs_of(run_step(w)),
     output:
-        RUN + "/merge.{turn}.json",
+        update(RUN + "/run.json"),
     log:
-        RUN + "/merge.{turn}.log",
+        RUN + "/solve.log",
+    wildcard_constraints:
+        run=runs_of("merge"),
     resources:
         mem_mb=per_run("megabytes"),
     params:
-        step=lambda w: plan.finish(w.instance, w.run),
+        **params_of(run_step),
+    message:
+        "{params.order}"
     script:
         "../scripts/merge.py"
 
@@ -112,4 +130,4 @@ rule merge:
 rule solved:
     """Stop once every run has ended."""
     input:
-        finished_runs,
+        lambda _: [step.output for step in campaign.runs],

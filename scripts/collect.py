@@ -1,4 +1,4 @@
-from exactfront.campaign.summary import summarising
+from exactfront.campaign.jobs import summarising
 
 with summarising(snakemake):
     snakemake.params.roster.write()

@@ -1,4 +1,4 @@
-from exactfront.campaign.summary import summarising
+from exactfront.campaign.jobs import summarising
 from exactfront.report.page import write_page
 
 with summarising(snakemake) as results:

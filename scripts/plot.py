@@ -1,4 +1,4 @@
-from exactfront.campaign.summary import summarising
+from exactfront.campaign.jobs import summarising
 from exactfront.report.figures import plot
 
 with summarising(snakemake) as results:

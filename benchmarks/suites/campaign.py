@@ -1,11 +1,12 @@
-"""Planning a campaign of 10,000 jobs, and running the 60 portfolios beside the first release."""
+"""Planning a campaign of 20,000 runs, and running the 60 portfolios, beside earlier releases."""
 
+import base64
 import json
 import re
+import shutil
 import statistics
 import sys
 from collections.abc import Iterator
-from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
@@ -20,70 +21,80 @@ from benchmarks.harness import (
     scratch,
     timed,
 )
-from exactfront.campaign import workflow
-from exactfront.campaign.launch import plan_for
-from exactfront.campaign.receipts import DONE, Receipt
 
-_INSTANCES, _REPETITIONS = 1000, 4
+_LATEST_RELEASE = "866beeb"
+_INSTANCES, _REPETITIONS = 2500, 4
 _ROUNDS = 3
-_CONFIG = """
-repetitions: {repetitions}
-instances:
-  many: {{family: portfolio, parameters: {{assets: 5}}, count: {count}}}
-algorithms: [epsilon, fpa]
-"""
-_SUMMARY_FILES = {
-    "collect": ["manifest.json"],
-    "aggregate": ["runs.csv", "runs.parquet"],
-    "plot": ["figures/.snakemake_timestamp", "tables/.snakemake_timestamp"],
-    "page": ["report.html"],
-}
+_FIRST = "set0-1"
 
 
 def run() -> Iterator[Table]:
-    yield _dry_runs()
+    yield dry_runs()
     yield _portfolios()
 
 
-def _dry_runs() -> Table:
-    rows = []
+def dry_runs(instances: int = _INSTANCES, rounds: int = _ROUNDS) -> Table:
     with scratch() as folder:
-        rows.append(_dry_run("nothing done", folder, _INSTANCES, _INSTANCES, summary=True))
-        _pretend_finished(folder)
-        rows.append(_dry_run("all done", folder, _INSTANCES, 0, summary=False))
-        rows.append(_dry_run("one instance added", folder, _INSTANCES + 1, 1, summary=True))
-    title = "`snakemake -n` on 1,000 instances with 8 runs each; finished jobs are stand-ins"
-    return Table(title, ["state", "jobs scheduled", "seconds", "CPU seconds", "peak MB"], rows)
+        sources = [ROOT / "src", checkout(_LATEST_RELEASE, folder)]
+        studies = {folder / str(number): source for number, source in enumerate(sources)}
+        for study, source in studies.items():
+            _finish(study, source, instances)
+        rows = []
+        for state, new in (("all done", 0), ("one instance added", 1)):
+            measured = [
+                [_dry_run(study, source, instances, new) for study, source in studies.items()]
+                for _ in range(rounds)
+            ]
+            row: list[object] = [state]
+            for cost in ("seconds", "cpu_seconds", "peak_mb"):
+                ours, theirs = (
+                    statistics.median(getattr(process, cost) for process in column)
+                    for column in zip(*measured, strict=True)
+                )
+                row += [ours, ours / theirs]
+            rows.append(row)
+    title = f"`exactfront run -n` on {instances * 2 * _REPETITIONS:,} finished runs"
+    ratio = f"÷ {_LATEST_RELEASE}"
+    header = ["state", "seconds", ratio, "CPU seconds", ratio, "peak MB", ratio]
+    return Table(f"{title}; medians of {rounds} runs in turn", header, rows)
 
 
-def _dry_run(name: str, folder: Path, count: int, new: int, *, summary: bool) -> list[object]:
-    (folder / "config").mkdir(exist_ok=True)
-    (folder / "config/config.yaml").write_text(
-        _CONFIG.format(count=count, repetitions=_REPETITIONS)
+def _configure(study: Path, count: int) -> None:
+    alike = {"family": "knapsack", "parameters": {"items": 15, "seed": 1}}
+    sets = {f"set{number}": alike for number in range(count)}
+    config = {"repetitions": _REPETITIONS, "instances": sets, "algorithms": ["epsilon", "fpa"]}
+    (study / "config").mkdir(parents=True, exist_ok=True)
+    (study / "config/config.yaml").write_text(json.dumps(config, indent=1))
+
+
+def _finish(study: Path, source: Path, count: int) -> None:
+    """One instance is solved, and the others are copies of it, with Snakemake's own notes."""
+    _configure(study, 1)
+    _exactfront(study, source)
+    notes = study / ".snakemake/metadata"
+    texts = {base64.urlsafe_b64decode(n.name).decode(): n.read_text() for n in notes.iterdir()}
+    for name in (f"set{number}-1" for number in range(1, count)):
+        for kind in (study / "results/instances", study / "results/runs"):
+            shutil.copytree(kind / _FIRST, kind / name)
+        for file, text in texts.items():
+            if _FIRST in file:
+                note = base64.urlsafe_b64encode(file.replace(_FIRST, name).encode()).decode()
+                (notes / note).write_text(text.replace(_FIRST, name))
+    _configure(study, count)
+    _exactfront(study, source, "collect")
+    _exactfront(study, source, "--touch")
+
+
+def _dry_run(study: Path, source: Path, count: int, new: int) -> Process:
+    _configure(study, count + new)
+    process = _exactfront(study, source, "--dry-run")
+    found = re.search(r"^solve +(\d+)$", process.output, re.MULTILINE)
+    expected = (
+        found and int(found[1]) == 2 * _REPETITIONS if new else "Nothing to be" in process.output
     )
-    process = _snakemake(folder, "--dry-run")
-    total = re.search(r"^total +(\d+)$", process.output, re.MULTILINE)
-    jobs = int(total[1]) if total else 0
-    expected = new * (2 + 2 * _REPETITIONS) + summary * (len(_SUMMARY_FILES) + 1)
-    if jobs != expected:
-        raise RuntimeError(f"{name}: {jobs} jobs are scheduled, and {expected} should be")
-    return [name, jobs, process.seconds, process.cpu_seconds, process.peak_mb]
-
-
-def _pretend_finished(folder: Path) -> None:
-    """Receipts without results, since running 10,000 jobs would take hours."""
-    with chdir(folder):
-        plan = plan_for([], [])
-        steps = [make(name) for make in (plan.generate, plan.scale) for name in plan.instances]
-        for step in [*steps, *(plan.finish(*run) for run in plan.runs)]:
-            Receipt(DONE, key=step.key).write(Path(step.receipt_path(1)))
-        for rule, names in _SUMMARY_FILES.items():
-            for path in [
-                *(plan.results / name for name in names),
-                Path(workflow.stamp(plan, rule)),
-            ]:
-                path.parent.mkdir(exist_ok=True)
-                path.touch()
+    if not expected or "missing provenance" in process.output:
+        raise RuntimeError(process.output[-2000:])
+    return process
 
 
 def _portfolios() -> Table:
@@ -125,9 +136,9 @@ def _portfolio_campaign(source: Path) -> list[Any]:
         ]
 
 
-def _snakemake(folder: Path, *arguments: object) -> Process:
-    command = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", *arguments]
-    process = timed(command, folder)
+def _exactfront(study: Path, source: Path, *arguments: object) -> Process:
+    command = ["env", f"PYTHONPATH={source}", sys.executable, "-m", "exactfront", "run", *arguments]
+    process = timed(command, study)
     if process.exit_code:
         raise RuntimeError(process.output[-2000:])
     return process

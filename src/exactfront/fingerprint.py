@@ -15,18 +15,17 @@ _IGNORED = {"exactfront", "exactfront._version", "exactfront.search.registry"}
 
 def code_digest(modules: Iterable[str]) -> str:
     """Covers these modules and all of the package that they import. Nothing is run."""
-    digests: dict[str, str] = {}
-    waiting = list(modules)
-    while waiting:
-        module = waiting.pop()
-        if module not in digests and module not in _IGNORED and (path := _source(module)):
-            digests[module], imports = _inspect(path)
-            waiting += imports
-    return hashlib.sha256(repr(sorted(digests.items())).encode()).hexdigest()
+    digests = sorted((module, _inspect(path)[0]) for module, path in _imported(modules).items())
+    return hashlib.sha256(repr(digests).encode()).hexdigest()
 
 
-def files_digest(files: Iterable[Path], folder: Path | None) -> str:
-    """Of a user's files as they are now, with the modules that they import from `folder`."""
+def module_digests(modules: Iterable[str]) -> dict[Path, str]:
+    """Of each file that `code_digest` covers."""
+    return {path: _inspect(path)[0] for path in _imported(modules).values()}
+
+
+def file_digests(files: Iterable[Path], folder: Path | None) -> dict[Path, str]:
+    """Of a user's files as they are now, and of the modules that they import from `folder`."""
     digests: dict[Path, str] = {}
     waiting = list(files)
     while waiting:
@@ -34,7 +33,7 @@ def files_digest(files: Iterable[Path], folder: Path | None) -> str:
             digests[path], imports = _inspect_now(path)
             bases = [folder.joinpath(*name.split(".")) for name in imports] if folder else []
             waiting += filter(None, map(_file_of, bases))
-    return hashlib.sha256(repr(sorted(digests.values())).encode()).hexdigest()
+    return digests
 
 
 @functools.cache
@@ -45,6 +44,18 @@ def package_version(name: str) -> str | None:
         return None
 
 
+def _imported(modules: Iterable[str]) -> dict[str, Path]:
+    found: dict[str, Path] = {}
+    waiting = list(modules)
+    while waiting:
+        module = waiting.pop()
+        if module not in found and module not in _IGNORED and (path := _source(module)):
+            found[module] = path
+            waiting += _inspect(path)[1]
+    return found
+
+
+@functools.cache
 def _source(module: str) -> Path | None:
     package, *parts = module.split(".")
     if package != __package__ or not parts:

@@ -15,7 +15,7 @@ from types import ModuleType
 from typing import Any, Literal, get_type_hints
 
 from exactfront.errors import InputError, Stopped, Unbounded
-from exactfront.fingerprint import files_digest
+from exactfront.fingerprint import file_digests
 
 Kind = Literal["algorithms", "families"]
 """The name of the folder, and after `exactfront.` that of the group of entry points."""
@@ -33,14 +33,17 @@ class Own:
 
     @property
     def version(self) -> str:
-        """Of the file with what it imports from its folder, or of a package's every file."""
+        return hashlib.sha256(repr(sorted(self.digests().values())).encode()).hexdigest()
+
+    def digests(self) -> dict[Path, str]:
+        """Of the file and what it imports from its folder, or of a package's every file."""
         with self.blamed():
             if self.entry_point is None:
-                return files_digest([self.path], self.path.parent)
+                return file_digests([self.path], self.path.parent)
             top = importlib.util.find_spec(self.entry_point.partition(":")[0].partition(".")[0])
             folders = map(Path, (top and top.submodule_search_locations) or ())
             files = [file for folder in folders for file in folder.rglob("*.py")]
-            return files_digest([self.path, *files], None)
+            return file_digests([self.path, *files], None)
 
     def function(self) -> Callable[..., Any]:
         module, _, name = (self.entry_point or "").partition(":")

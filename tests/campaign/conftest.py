@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from exactfront.campaign import isolation, jobs, outside, work
 from exactfront.campaign.launch import plan_for
-from exactfront.campaign.sources import content_mark
+from exactfront.campaign.workflow import Workflow
 
 
 @pytest.fixture
@@ -15,13 +16,44 @@ def planned(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def plan(config, *settings):
-        content_mark.cache_clear()
         Path("config").mkdir(exist_ok=True)
         content = config.encode() if isinstance(config, str) else config
         Path("config/config.yaml").write_bytes(content)
         return plan_for([], settings)
 
     return plan
+
+
+@pytest.fixture
+def perform(monkeypatch):
+    """Does a plan's due jobs in this process. Gives the folders of the runs that took work."""
+    worked = []
+
+    def in_this_process(call, log, *_):
+        if (step := call.args[0].step).rule in ("solve", "contend"):
+            worked.append("/".join(step.folder.parts[2:]))
+        return isolation.Ending(isolation._guarded(call, log))
+
+    def perform(plan, cores=1):
+        campaign, orders = Workflow(plan, cores), {}
+
+        def order(step):
+            for need in step.needs:
+                order(need)
+            if campaign.standings[step].due:
+                orders[step] = campaign.order(step)
+
+        for step in campaign.runs:
+            order(step)
+        worked.clear()
+        works = {**vars(work), "compile": work.compile_kernel, "contend": outside.contend}
+        for step, each in orders.items():
+            threads = campaign.standings.threads(step)
+            jobs.carry_out(works[step.rule], each, step.folder / "solve.log", threads)
+        return list(worked)
+
+    monkeypatch.setattr(jobs, "isolated", in_this_process)
+    return perform
 
 
 @pytest.fixture

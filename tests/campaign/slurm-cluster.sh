@@ -39,6 +39,7 @@ PreemptMode=${PREEMPT_MODE:-CANCEL}
 KillWait=5
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=8 RealMemory=64000
 PartitionName=test Nodes=localhost Default=YES State=UP
+PartitionName=hidden Nodes=localhost Hidden=YES State=UP
 PartitionName=urgent Nodes=localhost PriorityTier=2 State=UP
 EOF
 
@@ -50,9 +51,9 @@ for client in sacct sacctmgr sbatch scancel scontrol sinfo squeue srun; do
 done
 
 stop() {
-    scancel --partition test || true
+    scancel --user root || true
     for _ in {1..50}; do
-        [[ -z $(squeue --noheader) ]] && break
+        [[ -z $(squeue --all --noheader) ]] && break
         sleep 0.2
     done
     # shellcheck disable=SC2046

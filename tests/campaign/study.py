@@ -13,7 +13,7 @@ from support.places import ROOT, read_points
 TINY = "{family: portfolio, parameters: {assets: 2, digits: 3, budget_factor: 2}}"
 # Some seconds of work for `epsilon` on SCIP, in many short subproblems.
 LONG = "{family: portfolio, parameters: {assets: 3, budget_factor: 6, seed: 1}}"
-SUMMARY = {"collect": 1, "aggregate": 1, "plot": 1, "page": 1, "all": 1}
+SUMMARY = {"collect": 1, "aggregate": 1, "plot": 1, "page": 1, "cross_check": 1, "all": 1}
 
 
 class Study:

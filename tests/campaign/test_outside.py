@@ -13,8 +13,7 @@ import pytest
 from campaign.study import Study, finish, wait_for
 from support.places import ROOT, TRAPS, published, read_points
 
-from exactfront.campaign import outside
-from exactfront.campaign.jobs import Job
+from exactfront.campaign import outside, records
 from exactfront.campaign.processes import Usage
 from exactfront.errors import InputError
 
@@ -50,7 +49,7 @@ def test_a_script_counts_by_its_content_and_other_files_do_not(planned):
         Path("log.txt").write_text(log)
         step = planned(config("{command: [python, rival.py, {model}, log.txt, 5]}")).finish(*RUN)
         assert step.arguments["command"][2:] == ("{model}", "log.txt", "5")
-        return step.key
+        return step.own_key()
 
     assert key("a", "one") == key("a", "two") != key("b", "two")
 
@@ -69,7 +68,7 @@ def test_a_script_counts_by_its_content_and_other_files_do_not(planned):
         ("lp", "\0\1\2\xff" * 9, "its table of points"),
     ],
 )
-def test_what_a_program_writes(planned, monkeypatch, suffix, written, expected):
+def test_what_a_program_writes(planned, perform, monkeypatch, suffix, written, expected):
     def program(command, *_):
         assert Path(command[1]).name == f"model.{suffix}"
         if written is not None:
@@ -78,15 +77,16 @@ def test_what_a_program_writes(planned, monkeypatch, suffix, written, expected):
 
     monkeypatch.setattr(outside, "run_limited", program)
     entry = f"{{command: [a, '{{model}}', '--out={{front}}'], format: {suffix}}}"
-    step = planned(config(entry)).finish(*RUN)
-    receipt = outside.contend(Job(step, [], 1), **step.arguments)
+    perform(plan := planned(config(entry)))
+    step = plan.finish(*RUN)
+    record = records.read(step.output)
     if isinstance(expected, str):
-        assert (receipt.status, receipt.again) == ("failed", False)
-        assert expected in receipt.message
+        assert record["status"] == "failed"
+        assert expected in record["message"]
     else:
-        assert (receipt.status, read_points(step.folder / "front.csv")) == ("unverified", expected)
-        monkeypatch.setattr(outside, "run_limited", None)
-        assert outside.contend(Job(step, [], 1), **step.arguments) == receipt
+        front = read_points(step.folder / "front.csv")
+        assert (record["status"], front) == ("unverified", expected)
+    assert perform(plan) == []
 
 
 def is_gone(pid_file):

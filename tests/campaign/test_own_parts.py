@@ -10,8 +10,6 @@ from campaign.study import Study
 from support.places import read_points
 
 import exactfront
-from exactfront.campaign import work
-from exactfront.campaign.jobs import Job
 from exactfront.campaign.launch import init, plan_for
 from exactfront.campaign.schema import schema
 from exactfront.errors import InputError
@@ -27,12 +25,10 @@ def study(tmp_path, monkeypatch):
     init(tmp_path)
 
 
-def test_the_example_agrees_with_epsilon():
+def test_the_example_agrees_with_epsilon(perform):
     jsonschema.validate(yaml.safe_load(CONFIG.read_bytes()), schema())
-    plan = plan_for([CONFIG], [])
+    perform(plan := plan_for([CONFIG], ["instances={teams: {family: teams, grid: {people: 10}}}"]))
     runs = [plan.finish(INSTANCE, f"{name}.scip") for name in ("walk", "epsilon")]
-    for step in (plan.generate(INSTANCE), *runs):
-        getattr(work, step.rule)(Job(step, [], 1), **step.arguments)
     ours, theirs = (read_points(step.folder / "front.csv") for step in runs)
     assert ours == theirs
     assert len(ours) > 1
@@ -44,13 +40,15 @@ def test_the_example_agrees_with_epsilon():
     [
         ("algorithms/walk.py", "# A comment.", []),
         ("algorithms/walk.py", "EDITED = True", ["walk"]),
-        ("families/teams.py", "EDITED = True", ["epsilon", "walk"]),
+        ("families/teams.py", "EDITED = True", ["generate"]),
     ],
 )
-def test_an_edit_makes_only_its_own_runs_stale(file, text, stale):
+def test_an_edit_makes_only_its_own_steps_stale(file, text, stale):
     def keys():
         plan = plan_for([CONFIG], [])
-        return {name: plan.finish(INSTANCE, f"{name}.scip").key for name in ("epsilon", "walk")}
+        steps = {name: plan.finish(INSTANCE, f"{name}.scip") for name in ("epsilon", "walk")}
+        steps["generate"] = plan.generate(INSTANCE)
+        return {name: step.own_key() for name, step in steps.items()}
 
     before = keys()
     Path(file).write_text(Path(file).read_text() + text)

@@ -6,8 +6,7 @@ import pytest
 from campaign.study import Study
 from support.places import TRAPS
 
-from exactfront.campaign import own_rules
-from exactfront.campaign.receipts import Receipt
+from exactfront.campaign import own_rules, records
 
 CONFIG = "instances: {a: {family: knapsack, count: 2}}\nalgorithms: [epsilon, fpa]"
 RULES = """
@@ -26,7 +25,7 @@ rule all_records:
 def test_a_slip_in_a_path_is_named(planned, capsys):
     plan = planned(CONFIG)
     with pytest.raises(SystemExit):
-        own_rules.receipt_of_run(plan, "a-1", "epsilon", "front.csv")
+        own_rules.step_of_run(plan, "a-1", "epsilon", "front.csv")
     assert "unknown run 'epsilon' (did you mean 'epsilon.scip'?)" in capsys.readouterr().err
     assert own_rules.result_files(plan, "fpa", "run.json") == [
         f"results/runs/a-{number}/fpa.scip/run.json" for number in (1, 2)
@@ -35,9 +34,9 @@ def test_a_slip_in_a_path_is_named(planned, capsys):
 
 def test_the_front_of_an_earlier_run_is_not_passed_on(tmp_path, capsys):
     (front := tmp_path / "front.csv").write_text("z1,z2\n")
-    Receipt("failed", "no licence").write(receipt := tmp_path / "solve.2.json")
+    records.write(record := tmp_path / "run.json", records.failure("no licence") | {"files": {}})
     with pytest.raises(SystemExit):
-        own_rules.confirm([receipt], front)
+        own_rules.confirm([record], front)
     assert "which is failed, has none: no licence" in capsys.readouterr().err
 
 
@@ -67,6 +66,7 @@ def test_a_rule_solves_what_it_needs_and_follows_the_front(tmp_path):
     assert not (study.results / "runs/m/fpa.scip").exists()
     assert study.run("-n", "copies/m.csv", "records.txt") == {}
 
-    kept = front.read_bytes()
-    study.call("run", "copies/m.csv", "--delete-all-output")
-    assert (front.read_bytes(), copy.exists()) == (kept, False)
+    for lost in (front, front.with_name("run.json")):
+        lost.unlink()
+        study.call("run", "copies/m.csv")
+        assert lost.exists()

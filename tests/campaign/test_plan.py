@@ -1,4 +1,4 @@
-"""What a config expands to, and which of its steps are due."""
+"""What a config expands to."""
 
 import hashlib
 import re
@@ -9,29 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exactfront.campaign.manifest import state
-from exactfront.campaign.names import digest, slug
-from exactfront.campaign.receipts import Receipt
+from exactfront.campaign.names import slug
 from exactfront.campaign.sources import Download, fetch
-from exactfront.campaign.versions import variant_version
 from exactfront.errors import InputError
-
-CONFIG = """
-time_limit: 10
-memory_limit: 500
-instances:
-  a: {family: portfolio, parameters: {assets: 3, digits: 3}}
-algorithms:
-  epsilon: {options: {step: 1, constraint: 1}}
-"""
-RUN = ("a-1", "epsilon.scip")
-LIMIT_REACHED = {"partial": {"seconds": 10}, "failed": {"megabytes": 500}}
-
-
-def leave_receipts(plan, step, receipt):
-    for need in step.needs:
-        leave_receipts(plan, need, Receipt("done"))
-    replace(receipt, key=step.key).write(Path(plan.ledger.path(step)))
 
 
 def touch(*paths):
@@ -47,7 +27,7 @@ def test_a_set_of_files_says_how_they_are_read(planned):
     keys = ", unbounded_integers: binary, keep_objective: true"
     other = planned(config.format(keys)).scale("a.lp")
     assert other.arguments["reading"] == {"unbounded_integers": "binary", "keep_objective": True}
-    assert other.key != usual.key
+    assert other.own_key() != usual.own_key()
 
 
 def test_grids_solvers_and_repetitions_multiply(planned):
@@ -72,7 +52,6 @@ def test_grids_solvers_and_repetitions_multiply(planned):
         "solver": "gurobi",
         "options": {"step": "1"},
         "seed": 1,
-        "code": digest(variant_version(plan.runs["b-1", "thin-step1.gurobi.2"].variant)),
     }
 
 
@@ -105,47 +84,6 @@ def test_folders_and_globs_give_model_files_only(planned):
 def test_slugs_are_harmless_and_distinct(first, second):
     assert re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,99}", slug(first))
     assert (slug(first) == slug(second)) == (first == second)
-
-
-@pytest.mark.parametrize(
-    ("status", "old", "new", "due", "shown"),
-    [
-        ("complete", "step: 1, constraint: 1", "constraint: 1, step: 1", False, "done"),
-        ("complete", "time_limit: 10", "time_limit: 20", False, "done"),
-        ("complete", "step: 1", "step: 2", True, "stale"),
-        ("complete", "assets: 3", "assets: 4", True, "stale"),
-        ("complete", "time_limit: 10", "threads: 2", True, "stale"),
-        ("partial", "time_limit: 10", "time_limit: 5", False, "partial"),
-        ("partial", "memory_limit: 500", "memory_limit: 600", False, "partial"),
-        ("partial", "time_limit: 10", "time_limit: 20", True, "partial"),
-        ("partial", "time_limit: 10", "", True, "partial"),
-        ("failed", "time_limit: 10", "time_limit: 20", False, "failed"),
-        ("failed", "memory_limit: 500", "memory_limit: 600", True, "failed"),
-        ("skipped", "time_limit: 10", "time_limit: 20", False, "skipped"),
-    ],
-)
-def test_what_makes_a_run_due(planned, status, old, new, due, shown):
-    plan = planned(CONFIG)
-    leave_receipts(plan, plan.finish(*RUN), Receipt(status, **LIMIT_REACHED.get(status, {})))
-    plan = planned(CONFIG.replace(old, new))
-    step = plan.finish(*RUN)
-    assert Path(plan.ledger.path(step)).exists() != due
-    assert state(step, plan.ledger)[0] == shown
-
-
-def test_a_deleted_result_is_stale(planned):
-    plan = planned(CONFIG)
-    leave_receipts(plan, plan.finish(*RUN), Receipt("complete", files=["front.csv"]))
-    plan = planned(CONFIG)
-    assert state(plan.finish(*RUN), plan.ledger) == ("stale", "front.csv is gone")
-
-
-def test_a_file_counts_by_its_content(planned):
-    def key(content):
-        Path("prices.csv").write_text(content)
-        return planned(CONFIG, "prices=prices.csv").finish(*RUN).key
-
-    assert key("one") == key("one") != key("two")
 
 
 def test_a_download_is_checked(served, tmp_path):

@@ -19,7 +19,7 @@ PROFILE = [
     ROOT / "config/profiles/slurm",
     "--slurm-init-seconds-before-status-checks=2",
 ]
-PROGRAMS = ["slurmctld", "slurmd", "munged", "sbatch", "ip", "unshare", "nsenter"]
+PROGRAMS = ["slurmctld", "slurmd", "munged", "sbatch", "ip", "unshare", "nsenter", "setpriv"]
 # SLURM takes a moment to preempt, and `epsilon` must still be running by then.
 OUTLASTING = "{family: portfolio, parameters: {assets: 3, budget_factor: 24, seed: 1}}"
 
@@ -34,6 +34,7 @@ def cluster():
         pytest.skip("a test cluster needs root and a network namespace")
     # Not below tmp_path, since a socket's path has to be short.
     with tempfile.TemporaryDirectory() as folder:
+        Path(folder).chmod(0o755)
         command = ["unshare", "--net", "bash", Path(__file__).with_name("slurm-cluster.sh"), folder]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as daemons:
             assert daemons.stdout.readline() == b"ready\n"
@@ -99,3 +100,26 @@ def test_a_job_stops_before_slurm_would_and_its_retry_continues(cluster, tmp_pat
     assert (record["status"], record["attempts"]) == ("partial", 2)
     assert record["message"] == "the time limit was reached"
     assert "TIMEOUT" not in slurm(cluster, "squeue", "--states=all", "--format=%T")
+
+
+def test_a_job_in_a_hidden_partition_is_not_taken_for_lost(cluster, tmp_path):
+    """SLURM hides nothing from root, so the campaign asks the queue as an ordinary user."""
+    *prefix, path = cluster
+    real = shutil.which("squeue", path=path.removeprefix("PATH="))
+    (squeue := tmp_path / "squeue").write_text(
+        f'#!/bin/sh\nexec setpriv --reuid=nobody --regid=nogroup --clear-groups {real} "$@"\n'
+    )
+    squeue.chmod(0o755)
+    as_user = [*prefix, path.replace("PATH=", f"PATH={tmp_path}:")]
+    config = """
+    instances: {a: {family: portfolio, parameters: {assets: 10}}}
+    algorithms: {epsilon: {time_limit: 40}}
+    """
+    study = Study(tmp_path / "study", config, prefix=as_user)
+    resources = ["--set-resources", "solve:slurm_partition=hidden"]
+    campaign = study.start("run", "solved", *PROFILE, *resources)
+    wait_for((study.results / "runs/a-1/epsilon.scip/checkpoint.journal").exists, campaign)
+    assert "hidden" in slurm(as_user, "squeue", "--all", "--format=%P")
+    assert "hidden" not in slurm(as_user, "squeue", "--format=%P")
+    assert "no longer known" not in finish(campaign)
+    assert study.record("a-1/epsilon.scip")["attempts"] == 1

@@ -4,31 +4,30 @@ import pickle
 
 import pytest
 
-from exactfront import fingerprint
-from exactfront.campaign import versions, work, workflow
-from exactfront.campaign.jobs import Job
+from exactfront import fingerprint, load
+from exactfront.campaign import versions, work
+from exactfront.campaign.workflow import Workflow
 
+ONE = "instances: {a: {family: knapsack, parameters: {items: 4}}}\n"
 CONFIG = """
 instances:
   a: {family: knapsack, parameters: {items: 4}}
   p: {family: portfolio}
 algorithms: {epsilon: {shards: 2}, fpa: , inner: }
 """
-A_SOLVED = {"epsilon", "fpa", "inner", "merge"}
 
 
 def versions_by_step(plan):
-    versions.code_version.cache_clear()
-    versions._version.cache_clear()
-    return {
-        "generate": plan.generate("a-1").key,
-        "portfolio": plan.generate("p-1").key,
-        "scale": plan.scale("a-1").key,
-        "epsilon": plan.shard("a-1", "epsilon.scip", 1).key,
-        "merge": plan.finish("a-1", "epsilon.scip").key,
-        **{name: plan.finish("a-1", f"{name}.scip").key for name in ("fpa", "inner")},
-        **{rule: workflow.stamp(plan, rule) for rule in ("aggregate", "plot", "page")},
+    versions._in_package.cache_clear()
+    steps = {
+        "generate": plan.generate("a-1"),
+        "portfolio": plan.generate("p-1"),
+        "scale": plan.scale("a-1"),
+        "epsilon": plan.shard("a-1", "epsilon.scip", 1),
+        "merge": plan.finish("a-1", "epsilon.scip"),
+        **{name: plan.finish("a-1", f"{name}.scip") for name in ("fpa", "inner")},
     }
+    return {name: step.code.digest for name, step in steps.items()} | Workflow(plan, 1).versions
 
 
 @pytest.mark.parametrize(
@@ -38,7 +37,7 @@ def versions_by_step(plan):
         ("algorithms/integer/epsilon/search.py", {"epsilon", "merge"}),
         ("algorithms/hull/inner.py", {"inner"}),
         ("kernels/knapsack/search.py", set()),
-        ("families/knapsack.py", {"generate", "scale", *A_SOLVED}),
+        ("families/knapsack.py", {"generate"}),
         ("prices/workbook.py", {"portfolio"}),
         ("results/writers/front.py", {"merge"}),
         ("results/reading.py", {"merge", "aggregate", "plot", "page"}),
@@ -69,22 +68,15 @@ def test_an_edit_makes_only_its_own_steps_stale(planned, monkeypatch, edited, st
         pickle.dumps(("the key of other code", "an outdated model")),
     ],
 )
-def test_a_job_scales_again_if_the_pickle_is_of_no_use(planned, content):
-    plan = planned(CONFIG)
-
-    def perform(function, step):
-        return function(Job(step, [], 1), **step.arguments)
-
-    perform(work.generate, plan.generate("a-1"))
-    perform(work.scale, scale := plan.scale("a-1"))
-    (scale.folder / "scaled.pickle").write_bytes(content)
-    assert perform(work.solve, plan.finish("a-1", "fpa.scip")).status == "complete"
+def test_a_job_scales_again_if_the_pickle_is_of_no_use(planned, perform, content):
+    perform(plan := planned(ONE + "algorithms: epsilon"))
+    (plan.scale("a-1").folder / "scaled.pickle").write_bytes(content)
+    perform(plan := planned(ONE + "algorithms: fpa"))
+    assert load(plan.finish("a-1", "fpa.scip").folder).status == "complete"
 
 
-def test_a_sound_pickle_spares_reading_the_model(planned):
-    plan = planned(CONFIG)
-    for function, step in (work.generate, plan.generate("a-1")), (work.scale, plan.scale("a-1")):
-        function(Job(step, [], 1), **step.arguments)
-    plan.model_path("a-1").unlink()
-    step = plan.finish("a-1", "fpa.scip")
-    assert work.solve(Job(step, [], 1), **step.arguments).status == "complete"
+def test_a_sound_pickle_spares_reading_the_model(planned, perform, monkeypatch):
+    perform(planned(ONE + "algorithms: epsilon"))
+    monkeypatch.setattr(work, "read_and_scale", None)
+    perform(plan := planned(ONE + "algorithms: fpa"))
+    assert load(plan.finish("a-1", "fpa.scip").folder).status == "complete"

@@ -73,12 +73,15 @@ def test_only_stale_steps_rerun(tmp_path):
     shutil.rmtree(study.folder / ".snakemake")
     assert study.run("-n") == {}
     append(package / "results/charts/style.py", "CHANGED = True\n")
-    assert study.run("-n") == {"plot": 1, "page": 1, "all": 1}
+    assert study.run("-n") == {"plot": 1, "page": 1, "cross_check": 1, "all": 1}
     append(package / "algorithms/integer/fpa/search.py", "CHANGED = True\n")
-    assert "a-1, fpa.scip: its model, settings or code have changed" in study.call("status")
+    cause = "fpa.scip: the code has changed in exactfront/algorithms/integer/fpa/search.py"
+    assert cause in study.call("status")
+    assert cause in study.call("run", "-n")
     before = study.record("a-1/fpa.scip")
     assert study.run("solved") == {"solve": 1, "solved": 1}
-    assert study.record("a-1/fpa.scip")["code"] != before["code"]
+    assert study.record("a-1/fpa.scip")["campaign"]["key"] != before["campaign"]["key"]
+    assert study.record("a-1/fpa.scip/earlier-1") == before
 
     study.edit("instances:\n", f"instances:\n  b: {TINY}\n")
     assert study.run("-n") == {"generate": 1, "scale": 1, "solve": 2, **SUMMARY}
@@ -131,9 +134,6 @@ def test_limits_and_failures_are_rows_and_rerun_alone(tmp_path):
     assert study.record("long-1/brief.scip")["attempts"] == 2
     assert study.front("long-1/brief.scip") == study.front("long-1/quadratic-kernel")
 
-    append(study.results / "runs/long-1/brief.scip/front.csv", "1000,1000000\n")
-    assert "long-1" in study.call("run", "tables", code=1).partition("exactfront: ")[2]
-
 
 def search_in(campaign, folder):
     """The process below `campaign` that holds this folder's lock and writes to its log.
@@ -143,7 +143,7 @@ def search_in(campaign, folder):
     for process in psutil.Process(campaign.pid).children(recursive=True):
         with contextlib.suppress(psutil.Error):
             paths = [Path(file.path) for file in process.open_files()]
-            if folder / ".lock" in paths and any(path.match("solve.*.log") for path in paths):
+            if folder / ".lock" in paths and any(path.name == "solve.log" for path in paths):
                 return process
     return None
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from support.campaigns import POINTS
 
 from exactfront.errors import InputError
+from exactfront.report.aggregate import cross_check
 from exactfront.report.distances import between_frontiers
 from exactfront.report.manifest import read_runs
 
@@ -25,10 +26,7 @@ def agree(campaign, first, second, **facts):
 
 
 def verdict(campaign):
-    try:
-        return campaign.aggregate()["agreement"].to_list() == ["agrees", "agrees"]
-    except InputError:
-        return False
+    return campaign.aggregate()["agreement"].to_list() == ["agrees", "agrees"]
 
 
 def test_every_planned_run_is_a_row(campaign):
@@ -55,8 +53,11 @@ def test_contenders_are_told_apart(campaign):
 def test_a_disagreement_names_the_runs_and_a_point(campaign):
     campaign.add("model", "one")
     campaign.add("model", "other", {"front.csv": POINTS[:-1]})
-    with pytest.raises(InputError, match=r"model: one and other: .* 4 and 3 rows.*\(8, 3\)"):
-        campaign.aggregate()
+    campaign.aggregate()
+    with pytest.raises(
+        InputError, match=r"model, other: it disagrees with one: .* 3 and 4 rows.*\(8, 3\)"
+    ):
+        cross_check(campaign.out)
     assert set(read_runs(campaign.out)["agreement"]) == {"disagrees"}
 
 
@@ -68,8 +69,9 @@ def test_exact_fronts_are_not_compared_as_floats(campaign, values):
 def test_infeasible_contradicts_complete(campaign):
     campaign.add("model", "one")
     campaign.add("model", "other", {"front.csv": []}, status="infeasible")
-    with pytest.raises(InputError, match="one is complete and the other infeasible"):
-        campaign.aggregate()
+    campaign.aggregate()
+    with pytest.raises(InputError, match="one is infeasible and the other complete"):
+        cross_check(campaign.out)
 
 
 @pytest.mark.parametrize(

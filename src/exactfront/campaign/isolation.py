@@ -19,7 +19,8 @@ from typing import Any
 import psutil
 
 from exactfront.campaign.processes import end_descendants
-from exactfront.campaign.receipts import FAILED, SKIPPED, Limits, Receipt, out_of_memory
+from exactfront.campaign.records import SKIPPED, TIME, Record, failure, out_of_memory
+from exactfront.campaign.steps import Limits
 from exactfront.errors import InputError, InputWarning, UnsupportedError
 
 _POLL_SECONDS = 0.1
@@ -29,13 +30,13 @@ _GRACE_SECONDS = 600
 
 @dataclass(frozen=True)
 class Ending:
-    receipt: Receipt
+    record: Record
     interrupted: bool = False
     """The job itself was told to stop, or ran out of its time on the cluster."""
     crashed: bool = False
 
 
-def isolated(work: Callable[[], Receipt], log: Path, limits: Limits, stop_at: float) -> Ending:
+def isolated(work: Callable[[], Record], log: Path, limits: Limits, stop_at: float) -> Ending:
     """`stop_at`, on the monotonic clock, is when the work is asked to save itself and stop."""
     context = multiprocessing.get_context("fork")
     reader, writer = context.Pipe(duplex=False)
@@ -65,22 +66,22 @@ def isolated(work: Callable[[], Receipt], log: Path, limits: Limits, stop_at: fl
         child.join()
         code = child.exitcode or 0
         cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
-        receipt = Receipt(FAILED, f"the process ended abruptly ({cause})", again=True)
-        return Ending(receipt, asked.is_set(), crashed=True)
+        record = failure(f"the process ended abruptly ({cause})", again=True)
+        return Ending(record, asked.is_set(), crashed=True)
     finally:
         child.join()
 
 
-def _breach(process: psutil.Process, limits: Limits, seconds: float) -> Receipt | None:
+def _breach(process: psutil.Process, limits: Limits, seconds: float) -> Record | None:
     with contextlib.suppress(psutil.Error):
         if limits.megabytes and process.memory_info().rss > limits.megabytes * 2**20:
             return out_of_memory(limits)
     if seconds > 1.5 * (limits.seconds or math.inf) + _GRACE_SECONDS:
-        return Receipt(FAILED, "it went on far beyond the time limit", seconds=limits.seconds)
+        return failure("it went on far beyond the time limit", exceeded=TIME)
     return None
 
 
-def _child(work: Callable[[], Receipt], log: Path, writer: Connection) -> None:
+def _child(work: Callable[[], Record], log: Path, writer: Connection) -> None:
     terminal = os.fdopen(os.dup(2), "w", errors="replace")
     with log.open("a") as file:
         for stream in (1, 2):
@@ -98,16 +99,18 @@ def _child(work: Callable[[], Receipt], log: Path, writer: Connection) -> None:
     writer.send(_guarded(work, log))
 
 
-def _guarded(work: Callable[[], Receipt], log: Path) -> Receipt:
+def _guarded(work: Callable[[], Record], log: Path) -> Record:
     try:
         return work()
     except UnsupportedError as error:
-        return Receipt(SKIPPED, str(error))
+        return {"status": SKIPPED, "message": str(error)}
     except InputError as error:
-        return Receipt(FAILED, str(error), again=True)
+        # The refusal of a user's code names one line. The error behind it tells the way there.
+        traceback.print_exception(error.__context__ or error)
+        return failure(str(error), again=True)
     except Exception as error:
         traceback.print_exc()
-        return Receipt(FAILED, f"{type(error).__name__}: {error} (see {log})", again=True)
+        return failure(f"{type(error).__name__}: {error} (see {log})", again=True)
 
 
 def _follow_parent() -> None:

@@ -63,7 +63,7 @@ def run(arguments: Sequence[str] = (), folder: Path = Path()) -> int:
     command += ["--config", *config] if config else []
     command += [] if own.profile else ["--cores", "all", "--scheduler", "greedy"]
     command += [part for profile in own.profile for part in ("--profile", profile)]
-    # The workflow holds a lock of its own, and writes no file that could be incomplete.
+    # The workflow holds a lock of its own, and a job that was killed continues from its checkpoint.
     command += ["--nolock", "--rerun-incomplete", "--keep-going", *targets, *others]
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder")
@@ -99,15 +99,14 @@ def _overrides(settings: Sequence[str]) -> dict[str, Any]:
 def report(plan: "Plan") -> Path:
     """Summarise whatever has finished, while jobs may still be running."""
     from exactfront.campaign.manifest import Roster
-    from exactfront.campaign.summary import forget_stamps
-    from exactfront.report.aggregate import aggregate
+    from exactfront.report.aggregate import aggregate, cross_check
     from exactfront.report.figures import plot
     from exactfront.report.page import write_page
 
-    forget_stamps(plan.results)
     manifest = Roster.of(plan).write()
     for write in (aggregate, plot, write_page):
         write(manifest, plan.results)
+    cross_check(plan.results)
     return plan.results / "report.html"
 
 

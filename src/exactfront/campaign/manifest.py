@@ -1,23 +1,27 @@
 """The list of runs that the report is made from, and how each run stands."""
 
+import contextlib
+import functools
 import json
 import os
+import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from exactfront.campaign.receipts import DONE, FAILED, PARTIAL, SKIPPED, Ledger, Step
+from exactfront.campaign import records
+from exactfront.campaign.records import CAMPAIGN, SKIPPED, Record
 from exactfront.campaign.sources import File, local_path
+from exactfront.campaign.staleness import Standings
+from exactfront.campaign.steps import CODE, MODEL, SOLVER_VERSION, Step
+from exactfront.errors import InputError
 from exactfront.files import write_atomically
-from exactfront.results.names import CHECKPOINT
 
 if TYPE_CHECKING:
     from exactfront.campaign.plan import Plan
 
 MANIFEST = "manifest.json"
-STALE, WAITING = "stale", "waiting"
-STATES = (DONE, PARTIAL, SKIPPED, FAILED, STALE, WAITING)
 
 
 @dataclass(frozen=True)
@@ -60,38 +64,55 @@ class Roster:
         return cls(plan.results, heading, runs)
 
     def write(self) -> Path:
-        ledger = Ledger()
-        runs = [{**entry, **self._outcome(step, ledger)} for entry, step in self.runs]
+        standings = Standings(self.results)
+        runs = [{**entry, **self._outcome(step, standings)} for entry, step in self.runs]
         text = json.dumps({**self.heading, "runs": runs}, indent=1, default=str)
         write_atomically(self.results / MANIFEST, text + "\n")
         return self.results / MANIFEST
 
-    def _outcome(self, step: Step, ledger: Ledger) -> dict[str, Any]:
-        standing = ledger.standing(step)
-        if standing.receipt is None or standing.stale:
-            return {"status": "missing", "message": standing.stale, "folder": None}
-        receipt = standing.receipt
-        shown = receipt.files or receipt.status == FAILED
-        folder = step.folder.relative_to(self.results).as_posix() if shown else None
-        return {"status": receipt.status, "message": receipt.message, "folder": folder}
+    def _outcome(self, step: Step, standings: Standings) -> dict[str, Any]:
+        standing = standings[step]
+        record, message = standing.record, "; ".join(standing.changes) or None
+        if record and standing.changes and _answers_still(record, step):
+            message = "an earlier release found it, so its time does not compare"
+        elif record is None or standing.changes:
+            return {"status": "missing", "message": message, "folder": None}
+        limits = records.limits_held(record, step)
+        folder = step.folder.relative_to(self.results).as_posix()
+        return {
+            "status": record["status"],
+            "message": record.get("message") or message,
+            "folder": None if record["status"] == SKIPPED else folder,
+            "threads": record["threads"],
+            "time_limit": limits.seconds,
+            "memory_limit": limits.megabytes,
+        }
 
 
-def state(step: Step, ledger: Ledger) -> tuple[str, str | None]:
-    """One of `STATES`, and what there is to say of it."""
-    standing = ledger.standing(step)
-    if standing.stale:
-        return STALE, standing.stale
-    if receipt := standing.receipt:
-        return receipt.status if receipt.status in STATES else DONE, receipt.message
-    if (step.folder / CHECKPOINT).exists():
-        return PARTIAL, "it is running, or was interrupted"
-    earlier = [state(need, ledger) for need in step.needs]
-    if failure := next((pair for pair in earlier if pair[0] == FAILED), None):
-        return failure
-    if step.rule == "merge" and any(name in (DONE, PARTIAL) for name, _ in earlier):
-        done = sum(name == DONE for name, _ in earlier)
-        return PARTIAL, f"{done} of {len(earlier)} shards are done"
-    return WAITING, None
+def _answers_still(record: Record, step: Step) -> bool:
+    """Whether a result from before there were keys differs from the step's in its code alone."""
+    if CAMPAIGN in record or records.damage(step.folder, record):
+        return False
+    stored, wanted = records.stored_key(record, step), step.settings
+    same = all(
+        stored.get(n) == wanted.get(n) for n in {*stored, *wanted} - {CODE, MODEL, SOLVER_VERSION}
+    )
+    return same and stored[MODEL] == _model_hash(step.arguments["instance"])
+
+
+@functools.cache
+def _model_hash(scale: Step) -> str | None:
+    """Without a job, and without touching the instance's folder."""
+    from exactfront.campaign.families import generated
+    from exactfront.formats import read_problem, write_problem
+
+    model = scale.arguments["model"]
+    with contextlib.suppress(InputError), tempfile.TemporaryDirectory() as scratch:
+        for generate in scale.needs:
+            problem = generated(generate.arguments["family"], generate.arguments["parameters"])
+            write_problem(problem, model := Path(scratch, model.name))
+        return read_problem(model, **scale.arguments["reading"]).digest()
+    return None
 
 
 def _relative(path: Path, folder: Path) -> str:

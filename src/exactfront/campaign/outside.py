@@ -16,7 +16,8 @@ from pathlib import Path
 from exactfront.campaign import work
 from exactfront.campaign.jobs import Job
 from exactfront.campaign.processes import Usage, run_limited
-from exactfront.campaign.receipts import FAILED, PARTIAL, SKIPPED, Receipt, Step, out_of_memory
+from exactfront.campaign.records import PARTIAL, SKIPPED, Record, failure, out_of_memory
+from exactfront.campaign.steps import Step
 from exactfront.deadline import TIME_LIMIT
 from exactfront.errors import InputError
 from exactfront.model.nonlinear import negated
@@ -30,17 +31,11 @@ from exactfront.results.names import FRONT
 _ONE_SENSE = ("mop", "mof.json")
 
 
-def contend(
-    job: Job, *, instance: Step, command: Sequence[str], suffix: str, seed: int, code: str
-) -> Receipt:
+def contend(job: Job, *, instance: Step, command: Sequence[str], suffix: str, seed: int) -> Record:
     from exactfront.formats import write_problem
 
-    out, limits, model = job.step.folder, job.step.limits, work.scaled(instance)
-    identity = {"code": code, "model_hash": model.digest, "threads": job.threads}
+    out, model = job.step.folder, work.scaled(job, instance)
     with folder.locked(out):
-        record = folder.intact_record(out, [UNVERIFIED])
-        if record and identity.items() <= record.items():
-            return work.receipt_of(record)
         exchange = out.absolute() / "exchange"
         shutil.rmtree(exchange, ignore_errors=True)
         paths = {"{model}": exchange / f"model.{suffix}", "{front}": exchange / FRONT}
@@ -48,22 +43,21 @@ def contend(
         try:
             write_problem(problem, paths["{model}"])
         except InputError as error:
-            return Receipt(SKIPPED, str(error).replace(str(paths["{model}"]), f"format {suffix}"))
+            cause = str(error).replace(str(paths["{model}"]), f"format {suffix}")
+            return {"status": SKIPPED, "message": cause}
         words = [re.sub(r"\{model}|\{front}", lambda m: str(paths[m[0]]), w) for w in command]
         try:
-            usage = run_limited(words, _environment(job, seed), limits)
+            usage = run_limited(words, _environment(job, seed), job.step.limits)
         except OSError as error:
-            return Receipt(FAILED, f"{command[0]} cannot be started: {error.strerror}")
-        if failure := _failure(usage, job):
-            return failure
+            return failure(f"{command[0]} cannot be started: {error.strerror}")
+        if failed := _failure(usage, job):
+            return failed
         try:
             table, points = _table(paths["{front}"], signs, stopped=usage.ended_by == "time")
         except InputError as error:
-            return Receipt(FAILED, str(error).replace(str(paths["{front}"]), "its table of points"))
+            return failure(str(error).replace(str(paths["{front}"]), "its table of points"))
         facts = {**_facts(usage, model), "points": points, "seed": seed, "command": command}
-        return work.receipt_of(
-            folder.publish(out, {FRONT: table}, facts | identity), limits.seconds
-        )
+        return folder.publish(out, {FRONT: table}, facts | job.facts())
 
 
 def _as_handed_over(problem: Problem, suffix: str) -> tuple[Problem, dict[str, int]]:
@@ -87,15 +81,15 @@ def _environment(job: Job, seed: int) -> dict[str, str]:
     return {**os.environ, "PATH": path, **own}
 
 
-def _failure(usage: Usage, job: Job) -> Receipt | None:
+def _failure(usage: Usage, job: Job) -> Record | None:
     if usage.ended_by == "memory":
         return out_of_memory(job.step.limits)
     if usage.ended_by == "signal":
-        return Receipt(FAILED, "it was stopped", again=True)
+        return failure("it was stopped", again=True)
     if usage.ended_by or not (code := usage.exit_code):
         return None
     cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
-    return Receipt(FAILED, f"the program failed ({cause}); its output is in the run's log")
+    return failure(f"the program failed ({cause}); its output is in the run's log")
 
 
 def _table(path: Path, signs: Mapping[str, int], *, stopped: bool) -> tuple[bytes, int]:
@@ -132,7 +126,7 @@ def _read_points(path: Path, names: Sequence[str]) -> set[tuple[Value, ...]]:
     return {tuple(column.value(row) for column in columns) for row in rows}
 
 
-def _facts(usage: Usage, model: ScaledModel) -> folder.Record:
+def _facts(usage: Usage, model: ScaledModel) -> Record:
     from exactfront.runs.record import FORMAT_VERSION, model_facts
 
     return {

@@ -1,7 +1,7 @@
 """What `rules/own.smk` needs to let a user's rules depend on result files.
 
-A run's job declares only its receipt. A second job, which writes nothing, takes that receipt and
-declares the result file, so that Snakemake knows where the file comes from.
+Which files a run gives is known only once it has ended, so its rule declares `run.json` alone. A
+second rule, which writes nothing, takes that record and declares one of the files in it.
 """
 
 import logging
@@ -9,22 +9,18 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from exactfront.campaign import records
 from exactfront.campaign.jobs import refusing
 from exactfront.campaign.places import workflow_folder
 from exactfront.campaign.plan import GENERATED_MODEL, Plan
-from exactfront.campaign.receipts import Receipt
+from exactfront.campaign.steps import Step
 from exactfront.errors import InputError
-from exactfront.results.names import RECORD
 from exactfront.search.options import unknown
 
-STAND_INS = ("result", "result_model")
-RESULT_FILES = rf"[a-z_]+\.(?:csv|parquet)|{re.escape(RECORD)}"
+RESULT_FILES = r"[a-z_]+\.(?:csv|parquet)"
 
 _FOLDER = Path("rules")
-_UNTRUE = re.compile(
-    rf"(the following output files of rule|Removing output files of failed job) "
-    rf"({'|'.join(STAND_INS)}) |^Deleting .*/(runs/[^/]+/[^/]+/({RESULT_FILES})|{GENERATED_MODEL})$"
-)
+_SURPRISE = re.compile(r"the following output files of rule (result|result_model) were not")
 
 
 def rule_files() -> list[str]:
@@ -35,23 +31,29 @@ def rule_files() -> list[str]:
     return [str(path.absolute()) for path in found if path.is_file() and path.name not in taken]
 
 
-def receipt_of_run(plan: Plan, instance: str, run: str, name: str) -> list[str]:
-    """Nothing for a file that an earlier config has left."""
+def planned_run(plan: Plan, instance: str, run: str) -> Step:
+    if (instance, run) not in plan.runs:
+        with refusing():
+            cause = _unknown_run(plan, instance, run)
+            raise InputError(f"{plan.results / 'runs' / instance / run}: {cause}")
+    return plan.finish(instance, run)
+
+
+def step_of_run(plan: Plan, instance: str, run: str, name: str) -> Step | None:
+    """None for a file that an earlier config has left."""
     if (instance, run) in plan.runs:
-        return [plan.ledger.path(plan.finish(instance, run))]
-    path = plan.results / "runs" / instance / run / name
-    if instance in plan.instances:
-        known = [other for of, other in plan.runs if of == instance]
-        return _left_over(path, unknown("run", run, known))
-    return _left_over(path, unknown("instance", instance, plan.instances))
+        return plan.finish(instance, run)
+    _require(plan.results / "runs" / instance / run / name, _unknown_run(plan, instance, run))
+    return None
 
 
-def receipt_of_model(plan: Plan, instance: str) -> list[str]:
+def step_of_model(plan: Plan, instance: str) -> Step | None:
+    if instance in plan.instances and plan.instances[instance].family:
+        return plan.generate(instance)
     generated = [name for name, each in plan.instances.items() if each.family]
-    if instance in generated:
-        return [plan.ledger.path(plan.generate(instance))]
     path = plan.results / "instances" / instance / GENERATED_MODEL
-    return _left_over(path, unknown("generated instance", instance, generated))
+    _require(path, unknown("generated instance", instance, generated))
+    return None
 
 
 def result_files(plan: Plan, variant: str, name: str) -> list[str]:
@@ -62,22 +64,27 @@ def result_files(plan: Plan, variant: str, name: str) -> list[str]:
     return [f"{plan.results}/runs/{instance}/{run}/{name}" for instance, run in chosen]
 
 
-def confirm(receipts: Sequence[str], file: str) -> None:
-    """A failed run may leave the file of an earlier one, which no rule must take for its own."""
+def confirm(inputs: Sequence[str], file: str) -> None:
+    """A file that the record does not list is of no present run, so no rule must take it."""
     with refusing():
-        for receipt in filter(None, map(Receipt.read, receipts)):
-            if Path(file).name not in receipt.files:
-                cause = receipt.message or f"it gives {', '.join(receipt.files)}"
-                raise InputError(f"{file}: the run, which is {receipt.status}, has none: {cause}")
+        for record in filter(None, map(records.read, inputs)):
+            if Path(file).name not in record["files"]:
+                cause = record.get("message") or f"it gives {', '.join(record['files'])}"
+                raise InputError(f"{file}: the run, which is {record['status']}, has none: {cause}")
 
 
-def is_true_of_results(record: logging.LogRecord) -> bool:
-    """Snakemake wonders at a file that is there before its job, and says that it removes it."""
-    return not _UNTRUE.search(str(record.msg))
+def is_no_surprise(record: logging.LogRecord) -> bool:
+    """Snakemake would wonder at a file that is there before the job that declares it."""
+    return not _SURPRISE.search(str(record.msg))
 
 
-def _left_over(path: Path, cause: str) -> list[str]:
+def _unknown_run(plan: Plan, instance: str, run: str) -> str:
+    if instance not in plan.instances:
+        return unknown("instance", instance, plan.instances)
+    return unknown("run", run, [other for of, other in plan.runs if of == instance])
+
+
+def _require(path: Path, cause: str) -> None:
     with refusing():
         if not path.exists():
             raise InputError(f"{path}: no run of this campaign gives it: {cause}")
-    return []

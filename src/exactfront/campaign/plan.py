@@ -1,29 +1,26 @@
 """The jobs of a campaign, as the Snakefile asks for them."""
 
 import functools
+import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from exactfront.campaign import versions
 from exactfront.campaign.instances import MAX_JOBS, Instance, check_keywords, instance_sets
 from exactfront.campaign.loading import Campaign, load
-from exactfront.campaign.names import digest, slug
-from exactfront.campaign.receipts import Ledger, Limits, Step
-from exactfront.campaign.sources import Download, File, content_mark, local_path
+from exactfront.campaign.names import slug
+from exactfront.campaign.sources import Download, File, local_path
+from exactfront.campaign.steps import PARAMETER, Limits, Step
 from exactfront.campaign.variants import Variant, as_flags, chosen_instances, variants
-from exactfront.campaign.versions import (
-    code_version,
-    family_version,
-    kernel_version,
-    program_version,
-    variant_version,
-)
-from exactfront.search.registry import AUTO
+from exactfront.search.registry import AUTO, kernel_named
+from exactfront.solvers import DEFAULT_SOLVER
 
 GENERATED_MODEL = "model.mof.json.gz"
 
+_MERGING = ("runs.shards", "results.writers.front")
 _UNLIMITED_MINUTES = 240
 _SPARE_MINUTES = 5
 _UNLIMITED_MEGABYTES = 2000
@@ -43,6 +40,17 @@ class Run:
         return self.variant.settings.threads
 
     @property
+    def rule(self) -> str:
+        """The one that leaves the result in the run's folder."""
+        if self.variant.command:
+            return "contend"
+        return (
+            "merge"
+            if self.variant.settings.shards > 1 and self.variant.verb == "solve"
+            else "solve"
+        )
+
+    @property
     def minutes(self) -> int:
         """What to ask of a cluster for one job."""
         settings = self.variant.settings
@@ -59,9 +67,8 @@ class Run:
 class Plan:
     """Instances and runs are known by their folders' names. Steps are made when first needed."""
 
-    def __init__(self, campaign: Campaign, *, in_job: bool = False) -> None:
+    def __init__(self, campaign: Campaign) -> None:
         self.config, self.results = campaign.config, campaign.results
-        self.ledger = Ledger(in_job=in_job)
         if campaign.other_size:
             check_keywords(campaign.other_size)
             variants(campaign.other_size)
@@ -78,110 +85,132 @@ class Plan:
         }
         self.generate, self.scale = functools.cache(self._generate), functools.cache(self._scale)
         self.split, self.shard = functools.cache(self._split), functools.cache(self._shard)
-        self._family_version = functools.cache(family_version)
-        self._variant_versions: dict[str, str] = {}
         self.finish, self.compile = functools.cache(self._finish), functools.cache(self._compile)
+        self._code = functools.cache(lambda version, *arguments: version(*arguments))
 
     @classmethod
-    def load(
-        cls, files: Sequence[Path], overrides: Mapping[str, Any], *, in_job: bool = False
-    ) -> "Plan":
-        return cls(load(files, overrides), in_job=in_job)
-
-    def inputs(self, step: Step) -> list[str]:
-        return [*map(self.ledger.path, step.needs), *(str(d.path) for d in step.downloads)]
+    def load(cls, files: Sequence[Path], overrides: Mapping[str, Any]) -> "Plan":
+        return cls(load(files, overrides))
 
     def model_path(self, instance: str) -> Path:
         file = self.instances[instance].file
         return local_path(file) if file else self.results / "instances" / instance / GENERATED_MODEL
 
+    def origin(self, instance: str) -> Step:
+        """The first step of an instance, whose key says what the instance is."""
+        return self.scale(instance) if self.instances[instance].file else self.generate(instance)
+
     def _generate(self, name: str) -> Step:
         instance = self.instances[name]
-        assert instance.family
         given = instance.parameters.items()
-        marks = {k: _mark(v) if isinstance(v, File) else v for k, v in given}
-        code = self._family_version(instance.family)
+        files = {f"{key} file": value for key, value in given if isinstance(value, File)}
+        values = {PARAMETER + k: local_path(v).name if isinstance(v, File) else v for k, v in given}
+        settings = json.loads(json.dumps({"family": instance.family, **values}, default=str))
         arguments = {
             "family": instance.family,
             "parameters": {k: local_path(v) if isinstance(v, File) else v for k, v in given},
             "model": self.model_path(name),
         }
-        key = digest(instance.family, marks, code)
-        folder = self.results / "instances" / name
-        return Step("generate", folder, key, arguments, downloads=_downloads(instance))
+        code = self._code(versions.of_family, instance.family)
+        return Step(
+            "generate", self.results / "instances" / name, settings, code, arguments, (), files
+        )
 
     def _scale(self, name: str) -> Step:
-        instance = self.instances[name]
-        needs: tuple[Step, ...] = () if instance.file else (self.generate(name),)
-        origin = _mark(instance.file) if instance.file else self.generate(name).key
-        key = digest(origin, instance.reading, code_version("formats", "model"))
-        arguments = {"model": self.model_path(name), "reading": instance.reading}
-        downloads = () if needs else _downloads(instance)
-        return Step("scale", self.results / "instances" / name, key, arguments, needs, downloads)
+        instance, model = self.instances[name], self.model_path(name)
+        return Step(
+            "scale",
+            self.results / "instances" / name,
+            dict(instance.reading),
+            self._code(versions.of_package, "formats", "model"),
+            {"model": model, "reading": instance.reading},
+            needs=() if instance.file else (self.generate(name),),
+            files={"model file": instance.file or model},
+        )
 
     def _compile(self, kernel: str) -> Step:
-        key = digest(kernel_version(kernel))
-        return Step("compile", self.results / "kernels" / kernel, key, {"kernel": kernel})
+        code = self._code(versions.of_algorithm, kernel_named(kernel).verb, kernel, DEFAULT_SOLVER)
+        return Step("compile", self.results / "kernels" / kernel, {}, code, {"kernel": kernel})
 
     def _finish(self, instance: str, name: str) -> Step:
         """The step that leaves the run's result in its folder."""
-        variant = self.runs[instance, name].variant
-        if variant.command:
-            return self._contend(instance, name)
-        if variant.settings.shards == 1 or variant.verb != "solve":
-            return self._search("solve", instance, name, self.scale(instance))
-        count = variant.settings.shards
-        shards = tuple(self.shard(instance, name, number) for number in range(1, count + 1))
-        code = code_version("runs.shards", "results.writers.front")
-        key = digest([shard.key for shard in shards], code)
-        arguments = {"instance": self.scale(instance), "shards": [s.folder for s in shards]}
-        return Step("merge", self.results / "runs" / instance / name, key, arguments, shards)
-
-    def _contend(self, instance: str, name: str) -> Step:
-        run, scale = self.runs[instance, name], self.scale(instance)
-        variant, settings = run.variant, run.variant.settings
-        arguments: dict[str, Any] = {
-            "command": variant.command,
-            "suffix": variant.format,
-            "seed": run.repetition - 1,
-            "code": digest(program_version(variant.command), variant.format),
-        }
-        key = digest(scale.key, arguments, run.threads)
-        arguments["instance"] = scale
-        folder = self.results / "runs" / instance / name
-        limits = Limits(settings.time_limit, settings.memory_limit)
-        return Step("contend", folder, key, arguments, (scale,), limits=limits)
+        run = self.runs[instance, name]
+        if run.rule == "solve":
+            return self._search(instance, name)
+        variant, scale = run.variant, self.scale(instance)
+        folder, seed = self.results.joinpath("runs", instance, name), run.repetition - 1
+        if run.rule == "contend":
+            settings = {"command": [*variant.command], "format": variant.format}
+            program = {"command": variant.command, "suffix": variant.format}
+            return Step(
+                "contend",
+                folder,
+                settings | {"threads": run.threads, "seed": seed},
+                self._code(versions.of_program, *program.values()),
+                {"instance": scale, "seed": seed, **program},
+                (scale,),
+                limits=_limits(variant),
+            )
+        count, search = variant.settings.shards, self._search(instance, name)
+        return replace(
+            search,
+            rule="merge",
+            settings=search.settings | {"shards": count},
+            code=self._code(versions.of_algorithm, *search.code.call[1:], *_MERGING),
+            arguments={"instance": scale},
+            needs=tuple(self.shard(instance, name, number) for number in range(1, count + 1)),
+            kernel=None,
+        )
 
     def _split(self, instance: str, name: str) -> Step:
-        count = self.runs[instance, name].variant.settings.shards
-        return self._search("split", instance, name, self.scale(instance), "shards", count=count)
+        search, count = (
+            self._search(instance, name),
+            self.runs[instance, name].variant.settings.shards,
+        )
+        return replace(
+            search,
+            rule="split",
+            folder=search.folder / "shards",
+            settings=search.settings | {"shards": count, "threads": 1},
+            arguments={
+                "instance": self.scale(instance),
+                "request": search.arguments["request"],
+                "count": count,
+            },
+            kernel=None,
+        )
 
     def _shard(self, instance: str, name: str, number: int) -> Step:
-        split = self.split(instance, name)
-        return self._search("solve", instance, name, split, f"shards/{number}", shard=number)
+        search, split = self._search(instance, name), self.split(instance, name)
+        return replace(
+            search,
+            folder=split.folder / str(number),
+            settings=search.settings | {"shards": split.settings["shards"], "shard": number},
+            arguments={**search.arguments, "shard": number},
+            needs=(split,),
+        )
 
-    def _search(
-        self, rule: str, instance: str, name: str, after: Step, below: str = "", **more: int
-    ) -> Step:
-        run = self.runs[instance, name]
-        variant, settings = run.variant, run.variant.settings
-        if variant.name not in self._variant_versions:
-            self._variant_versions[variant.name] = digest(variant_version(variant))
+    def _search(self, instance: str, name: str) -> Step:
+        run, scale = self.runs[instance, name], self.scale(instance)
+        variant, seed = run.variant, run.repetition - 1
         request = {
             "algorithm": variant.algorithm,
             "solver": variant.solver,
             "options": as_flags(variant.options),
-            "seed": run.repetition - 1,
-            "code": self._variant_versions[variant.name],
+            "seed": seed,
         }
-        arguments = {"verb": variant.verb, "request": request, **more}
-        key = digest(after.key, arguments, run.threads)
-        arguments["instance"] = self.scale(instance)
-        folder = self.results.joinpath("runs", instance, name, below)
-        limits = Limits(settings.time_limit, settings.memory_limit)
-        compiled = rule == "solve" and variant.algorithm != AUTO and variant.candidates[0].compiled
-        needs = (after, self.compile(variant.algorithm)) if compiled else (after,)
-        return Step(rule, folder, key, arguments, needs, limits=limits)
+        compiled = variant.algorithm != AUTO and variant.candidates[0].compiled
+        return Step(
+            "solve",
+            self.results.joinpath("runs", instance, name),
+            variant.key | {"seed": seed},
+            self._code(versions.of_algorithm, variant.verb, variant.algorithm, variant.solver),
+            {"instance": scale, "verb": variant.verb, "request": request},
+            (scale,),
+            limits=_limits(variant),
+            kernel=self.compile(variant.algorithm) if compiled else None,
+            options=variant.all_options,
+        )
 
 
 def _runs(campaign: Campaign) -> Iterator[tuple[tuple[str, str], Run]]:
@@ -198,9 +227,5 @@ def _runs(campaign: Campaign) -> Iterator[tuple[tuple[str, str], Run]]:
                 yield (slug(instance.name), name), Run(instance, instance_set, variant, repetition)
 
 
-def _mark(file: File) -> tuple[str, str]:
-    return local_path(file).name, content_mark(file)
-
-
-def _downloads(instance: Instance) -> tuple[Download, ...]:
-    return tuple(file for file in instance.files if isinstance(file, Download))
+def _limits(variant: Variant) -> Limits:
+    return Limits(variant.settings.time_limit, variant.settings.memory_limit)

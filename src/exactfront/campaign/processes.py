@@ -15,7 +15,7 @@ from typing import Literal
 
 import psutil
 
-from exactfront.campaign.receipts import Limits
+from exactfront.campaign.steps import Limits
 
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 1.0

@@ -1,16 +1,21 @@
 """Telling SLURM's executor of jobs that will never end by themselves.
 
 It waits for a `PREEMPTED` job to be resumed, which under `PreemptMode=CANCEL` never happens, and
-for a job that `squeue` has forgotten to be listed again.
+for a job that `squeue` has forgotten to be listed again. Its call of `squeue` also leaves out
+hidden partitions and other clusters.
 """
 
 import contextlib
 import math
+import shlex
 import subprocess
 from collections.abc import AsyncIterator, Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+
+from exactfront.campaign.jobs import Order
+from exactfront.campaign.staleness import Standings
 
 
 class Watch:
@@ -38,16 +43,21 @@ def watch_for_lost_jobs(plugin: ModuleType) -> None:
             # With a short MinJobAge it would turn to sacct, even on a cluster without accounting.
             vars(plugin)["get_min_job_age"] = lambda: math.inf
         answer = None
+        names = {_cluster(job) for job in jobs.values()}
 
         async def corrected(command: str, logger: Any) -> tuple[dict[str, str] | None, Any]:
             nonlocal answer
-            states, seconds = await query(command, logger)
-            if states is None:
-                return None, seconds
+            commands = [shlex.join([*shlex.split(command), "--all", *_on(n)]) for n in names]
+            states, seconds = dict[str, str](), 0.0
+            for each in commands if by_squeue else [command]:
+                listed, taken = await query(each, logger)
+                if listed is None:
+                    return None, None
+                states, seconds = states | listed, seconds + taken
             # It may ask several times at once, which is one poll.
             if answer is None:
                 answer = {
-                    number: _ending(number, jobs[number].output, states, logger)
+                    number: _ending(number, jobs[number], states, logger)
                     for number in watch.lost(states, [*jobs], listed=by_squeue)
                 }
             waiting = {n: "PENDING" for n, state in states.items() if state == "PREEMPTED"}
@@ -60,12 +70,31 @@ def watch_for_lost_jobs(plugin: ModuleType) -> None:
     plugin.Executor.check_active_jobs = checking
 
 
-def _ending(number: str, outputs: Sequence[str], states: Mapping[str, str], logger: Any) -> str:
-    if number not in states and all(Path(output).exists() for output in outputs):
+def _cluster(job: Any) -> str | None:
+    """As the executor submits it."""
+    return next(
+        filter(None, map(job.resources.get, ("cluster", "clusters", "slurm_cluster"))), None
+    )
+
+
+def _on(cluster: str | None) -> list[str]:
+    return [f"--clusters={cluster}"] if cluster else []
+
+
+def _has_ended(job: Any) -> bool:
+    """A step's record may be there from before the job, so it must be up to date too."""
+    order = getattr(job, "params", {}).get("order")  # A group of jobs has none.
+    if isinstance(order, Order):
+        return not Standings(order.results)[order.step].due
+    return all(Path(output).exists() for output in job.output)
+
+
+def _ending(number: str, job: Any, states: Mapping[str, str], logger: Any) -> str:
+    if number not in states and _has_ended(job):
         return "COMPLETED"
     cause = "was preempted" if number in states else "is no longer known, and left no result"
     logger.warning(f"exactfront: SLURM job {number} {cause}; a retry continues its work")
     # Should SLURM still mean to resume it, it must not run beside its retry.
     with contextlib.suppress(OSError, subprocess.SubprocessError):
-        subprocess.run(["scancel", number], capture_output=True, timeout=60)
+        subprocess.run(["scancel", *_on(_cluster(job)), number], capture_output=True, timeout=60)
     return "CANCELLED"

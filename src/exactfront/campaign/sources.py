@@ -1,18 +1,17 @@
 """The files that a campaign reads: local ones, and downloads with a known SHA-256."""
 
-import functools
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
 from exactfront._version import __version__
+from exactfront.campaign import checksums
 from exactfront.campaign.names import slug
 from exactfront.errors import InputError
 from exactfront.files import write_atomically
 from exactfront.limits import MAX_FILE_BYTES
 
-_MAX_HASHED_BYTES = 2**22
 _TIMEOUT_SECONDS = 60
 
 
@@ -40,18 +39,9 @@ def local_path(file: File) -> Path:
     return file.path if isinstance(file, Download) else file
 
 
-@functools.cache
 def content_mark(file: File) -> str:
-    """Changes with the content. A large file is judged by size and time, to spare reading it."""
-    if isinstance(file, Download):
-        return file.sha256
-    try:
-        facts = file.stat()
-        if facts.st_size > _MAX_HASHED_BYTES:
-            return f"{facts.st_size} {facts.st_mtime_ns}"
-        return hashlib.sha256(file.read_bytes()).hexdigest()
-    except OSError:
-        return "unreadable"
+    """The SHA-256 of the content."""
+    return file.sha256 if isinstance(file, Download) else checksums.sha256(file) or "unreadable"
 
 
 def fetch(download: Download) -> None:

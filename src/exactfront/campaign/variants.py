@@ -1,5 +1,6 @@
 """The runs that a config's algorithm entries ask for."""
 
+import dataclasses
 import fnmatch
 import functools
 import math
@@ -14,12 +15,15 @@ from exactfront.campaign.config import VERBS, AlgorithmEntry, RunSettings
 from exactfront.campaign.instances import MAX_JOBS, Instance
 from exactfront.campaign.loading import Campaign, refusal
 from exactfront.campaign.names import combinations, value_text, with_values
+from exactfront.campaign.steps import OPTION, SOLVER_VERSION, Key
 from exactfront.errors import InputError
+from exactfront.fingerprint import package_version
 from exactfront.report import OUTSIDE
+from exactfront.runs.identity import options_as_json
 from exactfront.search.options import option_names, parse_options, unknown
 from exactfront.search.own import algorithms_with
 from exactfront.search.registry import ALGORITHMS, AUTO, Algorithm
-from exactfront.solvers import DEFAULT_SOLVER
+from exactfront.solvers import DEFAULT_SOLVER, SOLVERS
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,28 @@ class Variant:
 
     @functools.cached_property
     def candidates(self) -> list[Algorithm]:
-        return _candidates(self.verb, self.algorithm)
+        return candidates_for(self.verb, self.algorithm)
+
+    @functools.cached_property
+    def all_options(self) -> dict[str, Any]:
+        """In one spelling, and with the defaults if the algorithm is named."""
+        every = options_as_json(_parsed(self.candidates, self.options))
+        return {name: every[name] for name in self.options} if self.algorithm == AUTO else every
+
+    @functools.cached_property
+    def key(self) -> Key:
+        """Its part of a run's key. Neither its name nor an option's default is in it."""
+        key = {"verb": self.verb, "algorithm": self.algorithm, "threads": self.settings.threads}
+        if any(candidate.needs_solver for candidate in self.candidates):
+            package = SOLVERS[self.solver].package
+            key |= {"solver": self.solver, SOLVER_VERSION: f"{package} {package_version(package)}"}
+        parsed = _parsed(self.candidates, self.options)
+        for each in dataclasses.fields(parsed):
+            # Under `auto`, even a default decides which method is taken.
+            differs = self.algorithm == AUTO or getattr(parsed, each.name) != each.default
+            if each.name in self.options and differs:
+                key[OPTION + each.name] = self.all_options[each.name]
+        return key
 
 
 def variants(campaign: Campaign) -> list[Variant]:
@@ -100,7 +125,7 @@ def _expand(campaign: Campaign, name: str, entry: AlgorithmEntry) -> Iterator[Va
     verb = "solve" if entry.command else _verb(campaign, place, algorithm, shared)
     if math.prod(map(len, entry.grid.values())) > MAX_JOBS // 100:
         raise campaign.document.refusal(path, f"its grid is beyond {MAX_JOBS // 100:,} variants")
-    candidates = [] if entry.command else _candidates(verb, algorithm)
+    candidates = [] if entry.command else candidates_for(verb, algorithm)
     program = (tuple(entry.command), entry.format) if entry.command else ((), "")
     needs_solver = any(candidate.needs_solver for candidate in candidates)
     for values in combinations(entry.grid):
@@ -131,11 +156,17 @@ def _verb(campaign: Campaign, path: list[str], algorithm: str, settings: Mapping
     raise campaign.document.refusal(path, unknown(kind, algorithm, known))
 
 
-def _candidates(verb: str, name: str) -> list[Algorithm]:
+def candidates_for(verb: str, name: str) -> list[Algorithm]:
     algorithms = algorithms_with(name, verb)
     return (
         [a for a in algorithms.values() if not a.heuristic] if name == AUTO else [algorithms[name]]
     )
+
+
+def _parsed(candidates: Sequence[Algorithm], options: Mapping[str, Any]) -> Any:
+    schemas = [candidate.load().Options for candidate in candidates]
+    fitting = (schema for schema in schemas if options.keys() <= set(option_names(schema)))
+    return parse_options(next(fitting, schemas[0]), as_flags(options))
 
 
 def _check_options(
@@ -151,9 +182,8 @@ def _check_options(
         for key in given:
             if key.replace("-", "_") not in known and (part, key) != ("grid", "threads"):
                 raise campaign.document.refusal([*path, part, key], unknown("option", key, known))
-    fitting = (schema for schema in schemas if options.keys() <= set(option_names(schema)))
     try:
-        parse_options(next(fitting, schemas[0]), as_flags(options))
+        _parsed(candidates, options)
     except InputError as error:
         part = "options" if entry.options else "grid"
         raise campaign.document.refusal([*path, part], str(error)) from None

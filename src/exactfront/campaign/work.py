@@ -1,20 +1,18 @@
 """What each kind of job does. Each imports only what it needs, within its own process."""
 
 import contextlib
+import math
 import pickle
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from exactfront.campaign import checksums, records
 from exactfront.campaign.jobs import Job
-from exactfront.campaign.receipts import DONE, FAILED, PARTIAL, Receipt, Step
-from exactfront.deadline import TIME_LIMIT
-from exactfront.errors import NotStarted
+from exactfront.campaign.records import CAMPAIGN, DONE, Record
+from exactfront.campaign.steps import MODEL, RANGE, Step
+from exactfront.errors import InputError, NotStarted
 from exactfront.files import write_atomically
-from exactfront.results import folder
-from exactfront.results.names import RECORD
-from exactfront.search.own import OwnAlgorithm, algorithms_with
-from exactfront.search.registry import kernel_named
 
 if TYPE_CHECKING:
     from exactfront.model.scaling import ScaledModel
@@ -22,7 +20,7 @@ if TYPE_CHECKING:
 _SCALED = "scaled.pickle"
 
 
-def generate(job: Job, *, family: str, parameters: Mapping[str, Any], model: Path) -> Receipt:
+def generate(job: Job, *, family: str, parameters: Mapping[str, Any], model: Path) -> Record:
     from exactfront.campaign.families import generated
     from exactfront.formats import write_problem
     from exactfront.formats.text import placed
@@ -30,88 +28,96 @@ def generate(job: Job, *, family: str, parameters: Mapping[str, Any], model: Pat
     with placed(f"instance {job.step.folder.name}"):
         problem = generated(family, parameters)
     write_problem(problem, model)
-    return Receipt(DONE, files=[model.name])
+    return {"status": DONE, "files": {model.name: checksums.crc32(model)}}
 
 
-def scale(job: Job, *, model: Path, reading: Mapping[str, Any]) -> Receipt:
-    prepared = _read_and_scale(model, reading)
-    write_atomically(job.step.folder / _SCALED, pickle.dumps((job.step.key, prepared)))
+def scale(job: Job, *, model: Path, reading: Mapping[str, Any]) -> Record:
+    prepared = read_and_scale(model, reading)
+    write_atomically(job.step.folder / _SCALED, pickle.dumps((job.step.code.digest, prepared)))
     gammas = {scale.name: scale.gamma and str(scale.gamma) for scale in prepared.scales}
-    return Receipt(DONE, files=[_SCALED], facts={"gamma": gammas})
+    return {"status": DONE, MODEL: prepared.source, "model_hash": prepared.digest, "gamma": gammas}
 
 
-def compile_kernel(job: Job, *, kernel: str) -> Receipt:
+def compile_kernel(job: Job, *, kernel: str) -> Record:
+    from exactfront.search.registry import kernel_named
+
     kernel_named(kernel).load().prepare()
-    return Receipt(DONE)
+    return {"status": DONE}
 
 
-def split(
-    job: Job, *, instance: Step, verb: str, request: Mapping[str, Any], count: int
-) -> Receipt:
+def split(job: Job, *, instance: Step, request: Mapping[str, Any], count: int) -> Record:
     from exactfront.runs import shards
     from exactfront.runs.settings import Settings
 
-    windows = shards.split(scaled(instance), Settings(**request), count)
-    return Receipt(DONE, facts={"windows": [window and list(window) for window in windows]})
+    windows = shards.split(scaled(job, instance), Settings(**request), count)
+    return {"status": DONE, "windows": [window and list(window) for window in windows]}
 
 
 def solve(
     job: Job, *, instance: Step, verb: str, request: Mapping[str, Any], shard: int | None = None
-) -> Receipt:
+) -> Record:
     from exactfront.runs.checkpoint import Checkpoint
     from exactfront.runs.run import run
     from exactfront.runs.settings import Settings
     from exactfront.search.context import Window
+    from exactfront.search.own import OwnAlgorithm, algorithms_with
 
     window = None
     if shard:
-        windows = job.earlier[0].facts["windows"]
-        if shard > len(windows):
-            return Receipt(DONE, f"this front splits into {len(windows)} ranges only")
-        window = windows[shard - 1] and Window(*windows[shard - 1])
-    out, seconds = job.step.folder, job.step.limits.seconds
-    settings = Settings(**request, threads=job.threads, total_time_limit=seconds, window=window)
-    # A time that was measured with other code or another number of threads must not be recalled.
-    record = folder.intact_record(out)
-    if record and (record.get("threads"), record.get("code")) != (job.threads, settings.code):
-        (out / RECORD).unlink()
-        Checkpoint(out).remove()
+        if not job.key[RANGE]:
+            count = len(job.earlier[0]["windows"])
+            return {"status": DONE, "message": f"this front splits into {count} ranges only"}
+        window = job.key[RANGE][0] and Window(*job.key[RANGE][0])
+    out, limits = job.step.folder, job.step.limits
     # A method that can only start again must not be charged with the time of its last attempt.
-    method = algorithms_with(settings.algorithm, verb).get(settings.algorithm)
+    method = algorithms_with(request["algorithm"], verb).get(request["algorithm"])
     if isinstance(method, OwnAlgorithm) and not vars(method.load())["resumes"]:
         Checkpoint(out).remove()
+    # A limit that was lowered after an interruption cannot take back the time already spent.
+    if limits.seconds and (saved := Checkpoint(out).load()):
+        limits = limits._replace(seconds=max(limits.seconds, saved.totals.get("wall_seconds", 0)))
+        del saved
+    settings = Settings(
+        **request,
+        threads=job.threads,
+        total_time_limit=limits.seconds,
+        window=window,
+        campaign=job.campaign(limits),
+    )
     try:
-        return receipt_of(run(verb, lambda: scaled(instance), out, settings), seconds)
+        return run(verb, lambda: scaled(job, instance), out, settings) | {
+            CAMPAIGN: settings.campaign
+        }
     except NotStarted as stop:
-        return Receipt(FAILED, str(stop), again=True)
+        return records.failure(str(stop), again=True)
 
 
-def merge(job: Job, *, instance: Step, shards: Sequence[Path]) -> Receipt:
+def merge(job: Job, *, instance: Step) -> Record:
     from exactfront.runs.shards import merge
 
-    used = [path for path, r in zip(shards, job.earlier, strict=True) if r.status != DONE]
-    return receipt_of(merge(scaled(instance), used, job.step.folder))
+    pairs = zip(job.step.needs, job.earlier, strict=True)
+    used = [(shard, record) for shard, record in pairs if record["status"] != DONE]
+    held = [records.limits_held(record, shard) for shard, record in used]
+    campaign = job.campaign(max(held, key=lambda limits: limits.seconds or math.inf))
+    folders = [shard.folder for shard, _ in used]
+    return merge(scaled(job, instance), folders, job.step.folder, **{CAMPAIGN: campaign})
 
 
-def scaled(instance: Step) -> "ScaledModel":
+def scaled(job: Job, instance: Step) -> "ScaledModel":
     """The pickle only saves time: one of other code may name lost classes, or lack fields."""
     with contextlib.suppress(Exception):
         stored: tuple[str, ScaledModel] = pickle.loads((instance.folder / _SCALED).read_bytes())
-        key, model = stored
-        if key == instance.key:
+        code, model = stored
+        if (code, model.digest) == (instance.code.digest, job.key[MODEL]):
             return model
-    return _read_and_scale(**instance.arguments)
+    model = read_and_scale(**instance.arguments)
+    if model.digest != job.key[MODEL]:
+        raise InputError(f"{model.source}: it was edited while the campaign ran")
+    return model
 
 
-def _read_and_scale(model: Path, reading: Mapping[str, Any]) -> "ScaledModel":
+def read_and_scale(model: Path, reading: Mapping[str, Any]) -> "ScaledModel":
     from exactfront.formats import read_problem
     from exactfront.model import scaling
 
     return scaling.scale(read_problem(model, **reading))
-
-
-def receipt_of(record: folder.Record, seconds: float | None = None) -> Receipt:
-    status, message, files = record["status"], record["message"], [RECORD, *record["files"]]
-    if status != PARTIAL:
-        return Receipt(status, message, files)
-    return Receipt(status, message, files, again=message != TIME_LIMIT, seconds=seconds)

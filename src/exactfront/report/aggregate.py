@@ -11,7 +11,7 @@ import polars as pl
 from exactfront.errors import InputError
 from exactfront.files import write_atomically
 from exactfront.report import UNVERIFIED, WRONG, agreement, scores
-from exactfront.report.manifest import RUNS, Manifest
+from exactfront.report.manifest import RUNS, Manifest, read_runs
 from exactfront.results.names import FRONT
 from exactfront.results.result import Result
 from exactfront.spreadsheet import as_text_cell
@@ -33,6 +33,7 @@ _DERIVED = {
 }
 _SIZE_KEYWORDS = ("items", "size", "variables", "assets")
 _SHOWN_DISAGREEMENTS = 10
+_DISAGREES = "it disagrees with"
 
 
 class _Run(NamedTuple):
@@ -41,7 +42,7 @@ class _Run(NamedTuple):
 
 
 def aggregate(manifest: Path, out: Path) -> None:
-    """Write `runs.csv` and `runs.parquet`; then raise InputError if finished runs disagree."""
+    """Write `runs.csv` and `runs.parquet`."""
     campaign = Manifest.read(manifest)
     runs = [_run(entry, campaign) for entry in campaign.entries]
     _name_contenders([run.row for run in runs])
@@ -49,15 +50,25 @@ def aggregate(manifest: Path, out: Path) -> None:
     for row, result in runs:
         if result:
             alike[row["instance"], row["verb"], row["question"]].append((row, result))
-    faults = [fault for group in alike.values() for fault in _compare(group)]
+    for group in alike.values():
+        _compare(group)
     table = pl.DataFrame([run.row for run in runs], schema=_PLANNED | _MEASURED | _DERIVED)
     planned = pl.col("parameters").str.json_path_match("$.objectives").cast(int, strict=False)
     objectives = pl.coalesce(pl.max("objectives").over("instance"), planned)
     _write(table.with_columns(objectives=objectives), out)
-    if faults:
+
+
+def cross_check(out: Path) -> str:
+    """What the table in `out` says of agreement. Raises `InputError` if finished runs disagree."""
+    runs = read_runs(out)
+    disagreeing = runs.filter(pl.col("message").str.starts_with(_DISAGREES), agreement="disagrees")
+    rows = disagreeing.select("instance", "contender", "message").iter_rows()
+    if faults := [f"{instance}, {contender}: {message}" for instance, contender, message in rows]:
         more = len(faults) - _SHOWN_DISAGREEMENTS
         lines = faults[:_SHOWN_DISAGREEMENTS] + [f"and {more} more"] * (more > 0)
         raise InputError("\n  ".join(["complete runs disagree:", *lines]))
+    agreeing, alone = (len(runs.filter(agreement=verdict)) for verdict in ("agrees", "alone"))
+    return f"Complete runs that agree with another: {agreeing}. With none to compare: {alone}.\n"
 
 
 def _run(entry: dict[str, Any], campaign: Manifest) -> _Run:
@@ -99,21 +110,19 @@ def _name_contenders(rows: list[dict[str, Any]]) -> None:
         row["contender"] = f"{label} ({', '.join(filter(None, notes))})" if any(notes) else label
 
 
-def _compare(group: list[tuple[dict[str, Any], Result]]) -> list[str]:
+def _compare(group: list[tuple[dict[str, Any], Result]]) -> None:
     """Hold runs against the first finished one, filling in `agreement` and the scores."""
     solved = [(row, result) for row, result in group if row["status"] in agreement.SOLVED]
     if not solved:
-        return []
+        return
     (first, reference), *others = solved
-    faults = []
     for row, result in others:
-        cause = agreement.difference(reference, result)
+        cause = agreement.difference(result, reference)
         row["agreement"] = "disagrees" if cause else "agrees"
         if cause:
-            names = f"{first['contender']} and {row['contender']}"
-            faults.append(f"{row['instance']}: {names}: {cause}")
-            faults[-1] += f" (see {reference.folder} and {result.folder})"
-    first["agreement"] = "disagrees" if faults else "agrees" if others else "alone"
+            row["message"] = f"{_DISAGREES} {first['contender']}: {cause}"
+    verdicts = {row["agreement"] for row, _ in others}
+    first["agreement"] = "disagrees" if "disagrees" in verdicts else "agrees" if others else "alone"
     for row, result in group:
         if row["status"] not in agreement.SOLVED:
             row |= scores.scores(result, reference)
@@ -121,7 +130,6 @@ def _compare(group: list[tuple[dict[str, Any], Result]]) -> list[str]:
             row |= scores.PERFECT
         if row["status"] == UNVERIFIED:
             row |= _verdict(row, reference)
-    return faults
 
 
 def _verdict(row: dict[str, Any], reference: Result) -> dict[str, Any]:

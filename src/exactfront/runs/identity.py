@@ -21,11 +21,14 @@ def algorithm_version(algorithm: Algorithm, solver: str) -> str:
 
     It makes the runs of a campaign stale, and has no bearing on checkpoints.
     """
+    code = code_digest(algorithm_modules(algorithm, solver))[:16]
     if not algorithm.needs_solver:
-        return code_digest([algorithm.module])[:16]
-    code = code_digest([algorithm.module, f"exactfront.solvers.{solver}"])
-    version = f"{code[:16]}-{package_version(SOLVERS[solver].package)}"
-    return "-".join([version, *own_version(algorithm)])
+        return code
+    return "-".join([code, str(package_version(SOLVERS[solver].package)), *own_version(algorithm)])
+
+
+def algorithm_modules(algorithm: Algorithm, solver: str) -> list[str]:
+    return [algorithm.module, *[f"exactfront.solvers.{solver}"] * algorithm.needs_solver]
 
 
 def options_as_json(options: Any) -> dict[str, Any]:

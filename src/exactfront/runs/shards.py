@@ -64,8 +64,11 @@ def split(model: ScaledModel, settings: Settings, count: int) -> list[Window | N
     return [Window(axis, start, None if after is None else after - 1) for start, after in sides]
 
 
-def merge(model: ScaledModel, shards: Sequence[Path], out: Path) -> folder.Record:
-    """Write to `out` the one result that the shards' folders, in rising order, amount to."""
+def merge(model: ScaledModel, shards: Sequence[Path], out: Path, **more: Any) -> folder.Record:
+    """Write to `out` the one result that the shards' folders, in rising order, amount to.
+
+    `more` goes into its record.
+    """
     records = [_record(shard) for shard in shards]
     leading = min(records, key=lambda record: _STATUSES.index(record["status"]))
     if len(shards) == 1 or leading["status"] == "unbounded":
@@ -82,7 +85,7 @@ def merge(model: ScaledModel, shards: Sequence[Path], out: Path) -> folder.Recor
         keys = ("window", "status", "points", "wall_seconds", "details")
         facts["details"] = {"shards": [{key: record[key] for key in keys} for record in records]}
     with folder.locked(out):
-        return folder.publish(out, files, facts | {"window": None, "fingerprint": None})
+        return folder.publish(out, files, facts | {"window": None, "fingerprint": None} | more)
 
 
 def _record(shard: Path) -> folder.Record:

@@ -1,0 +1,57 @@
+# What the rules share. A step's output is its record, which `update()` keeps until it is replaced.
+
+import os
+import re
+
+from snakemake.io import IOFile
+
+
+def last_params(output):
+    """What Snakemake remembers of the job that wrote this file."""
+    return set(workflow.persistence.params(IOFile(output, rule=rules.all.rule)) or ())
+
+
+def force(output):
+    """As `--forcerun` does, but only if the job is needed for the targets."""
+    if workflow.is_main_process and os.path.exists(output):
+        workflow.dag.forcefiles.add(output)
+
+
+def inputs_of(step):
+    """Snakemake reruns a step whose `params` have changed. It is told of what it cannot see:
+    an altered file, a failure that is worth another try, or any change once `.snakemake/` is gone.
+    """
+    records = [need.output for need in step.needs]
+    others = step.downloads + ([step.kernel.output] if step.kernel else [])
+    if not campaign.standings[step].due:
+        # Its record has the content of these, so their times say nothing.
+        return [*map(ancient, records + others)]
+    if os.path.exists(step.output):
+        if last_params(step.output) <= {repr(campaign.key(step)), repr(campaign.limits(step))}:
+            force(step.output)
+    return records + [*map(ancient, others)]
+
+
+def params_of(step_for):
+    return {
+        "key": lambda w: campaign.key(step_for(w)),
+        "limits": lambda w: campaign.limits(step_for(w)),
+        "order": lambda w: campaign.order(step_for(w)),
+    }
+
+
+def version_of(rule, output):
+    """The `params` of a rule that summarises. Without `.snakemake/`, the manifest has the last."""
+
+    def version(_):
+        if not last_params(output) and campaign.summarised_with.get(rule) != campaign.versions[rule]:
+            force(output)
+        return campaign.versions[rule]
+
+    return version
+
+
+def runs_of(rule):
+    """A pattern for the names of the runs that this rule ends."""
+    names = {name for (_, name), run in plan.runs.items() if run.rule == rule}
+    return "|".join(map(re.escape, sorted(names))) or "(?!)"
