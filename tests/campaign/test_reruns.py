@@ -257,7 +257,7 @@ def test_a_result_without_a_key_is_kept_while_its_code_is_the_same(planned, perf
     """As the first releases stored it."""
     perform(plan := planned(CONFIG))
     record = load(RUN).record
-    record["code"] = record.pop("campaign")["key"]["code"]
+    del record["campaign"]
     for hidden in [RUN / ".attempt.json", *Path("results/instances/a-1").glob("*.json")]:
         hidden.unlink()
     records.write(RUN / "run.json", record | {"code": "other"})

@@ -16,7 +16,7 @@ from exactfront.campaign.isolation import isolated
 from exactfront.campaign.records import CAMPAIGN, FAILED, PARTIAL, SKIPPED, Record
 from exactfront.campaign.sources import local_path
 from exactfront.campaign.staleness import code_file
-from exactfront.campaign.steps import MODEL, NO_LIMITS, RECORDS, Key, Limits, Step
+from exactfront.campaign.steps import CODE, MODEL, NO_LIMITS, RECORDS, Key, Limits, Step
 from exactfront.errors import InputError
 from exactfront.results import folder
 from exactfront.results.names import RECORD
@@ -49,13 +49,11 @@ class Job:
     threads: int
     limits_param: str = ""
 
-    def campaign(self, limits: Limits | None = None) -> dict[str, Any]:
-        """What the job's record keeps under that name."""
+    def facts(self, limits: Limits | None = None) -> Record:
+        """What the campaign adds to the job's record. `limits` are those that held."""
         held = [*(limits or self.step.limits)]
-        return {"key": self.key, "limits": held, "params": self.limits_param}
-
-    def facts(self) -> Record:
-        return {"threads": self.threads, CAMPAIGN: self.campaign()}
+        stored = {"key": self.key, "limits": held, "params": self.limits_param}
+        return {CODE: self.key[CODE], CAMPAIGN: stored}
 
 
 Work = Callable[..., Record]
@@ -108,7 +106,7 @@ def carry_out(
             records.write(parts, dict(step.code.parts))
         with folder.locked(step.folder):
             kept = _kept_run(job, order.sources) if _is_run(step) else _kept(job)
-        record = kept or _inherited(job) or _attempt(work, job, log, stop_at)
+        record = kept or _inherited(job, log) or _attempt(work, job, log, stop_at)
         # The key must be that of the bytes that were read.
         if _signatures(step) == before:
             break
@@ -193,7 +191,7 @@ def _renewed(job: Job, record: Record) -> Record:
     """A kept result has the limits that held for it, and may be of a model that was moved."""
     limits = records.limits_held(record, job.step)
     model = {MODEL: job.earlier[0][MODEL]} if MODEL in job.earlier[0] else {}
-    return record | model | {CAMPAIGN: job.campaign(limits)}
+    return record | model | job.facts(limits)
 
 
 def _remember(job: Job, record: Record | None) -> None:
@@ -202,9 +200,11 @@ def _remember(job: Job, record: Record | None) -> None:
     records.write(job.step.folder / reuse.ATTEMPT, attempt)
 
 
-def _inherited(job: Job) -> Record | None:
-    for record in job.earlier:
+def _inherited(job: Job, log: Path) -> Record | None:
+    for need, record in zip(job.step.needs, job.earlier, strict=True):
         if record["status"] in (FAILED, SKIPPED):
+            with contextlib.suppress(OSError):
+                _note(log, (need.folder / f"{need.rule}.log").read_text(errors="replace").strip())
             return {key: record.get(key) for key in ("status", "message", "again")}
     return None
 
@@ -230,7 +230,8 @@ def _attempt(work: Work, job: Job, log: Path, stop_at: float) -> Record:
 def _store(job: Job, record: Record) -> Record:
     step = job.step
     if CAMPAIGN not in record:
-        record = {"files": {}, "model_hash": job.key.get(MODEL), **record, **job.facts()}
+        record = {"files": {}, "model_hash": job.key.get(MODEL), **record}
+        record |= {"threads": job.threads, **job.facts()}
         if _is_run(step):
             with folder.locked(step.folder):
                 record = folder.publish(step.folder, {}, record | _NO_RESULT)

@@ -57,7 +57,7 @@ def contend(job: Job, *, instance: Step, command: Sequence[str], suffix: str, se
         except InputError as error:
             return failure(str(error).replace(str(paths["{front}"]), "its table of points"))
         facts = {**_facts(usage, model), "points": points, "seed": seed, "command": command}
-        return folder.publish(out, {FRONT: table}, facts | job.facts())
+        return folder.publish(out, {FRONT: table}, facts | {"threads": job.threads, **job.facts()})
 
 
 def _as_handed_over(problem: Problem, suffix: str) -> tuple[Problem, dict[str, int]]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from exactfront.campaign import checksums, records
 from exactfront.campaign.jobs import Job
-from exactfront.campaign.records import CAMPAIGN, DONE, Record
+from exactfront.campaign.records import DONE, Record
 from exactfront.campaign.steps import MODEL, RANGE, Step
 from exactfront.errors import InputError, NotStarted
 from exactfront.files import write_atomically
@@ -82,12 +82,11 @@ def solve(
         threads=job.threads,
         total_time_limit=limits.seconds,
         window=window,
-        campaign=job.campaign(limits),
+        campaign=job.facts(limits),
     )
     try:
-        return run(verb, lambda: scaled(job, instance), out, settings) | {
-            CAMPAIGN: settings.campaign
-        }
+        # It may be the record of the last attempt, with that one's limits.
+        return run(verb, lambda: scaled(job, instance), out, settings) | job.facts(limits)
     except NotStarted as stop:
         return records.failure(str(stop), again=True)
 
@@ -98,9 +97,9 @@ def merge(job: Job, *, instance: Step) -> Record:
     pairs = zip(job.step.needs, job.earlier, strict=True)
     used = [(shard, record) for shard, record in pairs if record["status"] != DONE]
     held = [records.limits_held(record, shard) for shard, record in used]
-    campaign = job.campaign(max(held, key=lambda limits: limits.seconds or math.inf))
+    facts = job.facts(max(held, key=lambda limits: limits.seconds or math.inf))
     folders = [shard.folder for shard, _ in used]
-    return merge(scaled(job, instance), folders, job.step.folder, **{CAMPAIGN: campaign})
+    return merge(scaled(job, instance), folders, job.step.folder, **facts)
 
 
 def scaled(job: Job, instance: Step) -> "ScaledModel":

@@ -30,7 +30,7 @@ def request(choice: Choice, settings: Settings) -> dict[str, Any]:
         "threads": settings.threads,
         "seed": settings.seed,
         "window": settings.window and list(settings.window),
-        **({"campaign": settings.campaign} if settings.campaign else {}),
+        **settings.campaign,
     }
 
 

@@ -25,8 +25,8 @@ class Settings:
     seed: int = 0
     options: Mapping[str, Any] = field(default_factory=dict)
     window: Window | None = None
-    campaign: Mapping[str, Any] | None = None
-    """A campaign's key and limits, which it keeps in `run.json`."""
+    campaign: Mapping[str, Any] = field(default_factory=dict)
+    """What a campaign adds to `run.json`."""
     quiet: bool = False
     """Do not announce that a kernel is being compiled."""
 
