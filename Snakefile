@@ -1,5 +1,6 @@
 # A campaign: generate → scale → solve → aggregate → plot → report. See docs/campaigns.md.
 
+import atexit
 import gc
 import sys
 
@@ -15,7 +16,8 @@ from exactfront.campaign.workflow import Workflow
 
 min_version("9.27")
 # A large plan is millions of lasting objects, which frequent collections would scan in vain.
-gc.set_threshold(200_000)
+gc.set_threshold(2_000_000)
+atexit.register(gc.freeze)
 
 # Loaded here and not by `configfile:`, so that another campaign replaces the default one.
 with refusing():

@@ -1,5 +1,6 @@
 # What the rules share. A step's output is its record, which `update()` keeps until it is replaced.
 
+import inspect
 import os
 import re
 
@@ -32,12 +33,18 @@ def inputs_of(step):
     return records + [*map(ancient, others)]
 
 
+def of_step(function, step_for):
+    """A function of the wildcards. Snakemake would work out its signature thrice for every job."""
+
+    def of_wildcards(wildcards):
+        return function(step_for(wildcards))
+
+    of_wildcards.__signature__ = inspect.signature(of_wildcards)
+    return of_wildcards
+
+
 def params_of(step_for):
-    return {
-        "key": lambda w: campaign.key(step_for(w)),
-        "limits": lambda w: campaign.limits(step_for(w)),
-        "order": lambda w: campaign.order(step_for(w)),
-    }
+    return {name: of_step(getattr(campaign, name), step_for) for name in ("key", "limits", "order")}
 
 
 def version_of(rule, output):

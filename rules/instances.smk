@@ -15,7 +15,7 @@ rule fetch:
 
 rule generate:
     input:
-        lambda w: inputs_of(plan.generate(w.instance)),
+        of_step(inputs_of, lambda w: plan.generate(w.instance)),
     output:
         update(INSTANCE + "/instance.json"),
     log:

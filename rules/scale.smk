@@ -1,6 +1,6 @@
 rule scale:
     input:
-        lambda w: inputs_of(plan.scale(w.instance)),
+        of_step(inputs_of, lambda w: plan.scale(w.instance)),
     output:
         update(INSTANCE + "/scaling.json"),
     log:

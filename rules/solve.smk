@@ -20,7 +20,7 @@ def shard_step(w):
 rule compile:
     """Fill Numba's cache once, so that parallel runs do not each compile the kernel."""
     input:
-        lambda w: inputs_of(plan.compile(w.kernel)),
+        of_step(inputs_of, lambda w: plan.compile(w.kernel)),
     output:
         update(RESULTS + "/kernels/{kernel}/kernel.json"),
     log:
@@ -37,7 +37,7 @@ rule compile:
 rule solve:
     """The checkpoint is not declared, since Snakemake would roll it back after a failure."""
     input:
-        lambda w: inputs_of(run_step(w)),
+        of_step(inputs_of, run_step),
     output:
         update(RUN + "/run.json"),
     log:
@@ -59,7 +59,7 @@ rule solve:
 rule contend:
     """Run another program on the model."""
     input:
-        lambda w: inputs_of(run_step(w)),
+        of_step(inputs_of, run_step),
     output:
         update(RUN + "/run.json"),
     log:
@@ -80,7 +80,7 @@ rule contend:
 
 rule split:
     input:
-        lambda w: inputs_of(plan.split(w.instance, w.run)),
+        of_step(inputs_of, lambda w: plan.split(w.instance, w.run)),
     output:
         update(RUN + "/shards/ranges.json"),
     log:
@@ -97,7 +97,7 @@ rule split:
 
 use rule solve as solve_shard with:
     input:
-        lambda w: inputs_of(shard_step(w)),
+        of_step(inputs_of, shard_step),
     output:
         update(RUN + "/shards/{shard}/run.json"),
     log:
@@ -110,7 +110,7 @@ use rule solve as solve_shard with:
 
 rule merge:
     input:
-        lambda w: inputs_of(run_step(w)),
+        of_step(inputs_of, run_step),
     output:
         update(RUN + "/run.json"),
     log:
