@@ -51,7 +51,10 @@ def version_of(rule, output):
     """The `params` of a rule that summarises. Without `.snakemake/`, the manifest has the last."""
 
     def version(_):
-        if not last_params(output) and campaign.summarised_with.get(rule) != campaign.versions[rule]:
+        if (
+            not last_params(output)
+            and campaign.summarised_with.get(rule) != campaign.versions[rule]
+        ):
             force(output)
         return campaign.versions[rule]
 

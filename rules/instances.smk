@@ -32,4 +32,6 @@ rule generate:
 rule generated:
     """Stop once every generated model is written."""
     input:
-        lambda _: [plan.generate(name).output for name, each in plan.instances.items() if each.family],
+        lambda _: [
+            plan.generate(name).output for name, each in plan.instances.items() if each.family
+        ],

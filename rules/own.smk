@@ -11,7 +11,10 @@ def record_behind(step, file):
 rule result:
     """Stand for a file that a run's record lists."""
     input:
-        lambda w: record_behind(own_rules.step_of_run(plan, w.instance, w.run, w.file), f"{RESULTS}/runs/{w.instance}/{w.run}/{w.file}"),
+        lambda w: record_behind(
+            own_rules.step_of_run(plan, w.instance, w.run, w.file),
+            f"{RESULTS}/runs/{w.instance}/{w.run}/{w.file}",
+        ),
     output:
         update(RUN + "/{file}"),
     wildcard_constraints:
@@ -23,7 +26,10 @@ rule result:
 
 use rule result as result_model with:
     input:
-        lambda w: record_behind(own_rules.step_of_model(plan, w.instance), f"{RESULTS}/instances/{w.instance}/{own_rules.GENERATED_MODEL}"),
+        lambda w: record_behind(
+            own_rules.step_of_model(plan, w.instance),
+            f"{RESULTS}/instances/{w.instance}/{own_rules.GENERATED_MODEL}",
+        ),
     output:
         update(INSTANCE + "/" + own_rules.GENERATED_MODEL),
 
