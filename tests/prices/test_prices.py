@@ -115,6 +115,7 @@ SAME = {
     "long": long(),
     "long by asset": long(by_asset=True),
     "long reordered": long("{ticker};{price};{day}\n", "Aktie;Kurs;Datum\n").replace(".", ","),
+    "long, once in small letters": long().replace("11,B,", "11,b,"),
     "long without header": long(header=""),
 }
 
@@ -167,6 +168,10 @@ def test_rows_without_dates_need_their_order(save, kind, order, option):
 
 def test_a_file_without_a_header_gets_names(save):
     assert table(save(wide(header=None))) == (["asset1", "asset2", "asset3"], PRICES)
+
+
+def test_tickers_that_differ_in_case_alone_may_be_two(save):
+    assert table(save(long().replace(",T,", ",b,"))) == (["Nestlé", "B", "b"], PRICES)
 
 
 def test_numbers_can_be_tickers(save):

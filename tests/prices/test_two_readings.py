@@ -160,6 +160,14 @@ def test_the_quotes_of_one_share_are_one_asset(save, kind):
     assert table(save(QUOTES[kind])) == (["ACME"], exactly(A))
 
 
+@pytest.mark.parametrize(
+    ("header", "count"), [("Price,Close,Close\nTicker,A,B\nDate,,\n", 5), ("Handelstag,A,B\n", 20)]
+)
+def test_day_numbers_are_no_asset(save, header, count):
+    rows = [[DAYS[k].toordinal() - 693594, A[k], B[k]] for k in reversed(range(count))]
+    assert table(save(header + text(*rows))) == (["A", "B"], exactly(A[:count], B[:count]))
+
+
 def test_the_file_with_german_quotes_is_one_asset():
     tickers, rows = table(FAULTS / "german-quotes.csv")
     assert (tickers, rows[0]) == (["german-quotes"], [Fraction("41.19")])

@@ -30,6 +30,9 @@ class Table:
     def name(self, column: int) -> str:
         return self.header.cell(column) if self.header else ""
 
+    def title(self, column: int) -> str:
+        return repr(self.name(column)) if self.name(column) else f"column {column + 1}"
+
     def sample(self, column: int) -> list[str]:
         """Some cells of the column that are not missing, from all over it."""
         cells = [text for row in self.rows if not is_missing(text := row.cell(column))]

@@ -1,7 +1,8 @@
 """From a table in wide or long form to one period per date, oldest first."""
 
 import itertools
-import re
+import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,19 +12,18 @@ from exactfront.errors import InputError
 from exactfront.prices import dates, quotes
 from exactfront.prices.amounts import are_names, is_amount, is_missing
 from exactfront.prices.hints import Hints, listed
-from exactfront.prices.layout import Table, is_counter, mostly
+from exactfront.prices.layout import Table, mostly
 from exactfront.prices.lines import Line, require_few_cells
 from exactfront.prices.quotes import plain
-
-_TIME_NAMES = re.compile(
-    r"|#|t|n|no|nr|id|row|obs|index|unnamed 0|period|time|timestamp|day|week|month|year|"
-    r"dates?|datum|fecha|data|tag|woche"
+from exactfront.prices.times import (
+    TICKER_NAMES,
+    Key,
+    are_times,
+    counts_time,
+    own_times,
+    row_keys,
+    time_columns,
 )
-_TICKER_NAMES = re.compile(r"ticker|tic|symbol|asset|stock|security|code|isin|permno|name|variable")
-# Years, months or weeks such as 202403, a spreadsheet's day numbers, and Unix times.
-_TIME_RANGES = [(1800, 2200), (180_001, 220_053), (10_000, 80_000), (1e8, 1e19)]
-
-Key = datetime | float
 
 
 @dataclass
@@ -49,9 +49,9 @@ class _Entry(NamedTuple):
 
 def arrange(table: Table, hints: Hints, stem: str) -> tuple[list[str], list[Period]]:
     samples = {c: table.sample(c) for c in range(table.width) if c not in table.date_columns}
-    times = _time_columns(table, samples)
+    times = time_columns(table, samples)
     samples = {c: s for c, s in samples.items() if c not in times and (s or table.name(c))}
-    if 0 in samples and _counts_time(table, samples[0]) and mostly(is_amount, samples[0]):
+    if 0 in samples and counts_time(table, samples[0]) and mostly(is_amount, samples[0]):
         del samples[0]
     texts = [c for c, sample in samples.items() if sample and are_names(sample)]
     labels = [row.cell(times[0]) if times else row.place for row in table.rows]
@@ -64,67 +64,17 @@ def arrange(table: Table, hints: Hints, stem: str) -> tuple[list[str], list[Peri
         tickers, periods = _long(table, labels, hints, ticker_column, price_column)
     else:
         if texts:
-            table.notes.append(f"passed over as text: {listed([_title(table, c) for c in texts])}")
+            table.notes.append(f"passed over as text: {listed([table.title(c) for c in texts])}")
         assets = _assets(table, numeric, hints, stem)
-        tickers, time_of = list(assets.values()), _own_times(table, times, numeric)
+        tickers, time_of = list(assets.values()), own_times(table, times, numeric)
         if len(used := {time_of.get(column) for column in assets}) > 1:
             periods = _gathered(tickers, list(_side_by_side(table, hints, assets, time_of)))
         else:
             column = used.pop()
             labels = labels if column is None else [row.cell(column) for row in table.rows]
-            periods = _wide(table, _keys(table, labels, hints), assets)
+            periods = _wide(table, row_keys(table, labels, hints), assets)
     periods.sort(key=lambda entry: entry[0])
     return tickers, _without_holidays(table, [period for _, period in periods])
-
-
-def _title(table: Table, column: int) -> str:
-    return repr(table.name(column)) if table.name(column) else f"column {column + 1}"
-
-
-def _time_columns(table: Table, samples: dict[int, list[str]]) -> list[int]:
-    """Those with dates, or else a first one that tells the rows apart; and any of the same name."""
-    times = table.date_columns or ([0] if _counts_time(table, samples[0]) else [])
-    # pandas calls a second Date Date.1.
-    names = [re.sub(r"\.\d+$", "", table.name(column)) for column in range(table.width)]
-    known = {names[column] for column in times} - {""}
-    return times + [c for c, name in enumerate(names) if name in known and c not in times]
-
-
-def _counts_time(table: Table, sample: list[str]) -> bool:
-    """Whether the first column numbers or names the rows."""
-    name, cells = table.name(0), [row.cell(0) for row in table.rows]
-    if table.width == 1 or not sample:
-        return False
-    if not mostly(is_amount, sample) or are_names(sample):
-        return len(set(cells)) == len(cells) or not _TICKER_NAMES.fullmatch(plain(name))
-    if is_counter(cells) and len(cells) > 3 and min(map(int, cells)) <= 1:
-        return True
-    # T, DAY and DATA are tickers too.
-    named = table.header is not None and _TIME_NAMES.fullmatch(plain(name)) is not None
-    return named and (mostly(str.isdecimal, sample) or plain(name) in ("date", "timestamp"))
-
-
-def _keys(table: Table, labels: list[str], hints: Hints) -> list[tuple[Key, str]]:
-    """What orders each row, and what it is called."""
-    if table.date_columns:
-        return list(dates.stamps(labels, [row.place for row in table.rows], hints.date_order))
-    if _are_times(labels):
-        return [(float(label), label) for label in labels]
-    if hints.row_order is None:
-        raise InputError(
-            f"{table.rows[0].place}: there are no dates, so this row may be the oldest or the "
-            "newest; give --row-order oldest-first or newest-first"
-        )
-    sign = -1 if hints.row_order == "newest-first" else 1
-    position = {label: at for at, label in enumerate(dict.fromkeys(labels))}
-    return [(sign * position[label], label) for label in labels]
-
-
-def _are_times(labels: list[str]) -> bool:
-    """A mere count of the rows does not order them, and neither does 4032024 for 4 March."""
-    if not all(re.fullmatch(r"[1-9][0-9]{3,18}(\.[0-9]+)?", label) for label in labels):
-        return False
-    return any(all(low <= float(n) <= high for n in labels) for low, high in _TIME_RANGES)
 
 
 def _ticker_column(
@@ -132,7 +82,7 @@ def _ticker_column(
 ) -> int | None:
     """Only the long form has one."""
     repeats = len(set(labels)) <= 2 * len(labels) / 3
-    named = [c for c in samples if _TICKER_NAMES.fullmatch(plain(table.name(c)))]
+    named = [c for c in samples if TICKER_NAMES.fullmatch(plain(table.name(c)))]
     named = [c for c in named if c in texts or repeats]
     if named or not repeats:
         return named[0] if named else None
@@ -151,10 +101,10 @@ def _price_column(table: Table, numeric: list[int], hints: Hints) -> int:
         raise _unknown_column([*names.values()], hints.price_column)
     found = found or quotes.price_columns(names, "value") or numeric
     if len(found) > 1:
-        titles = listed([_title(table, c) for c in found])
+        titles = listed([table.title(c) for c in found])
         raise InputError(f"the price may be in any of {titles}; give --price-column")
     if len(numeric) > 1 and hints.price_column is None:
-        table.notes.append(f"prices are taken from {_title(table, found[0])} (--price-column)")
+        table.notes.append(f"prices are taken from {table.title(found[0])} (--price-column)")
     return found[0]
 
 
@@ -167,7 +117,7 @@ def _assets(table: Table, numeric: list[int], hints: Hints, stem: str) -> dict[i
             return {_numbered_column(table, numeric, hints.price_column): stem}
         if four := quotes.moving_as_one(table, numeric):
             raise InputError(
-                f"{listed([_title(table, c) for c in four])} move like the open, high, low and "
+                f"{listed([table.title(c) for c in four])} move like the open, high, low and "
                 "close of one share; give --price-column, or --every-column if each is an asset"
             )
     if (header := table.header) is None:
@@ -190,28 +140,6 @@ def _numbered_column(table: Table, numeric: list[int], wanted: str) -> int:
     if wanted not in (str(column + 1) for column in numeric):
         raise _unknown_column([table.name(c) or str(c + 1) for c in numeric], wanted)
     return int(wanted) - 1
-
-
-def _own_times(table: Table, times: list[int], numeric: list[int]) -> dict[int, int]:
-    """The column of dates for each column of prices: the one before it, or else the one after."""
-    cells = {c: [row.cell(c) for row in table.rows] for c in times}
-    known = {c: [text for text in cells[c] if not is_missing(text)] for c in times}
-    # One that repeats itself, such as the day of the export, dates no prices.
-    others = [c for c in times[1:] if 2 * len(set(known[c])) > len(known[c])]
-    if all(cells[c] == cells[times[0]] for c in others):
-        return dict.fromkeys(numeric, times[0]) if times else {}
-    columns, time_of = sorted([times[0], *others, *numeric]), {}
-    if columns[0] in numeric and columns[-1] in numeric:
-        titles = listed([f"column {c + 1}" for c in sorted([times[0], *others])])
-        raise InputError(f"{titles} have different dates; put each before its own prices")
-    time, follows_prices = 0, True
-    for column in columns[::-1] if columns[0] in numeric else columns:
-        if column in numeric:
-            time_of[column] = time
-        elif follows_prices:
-            time = column
-        follows_prices = column in numeric
-    return time_of
 
 
 def _misshapen(table: Table, row: Line, last: int) -> str | None:
@@ -248,11 +176,11 @@ def _side_by_side(
         keys: list[tuple[Key, str]]
         if table.date_columns:
             keys = list(dates.stamps(labels, places, hints.date_order, alone=False))
-        elif _are_times(labels):
+        elif are_times(labels):
             keys = [(float(label), label) for label in labels]
         else:
             raise InputError(
-                f"{ticker!r} has its own {_title(table, time)} in column {time + 1}, which does "
+                f"{ticker!r} has its own {table.title(time)} in column {time + 1}, which does "
                 "not hold dates, so its prices cannot be matched with the others'"
             )
         for (key, label), row in zip(keys, rows, strict=True):
@@ -264,18 +192,30 @@ def _long(
     table: Table, labels: list[str], hints: Hints, ticker_column: int, price_column: int
 ) -> tuple[list[str], list[tuple[Key, Period]]]:
     names, last = [row.cell(ticker_column) for row in table.rows], max(ticker_column, price_column)
-    if not table.date_columns and 3 * len(set(labels)) > 2 * len(labels) and not _are_times(labels):
+    if not table.date_columns and 3 * len(set(labels)) > 2 * len(labels) and not are_times(labels):
         # Without dates, each asset's rows follow one another.
         counters = {name: itertools.count(1) for name in names}
         labels = [f"row {next(counters[name])}" for name in names]
+    names = _in_one_spelling(names, labels)
     entries = [
         _Entry(key, label, name, row.cell(price_column), row.place, _misshapen(table, row, last))
         for (key, label), name, row in zip(
-            _keys(table, labels, hints), names, table.rows, strict=True
+            row_keys(table, labels, hints), names, table.rows, strict=True
         )
     ]
     tickers = list(dict.fromkeys(filter(None, names)))
     return tickers, _gathered(tickers, entries)
+
+
+def _in_one_spelling(names: list[str], labels: list[str]) -> list[str]:
+    """acme is ACME, unless both have a price on one date."""
+    usual: dict[str, str] = {}
+    folded = {name: unicodedata.normalize("NFKC", name).casefold() for name in set(names)}
+    for name, _ in Counter(names).most_common():
+        usual.setdefault(folded[name], name)
+    merged = [usual[folded[name]] for name in names]
+    apart = len(set(zip(merged, labels, strict=True))) < len(set(zip(names, labels, strict=True)))
+    return names if apart else merged
 
 
 def _gathered(tickers: list[str], entries: list[_Entry]) -> list[tuple[Key, Period]]:
