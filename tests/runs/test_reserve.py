@@ -1,5 +1,7 @@
 """A large front is written within the time limit. The time that writing takes is made up here."""
 
+from types import SimpleNamespace
+
 import pytest
 from support.enumeration import enumerated_front
 from support.models import random_problem
@@ -23,14 +25,22 @@ def writing_takes(monkeypatch, seconds_per_point):
     monkeypatch.setattr(reserve.Reserve, "_writing_seconds", seconds)
 
 
-def test_the_search_gives_up_to_half_of_its_time(monkeypatch):
-    writing_takes(monkeypatch, 1000)
-    deadline, point = Deadline(7000), Points.of([Solution((1,), (1, 1))])
-    kept, left = reserve.Reserve(deadline, None), []
-    for count in range(6):
-        kept.follow(None, [point] * count)
-        left.append((round(deadline.remaining(), -3), kept.is_enough()))
-    assert left == [*((s, True) for s in (7000, 6000, 5000, 4000)), (4000, False), (4000, False)]
+@pytest.mark.parametrize(
+    ("writing", "may_skip", "stop"),
+    [(0, False, 100), (20, True, 81), (70, False, 51), (70, True, 100)],
+)
+def test_the_search_gives_up_to_half_of_its_time(writing, may_skip, stop, monkeypatch):
+    writing_takes(monkeypatch, writing)
+    clock = SimpleNamespace(now=0, monotonic=lambda: clock.now)
+    for module in ("exactfront.deadline", reserve.__name__):
+        monkeypatch.setattr(f"{module}.time", clock)
+    deadline = Deadline(100)
+    kept = reserve.Reserve(deadline, None, may_skip=may_skip)
+    kept.follow(None, [Points.of([Solution((1,), (1, 1))])])
+    while deadline.remaining():
+        clock.now += 1
+        kept.stop_if_due()
+    assert clock.now == stop
 
 
 def test_a_front_too_large_for_the_limit_grows_in_its_checkpoint(tmp_path, monkeypatch):

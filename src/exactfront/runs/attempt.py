@@ -86,6 +86,8 @@ class Attempt:
         def tick() -> None:
             self._warn_of_size()
             self._stop_if_memory_is_short()
+            if self.reserve:
+                self.reserve.stop_if_due()
             if watch and self._clocks:
                 solved = self._saved.totals.get("subproblems", 0)
                 solved += self._context.counts()["subproblems"]

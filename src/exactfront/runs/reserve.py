@@ -24,8 +24,11 @@ _SECONDS_LATE = 0.5
 class Reserve:
     """The time for writing is measured on a sample, whenever the front has doubled."""
 
-    def __init__(self, deadline: Deadline, render: Callable[[Front], Rendered]) -> None:
-        self._render = render
+    def __init__(
+        self, deadline: Deadline, render: Callable[[Front], Rendered], *, may_skip: bool
+    ) -> None:
+        """`may_skip` says that an earlier result can stay if there is no time for a new one."""
+        self._render, self._may_skip = render, may_skip
         self._deadline, self._limit = deadline, deadline.remaining()
         self._end = time.monotonic() + self._limit
         self._batches = self._size = self._measured_size = 0
@@ -36,15 +39,19 @@ class Reserve:
         return self._rate * self._size
 
     def follow(self, search: Search, batches: Sequence[Points]) -> None:
-        """Call it between steps. It never takes more than half of the time from the search."""
+        """Call it between steps."""
         self._size += sum(b.nonzeros + _POINT_SIZE * len(b) for b in batches[self._batches :])
         self._batches = len(batches)
         if self._size > max(SMALL_SIZE, 2 * self._measured_size):
             share = max(SMALL_SIZE / 2 / self._size, _SAMPLE_SHARE)
             self._rate = self._writing_seconds(search, Points.join(batches), share) / self._size
             self._measured_size = self._size
-        if self.is_enough():
-            self._deadline.shorten(self._end + _SECONDS_LATE - self.seconds - time.monotonic())
+
+    def stop_if_due(self) -> None:
+        """It never takes more than half of the time from the search."""
+        early = min(self.seconds - _SECONDS_LATE, self._limit / 2)
+        if time.monotonic() > self._end - early and (self.is_enough() or not self._may_skip):
+            self._deadline.shorten(0)
 
     def is_enough(self) -> bool:
         """Whether half of the time limit would do for writing."""

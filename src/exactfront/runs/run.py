@@ -110,7 +110,8 @@ def _search(
             deadline.shorten(settings.total_time_limit - saved.totals.get("wall_seconds", 0))
 
     limited = settings.time_limit is not None and choice.algorithm.gives == "front"
-    reserve = Reserve(deadline, functools.partial(_rendered, setup)) if limited else None
+    write = functools.partial(_rendered, setup)
+    reserve = Reserve(deadline, write, may_skip=bool(saved.batches)) if limited else None
     search = prepared(lambda: create(saved.state), deadline, GRACE_SECONDS)
     attempt = Attempt(choice.algorithm.name, search, checkpoint, saved, reserve)
     del search  # The attempt may have to free it.
