@@ -80,6 +80,8 @@ class Checkpoint:
     def save(self, saved: Saved, model: ScaledModel) -> None:
         if not self._written_batches:
             self._stated, self._written_batches = list(saved.stated), len(saved.stated)
+        if len(saved.batches) < self._written_batches:  # The search was rolled back.
+            self._rewrite_at = 0
         new = {"batches": Points.join(saved.batches[self._written_batches :])}
         if (stated := restored(model, new["batches"])) is not new["batches"]:
             new["stated"] = stated.packed()
