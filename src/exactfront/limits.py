@@ -9,6 +9,9 @@ MAX_OBJECTIVES = 100
 MAX_DEGREE = 64
 MAX_EXPANDED_TERMS = 5_000_000
 
+INFINITE_BOUND = 10**20
+"""Solvers take a bound or a side of this size for none."""
+
 # Sizes after γ scaling, beyond which a floating-point solver cannot be held to one step.
 MAX_ROW_COEFFICIENT = 10**40
 MAX_MIXED_COEFFICIENT = 10**12

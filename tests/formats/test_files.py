@@ -62,7 +62,7 @@ def test_deep_nesting(read, suffix):
     [
         ("x + 1e400", "x <= 3", "objective 'a'"),
         ("x + 1e-400 y", "x <= 3", "objective 'a'"),
-        ("x", "x <= 1e400", "row 'r'"),
+        ("x", "x >= 1e400", "row 'r'"),
         ("x", "x + 1e400 y <= 3", "row 'r'"),
     ],
 )

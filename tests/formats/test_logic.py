@@ -219,7 +219,7 @@ def test_written_constraints_follow_the_schema():
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 def test_a_breakpoint_without_a_decimal_is_refused(tmp_path, suffix):
     model = Model()
-    model.minimize(model.piecewise("y", model.integer("x"), [(0, 0), (1, Fraction(1, 3))]))
+    model.minimize(model.piecewise("y", model.integer("x"), [(0, 0), (1, Fraction(1, 10007))]))
     assert reread(mof, problem_of(model)) == problem_of(model)
-    with pytest.raises(InputError, match="1/3 has no exact decimal"):
+    with pytest.raises(InputError, match="1/10007 has no exact decimal"):
         model.write(tmp_path / f"model.{suffix}")

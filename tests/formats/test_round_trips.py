@@ -122,7 +122,10 @@ def test_numbers_at_the_limit(through, suffix):
     ("change", "cause"),
     [
         ({"objectives": [*ONE.objectives, Objective("q", "min", X * X)]}, "'q' is not linear"),
-        ({"objectives": [Objective("a", "min", X.divided_by(3))]}, "1/3 has no exact decimal"),
+        (
+            {"objectives": [Objective("a", "min", X.divided_by(10007))]},
+            "1/10007 has no exact decimal",
+        ),
         ({"rows": [Row(X * X * X, 1)]}, "more than quadratic"),
         ({"variables": [Variable("x", 0, 10**20)]}, "read as infinite"),
     ],

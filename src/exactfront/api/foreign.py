@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from exactfront.api.values import exact, names_of, senses_of
 from exactfront.errors import InputError
-from exactfront.formats.decimals import INFINITE_BOUND, Side, as_bound, finite_sides
+from exactfront.formats.decimals import Side, as_bound, finite_sides
 from exactfront.formats.draft import Draft, Sum
 from exactfront.formats.logical import unused_name
+from exactfront.limits import INFINITE_BOUND
 from exactfront.model.numbers import Number, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row, Sense

@@ -14,9 +14,9 @@ from exactfront.api import foreign
 from exactfront.api.foreign import Lookup, Names, Senses, Stated
 from exactfront.api.values import exact
 from exactfront.errors import InputError
-from exactfront.formats.decimals import INFINITE_BOUND
 from exactfront.formats.logical import Definitions, unused_name
 from exactfront.formats.text import placed
+from exactfront.limits import INFINITE_BOUND
 from exactfront.model.nonlinear import Function, apply
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import (

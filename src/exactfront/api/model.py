@@ -35,7 +35,7 @@ Shape = int | tuple[int, ...]
 class Model:
     """Variables, constraints and any number of objectives, with exact coefficients.
 
-    A float means the decimal that it prints as: 0.1 is one tenth.
+    A float means the short decimal or simple fraction that it lies next to: 1.1 * 100 is 110.
 
     >>> model = Model()
     >>> take = model.binary("take", 3)

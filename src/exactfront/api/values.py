@@ -1,11 +1,10 @@
-"""Users' numbers and arrays as exact ones. A float means the decimal that it prints as."""
+"""Users' numbers and arrays as exact ones."""
 
 import functools
 import math
 import numbers
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,8 @@ from numpy.typing import NDArray
 
 from exactfront.errors import InputError
 from exactfront.formats.text import placed
-from exactfront.model.numbers import Number, as_number
+from exactfront.model.floats import meant
+from exactfront.model.numbers import Number, as_number, simplest
 from exactfront.model.problem import Sense
 
 Array = NDArray[Any]
@@ -21,15 +21,14 @@ Array = NDArray[Any]
 
 def exact(value: object) -> Number:
     if isinstance(value, float) and math.isfinite(value):
-        return _decimal(float(value))
+        return _meant(float(value))
     return as_number(int(value) if isinstance(value, np.bool_) else value)
 
 
 @functools.lru_cache(maxsize=4096)
-def _decimal(value: float) -> Number:
+def _meant(value: float) -> Number:
     """A large model has very many floats, and this is quicker than parsing them."""
-    numerator, denominator = Decimal(repr(value)).as_integer_ratio()
-    return numerator if denominator == 1 else Fraction(numerator, denominator)
+    return simplest(meant(Decimal(repr(value))))
 
 
 def side(value: Any, infinity: float) -> Number | None:

@@ -2,31 +2,44 @@
 
 import math
 import re
-from decimal import Context
+from contextvars import ContextVar
+from decimal import Context, Decimal
+from functools import partial
 
 from exactfront.errors import InputError
 from exactfront.formats.text import quoted
-from exactfront.limits import MAX_DIGITS
-from exactfront.model.numbers import Number, decimal_places, format_number, parse_number
+from exactfront.limits import INFINITE_BOUND, MAX_DIGITS
+from exactfront.model.floats import MOST_DIGITS
+from exactfront.model.numbers import (
+    Number,
+    absolute,
+    decimal_places,
+    format_number,
+    parse_float,
+    parse_number,
+)
 
 Side = Number | float
 """A number, or a float infinity."""
 
-INFINITE_BOUND = 10**20
-"""Solvers take a bound of this size in an .lp or .mps file for none."""
+literally = ContextVar("literally", default=False)
+"""Set while a file is read with all the digits of its floats, as results once hashed it."""
 
 INFINITIES = ("inf", "infinity")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])[dD](?=[+-]?[0-9]+$)")
 
 
 class Numbers(dict[str, Number]):
-    """`numbers[text]` is the exact value. Large files repeat few spellings, so each is kept."""
+    """`numbers[text]` is the value meant. Large files repeat few spellings, so each is kept."""
+
+    def __init__(self, *, cautious: bool = False) -> None:
+        self._parse = parse_number if literally.get() else partial(parse_float, cautious=cautious)
 
     def __missing__(self, text: str) -> Number:
         try:
-            value = parse_number(text)
+            value = self._parse(text)
         except InputError:
-            value = _respelled(text)
+            value = self._parse(_respelled(text))
         self[text] = value
         return value
 
@@ -36,7 +49,7 @@ class Numbers(dict[str, Number]):
         return self[text]
 
 
-def _respelled(text: str) -> Number:
+def _respelled(text: str) -> str:
     if re.fullmatch(r"[+-]?[0-9.]+,[0-9.,]+", text):
         raise InputError(
             f"{quoted(text)} is not a number; use a decimal point and no thousands separator"
@@ -44,7 +57,7 @@ def _respelled(text: str) -> Number:
     plain = _FORTRAN_EXPONENT.sub("e", text).replace("−", "-")
     if not re.fullmatch(r"[0-9eE.+/-]+", plain):
         raise InputError(f"{quoted(text)} is not a number")
-    return parse_number(plain)
+    return plain
 
 
 def finite_sides(lower: Side, upper: Side) -> tuple[Number | None, Number | None]:
@@ -67,19 +80,37 @@ def is_decimal(number: Number) -> bool:
     return number.denominator == 1 or decimal_places(number) is not None
 
 
-def spell(number: Number) -> str:
-    """The exact decimal, in a spelling that can be read again.
+def is_spellable(number: Number) -> bool:
+    return is_decimal(number) or (
+        absolute(number) < INFINITE_BOUND and _as_float(number) is not None
+    )
 
-    >>> spell(-120), spell(25 * 10**399)
-    ('-120', '2.5E+400')
+
+def spell(number: Number) -> str:
+    """A decimal that is read as this number again.
+
+    >>> from fractions import Fraction
+    >>> spell(-120), spell(25 * 10**399), spell(Fraction(1, 3)), spell(Fraction("0.333333333333"))
+    ('-120', '2.5E+400', '0.3333333333333333', '0.333333333333000000000')
     """
     if max(abs(number.numerator), number.denominator).bit_length() > 8 * MAX_DIGITS:
         raise InputError(f"a number has more than {MAX_DIGITS} digits")
     text = format_number(number)
     if "/" in text:
-        raise InputError(f"the number {text} has no exact decimal; only .mof.json can hold it")
+        if not is_spellable(number):
+            raise InputError(f"the number {text} has no exact decimal; only .mof.json can hold it")
+        return str(_as_float(number))
     if len(text) > MAX_DIGITS:
         context = Context(prec=len(text))
         text = str(context.create_decimal(text).normalize(context))
-        parse_number(text)  # Refuses what is still too long.
+    # This also refuses what is still too long.
+    if parse_float(text) != number:
+        digits, mark, exponent = text.partition("E")
+        zeros = MOST_DIGITS + 1 - len(Decimal(text).as_tuple().digits)
+        return digits + "0" * zeros + mark + exponent
     return text
+
+
+def _as_float(number: Number) -> str | None:
+    text = repr(float(number))
+    return text if parse_float(text) == number else None

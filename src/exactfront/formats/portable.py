@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from exactfront.errors import InputError
-from exactfront.formats.decimals import INFINITE_BOUND, is_decimal, spell
+from exactfront.formats.decimals import is_decimal, is_spellable, spell
 from exactfront.formats.draft import CONSTANT_NAME, RANGE_PREFIXES
 from exactfront.formats.logical import plain_variable, unused_name
 from exactfront.formats.text import Warn, listed, quoted
+from exactfront.limits import INFINITE_BOUND
 from exactfront.model.logic import is_integer_valued
 from exactfront.model.numbers import Number, simplest
 from exactfront.model.polynomial import Polynomial
@@ -17,6 +18,7 @@ from exactfront.model.preference import Preference, completed
 from exactfront.model.problem import Indicator, Logical, Objective, Problem, Row, Sense, Variable
 
 _LONGEST_NAME = 240  # Solvers stop at 255 bytes, and a prefix or a number may be added.
+_LARGEST_FACTOR = 10**9  # Other solvers do better with floats than with a row multiplied by more.
 _SOLVER_TOLERANCE = 1e-3  # Solvers take an integer's bound of 0.000001 for 0, where 1 is meant.
 
 
@@ -163,6 +165,8 @@ def _restated_rows(row: Row, ranges: bool = True) -> Iterator[Row]:
     sides = [None if s is None else s - row.function.constant for s in (row.lower, row.upper)]
     numbers = {*function.coefficients(), *filter(None, sides)}
     factor = 1 if all(map(is_decimal, numbers)) else math.lcm(*(n.denominator for n in numbers))
+    if factor > _LARGEST_FACTOR and all(map(is_spellable, numbers)):
+        factor = 1
     if factor != 1:
         function = Polynomial.weighted_sum([factor], [function])
     lower, upper = (None if side is None else simplest(side * factor) for side in sides)

@@ -1,13 +1,22 @@
-"""The last digits of computed floats, such as the 1 in 9.3 / 100 = 0.09300000000000001."""
+"""The last digits of floats that lie next to no short number, such as 100 / 1.07³."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import chain
 
+from exactfront.limits import MAX_ROW_COEFFICIENT
 from exactfront.model.bounds import Terms
 from exactfront.model.nonlinear import Function
-from exactfront.model.numbers import Number, absolute, as_number, magnitude, simplest
+from exactfront.model.numbers import (
+    Number,
+    absolute,
+    common_step,
+    decimal_places,
+    largest,
+    magnitude,
+    printed,
+)
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Problem, Row, Variable
 
@@ -15,11 +24,7 @@ NOISE = Fraction(1, 2**49)
 """Eight units in the last place of a float, relative to its value."""
 
 _LONG = 10**14
-# A difference such as 100.1 − 100 loses some more digits than a product does.
-_CANCELLATION = 1e-13
-# Digits, and the distance from them. With more of both, √80 would pass for 8.94427191.
-_CLEAN = ((11, float(NOISE)), (7, _CANCELLATION))
-_SIMPLE_DENOMINATOR = 1000
+_DUST = 1e-13
 _MOST_ALLOWANCE = 1e-9
 _TWELVE_DIGITS = 5e-12
 
@@ -63,7 +68,7 @@ def allowance(
     if not room:
         return 0
     # Beside a big M, the noise of the side would otherwise be worth more than a solver's tolerance.
-    return as_number(min([room, *(_MOST_ALLOWANCE * abs(float(a)) for a in continuous)]))
+    return printed(min([room, *(_MOST_ALLOWANCE * abs(float(a)) for a in continuous)]))
 
 
 def widened(row: Row, room: Number) -> Row:
@@ -74,72 +79,57 @@ def widened(row: Row, room: Number) -> Row:
 def without_dust(function: Polynomial) -> Polynomial:
     """Without terms such as cos(π/2) = 6.123233995736766e-17, which are nothing but noise."""
     sizes = [abs(float(c)) for c in function.coefficients() if is_long(c)]
-    if not sizes or min(sizes) >= _CANCELLATION:
+    if not sizes or min(sizes) >= _DUST:
         return function
-    threshold = min(NOISE * magnitude(*function.coefficients()), _CANCELLATION)
+    threshold = min(NOISE * magnitude(*function.coefficients()), _DUST)
     return Polynomial.from_terms(
         (m, c) for m, c in function.terms() if absolute(c) >= threshold or not is_long(c)
     )
 
 
-def without_noise(problem: Problem) -> Problem:
-    """The problem that its author meant: each function with the short numbers that it is next to.
+def steps_of(function: Polynomial) -> Number:
+    """How many times its step the largest coefficient is."""
+    return largest(function.coefficients()) // common_step(function.coefficients())
 
-    A row that has none keeps its numbers, and gets room for their noise.
+
+def without_noise(problem: Problem) -> Problem:
+    """The problem without its dust. Each row is read by its own numbers alone.
+
+    The result is the same object if nothing changes.
     """
-    variables = [
-        replace(v, lower=_meant(v.lower), upper=_meant(v.upper))
-        if is_long(v.lower) or is_long(v.upper)
-        else v
-        for v in problem.variables
-    ]
-    return replace(
+    variables = problem.variables
+    clean = replace(
         problem,
-        variables=variables,
         objectives=[replace(o, function=_clean_objective(o.function)) for o in problem.objectives],
         rows=[_clean_row(row, variables) for row in problem.rows],
         indicators=[replace(i, row=_clean_row(i.row, variables)) for i in problem.indicators],
     )
+    parts = ("objectives", "rows", "indicators")
+    same = all(getattr(clean, part) == list(getattr(problem, part)) for part in parts)
+    return problem if same else clean
 
 
 def _clean_objective(function: Function) -> Function:
     if not isinstance(function, Polynomial):
         return replace(function, arguments=tuple(map(_clean_objective, function.arguments)))
-    function = without_dust(function)
-    if any(is_long(_decimal(c)) for c in function.coefficients()):
-        return function
-    return Polynomial.from_terms((m, _decimal(c)) for m, c in function.terms())
+    return without_dust(function)
 
 
 def _clean_row(row: Row, variables: Sequence[Variable]) -> Row:
-    function = without_dust(row.function)
-    if not any(map(is_long, [row.lower, row.upper, *(c for _, c in function.terms())])):
-        return replace(row, function=function)
-    lower, upper = _meant(row.lower), _meant(row.upper)
-    if not any(map(is_long, chain([lower, upper], (_meant(c) for _, c in function.terms())))):
-        terms = ((m, _meant(c) or 0) for m, c in function.terms())
-        return Row(Polynomial.from_terms(terms), lower, upper, row.name)
-    row = replace(row, function=function)
-    if not all(variables[j].integer for j in function.variables()):
+    """A row of integers with more steps than can be posed is taken in floats, with room."""
+    fractions = [c for c in row.function.coefficients() if c.denominator > 1]
+    if not fractions or not all(variables[j].integer for j in row.function.variables()):
         return row
-    sides = row.lower, row.upper, function.constant
-    return widened(row, allowance(function.linear, sides, variables))
-
-
-def _meant(number: Number | None) -> Number | None:
-    """The short decimal or the simple fraction that a number is next to, or else the number."""
-    if number is None or not is_long(short := _decimal(number)):
-        return None if number is None else short
-    simple = Fraction(number).limit_denominator(_SIMPLE_DENOMINATOR)
-    return simplest(simple) if absolute(simple - number) <= NOISE * absolute(number) else number
-
-
-def _decimal(number: Number) -> Number:
-    if not is_long(number):
-        return number
-    value = float(number)
-    for digits, distance in _CLEAN:
-        short = f"{value:.{digits - 1}e}"
-        if abs(float(short) - value) <= distance * abs(value):
-            return as_number(short)
-    return number
+    function = without_dust(row.function)
+    if steps_of(function) <= MAX_ROW_COEFFICIENT or not any(
+        is_long(c) or decimal_places(c) is None for c in fractions
+    ):
+        return row if function is row.function else replace(row, function=function)
+    function = Polynomial.from_terms((m, printed(float(c))) for m, c in function.terms())
+    sizes = {
+        j: largest([variables[j].lower or 1, variables[j].upper or 1])
+        for j in row.function.variables()
+    }
+    reach = sum(absolute(c) * math.prod(sizes[j] for j in m) for m, c in function.terms())
+    room = NOISE * (reach + largest([row.lower or 0, row.upper or 0]))
+    return widened(replace(row, function=function), printed(float(room)))

@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from fractions import Fraction
 from typing import cast
 
 from exactfront.errors import InputError
 from exactfront.limits import MAX_DIGITS, MAX_EXPONENT
+from exactfront.model.floats import SHORT_DIGITS, meant
 
 Number = int | Fraction
 """An exact number. Whole values are kept as `int`, which is many times faster."""
@@ -65,13 +67,30 @@ def parse_number(text: str) -> Number:
     raise InputError(f"{text!r} is not a number")
 
 
+def parse_float(text: str, *, cautious: bool = False) -> Number:
+    """Read a number that a program may have printed from a float. See `floats.meant`.
+
+    >>> parse_float("0.30000000000000004"), parse_float("0.333333333333")
+    (Fraction(3, 10), Fraction(1, 3))
+    """
+    number = parse_number(text)
+    if len(text) <= SHORT_DIGITS or number.denominator == 1 or "/" in text:
+        return number
+    return simplest(meant(Decimal(text), cautious=cautious))
+
+
 def as_number(value: object) -> Number:
-    """Any Python or NumPy number as an exact one. A float means the decimal that it prints as."""
+    """Any Python or NumPy number, or a user's text, as an exact one. Only a float has noise."""
     if isinstance(value, int):
         return int(value)
     if isinstance(value, Fraction):
         return simplest(value)
-    return parse_number(str(value).strip())
+    return (parse_float if isinstance(value, float) else parse_number)(str(value).strip())
+
+
+def printed(value: float) -> Number:
+    """The decimal that a float prints as, for floats that we have computed ourselves."""
+    return parse_number(repr(float(value)))
 
 
 def decimal_places(number: Number) -> int | None:

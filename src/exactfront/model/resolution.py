@@ -9,7 +9,7 @@ from exactfront import limits
 from exactfront.model.bounds import Bounds
 from exactfront.model.noise import NOISE, is_long
 from exactfront.model.nonlinear import Function
-from exactfront.model.numbers import Number, absolute, as_number, divide, magnitude, simplest
+from exactfront.model.numbers import Number, absolute, divide, magnitude, printed, simplest
 from exactfront.model.polynomial import Monomial, Polynomial
 
 # In steps: what the largest coefficient gets if that leaves the median one enough.
@@ -90,7 +90,7 @@ def noise_of(
     rates = [(monomial, abs(float(c))) for monomial, c in change.terms()]
     rates += [(m, float(NOISE) * abs(float(c))) for m, c in stated.without_constant().terms()]
     unbounded = [
-        (monomial, as_number(rate))
+        (monomial, printed(rate))
         for monomial, rate in rates
         if any(lower[j] is None or upper[j] is None for j in monomial)
     ]
@@ -107,7 +107,7 @@ def _common_factor(sizes: Sequence[Number], unit: Number) -> Number | None:
         multiple *= near.denominator
         if absolute(near - ratio) > NOISE * ratio or near.numerator > _MOST_MULTIPLES:
             return None
-    return as_number(float(Fraction(unit * sizes[0], multiple)))
+    return printed(float(Fraction(unit * sizes[0], multiple)))
 
 
 def _step(sizes: Sequence[Number], unit: Number, finest: Number, linear: bool) -> Number:

@@ -13,8 +13,9 @@ from exactfront.model import resolution
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.conditioning import Conditioning, assess
 from exactfront.model.definiteness import is_sum_of_squares
+from exactfront.model.infinities import without_infinities
 from exactfront.model.logic import lowered
-from exactfront.model.noise import is_long, without_noise
+from exactfront.model.noise import is_long, steps_of, without_noise
 from exactfront.model.nonlinear import Function, Nonlinear, negated
 from exactfront.model.numbers import Number, Value, common_step, divide, magnitude, simplest
 from exactfront.model.polynomial import Polynomial
@@ -75,7 +76,7 @@ class ScaledModel:
     postsolve: Postsolve | None = None
     conditioning: Conditioning = field(default_factory=Conditioning)
     denoised: bool = False
-    """The stated problem had too many digits, and was read without its last-digit noise."""
+    """The stated problem had too many digits, so its result holds to a resolution."""
 
     @cached_property
     def digest(self) -> str:
@@ -125,7 +126,8 @@ class ScaledModel:
         objectives, scales = list(self.objectives), list(self.scales)
         for k, scale in enumerate(scales):
             if scale.rounding:
-                exact = Polynomial.weighted_sum([1, 1], [self.polynomials[k], scale.rounding.error])
+                parts = [cast(Polynomial, objectives[k]), scale.rounding.error]
+                exact = Polynomial.weighted_sum([1, 1], parts)
                 size = cast(Number, magnitude(*exact.coefficients()))
                 objectives[k] = exact.divided_by(size)
                 scales[k] = replace(
@@ -150,23 +152,24 @@ class ScaledModel:
 def scale(problem: Problem, *, coarse: bool = False) -> ScaledModel:
     """Presolve and scale a problem, in time about linear in its size.
 
-    Computed floats keep their exact meaning unless their digits are beyond the limits. `coarse`
-    says that a search has shown this of the objectives' values.
+    An objective is rounded only if its digits are beyond the limits. `coarse` says that a search
+    has shown this of its values.
 
     >>> gain = Objective("gain", "max", Polynomial({0: Fraction("0.4"), 1: Fraction("0.6")}, {}, 7))
     >>> scaled = scale(Problem([Variable("a"), Variable("b")], [gain]))
     >>> scaled.objectives[0].linear, scaled.scales[0].gamma, scaled.scales[0].unscale(-5)
     ({0: -2, 1: -3}, Fraction(1, 5), 8)
     """
-    if _has_extreme_numbers(problem):
+    finite = without_infinities(problem)
+    if _has_extreme_numbers(finite):
         return scale_as_stated(problem)
-    if not _has_too_long_numbers(problem):
-        model = _presolved(problem, problem)
+    clean = without_noise(finite)
+    if clean is finite and not _has_too_long_objective(clean):
+        model = _presolved(clean, problem)
         if not (model.conditioning.awkward and _too_fine(model, coarse)):
             return model
-    clean = without_noise(problem)
     model = replace(_presolved(clean, problem), denoised=True)
-    objectives, bounds = list(model.objectives), implied_bounds(problem)
+    objectives, bounds = list(model.objectives), implied_bounds(finite)
     scales = list(model.scales)
     for k, (stated, meant) in enumerate(zip(problem.objectives, clean.objectives, strict=True)):
         noise, unbounded = resolution.noise_of(stated.function, meant.function, *bounds)
@@ -184,7 +187,7 @@ def scale(problem: Problem, *, coarse: bool = False) -> ScaledModel:
 
 def scale_as_stated(problem: Problem) -> ScaledModel:
     """Without presolve or rounding."""
-    return _scaled(lowered(problem), problem)
+    return _scaled(lowered(without_infinities(problem)), problem)
 
 
 def _presolved(problem: Problem, stated: Problem) -> ScaledModel:
@@ -220,20 +223,14 @@ def _too_fine(model: ScaledModel, by_values: bool) -> list[int]:
     ]
 
 
-def _has_too_long_numbers(problem: Problem) -> bool:
+def _has_too_long_objective(problem: Problem) -> bool:
     """Whether computed floats give a function of integers more steps than the limits allow."""
-
-    def is_too_long(function: Polynomial, linear_limit: int) -> bool:
-        numbers = list(function.coefficients())
-        if not any(map(is_long, numbers)) or not _all_integer(function, problem.variables):
-            return False
-        limit = limits.MAX_NONLINEAR_VALUE if function.products else linear_limit
-        step = common_step(numbers)
-        return any(abs(divide(number, step).numerator) > limit for number in numbers)
-
-    objectives = [o.function for o in problem.objectives if isinstance(o.function, Polynomial)]
-    return any(is_too_long(f, limits.MAX_LINEAR_VALUE) for f in objectives) or any(
-        is_too_long(row.function, limits.MAX_ROW_COEFFICIENT) for row in problem.rows
+    return any(
+        isinstance(function := objective.function, Polynomial)
+        and any(map(is_long, function.coefficients()))
+        and _all_integer(function, problem.variables)
+        and steps_of(function) > resolution.value_limit(function)
+        for objective in problem.objectives
     )
 
 

@@ -17,12 +17,14 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from exactfront.errors import InputError
-from exactfront.model.numbers import Number, as_number, format_number
+from exactfront.model.numbers import Number, as_number, format_number, printed
 from exactfront.model.preference import Preference
 from exactfront.model.problem import Objective
 
 KEY = "exactfront"
 FORMAT_VERSION = 1
+OPENING = f'{{"version":{{"major":1,"minor":7}},\n"{KEY}":'
+"""Of a file that we wrote."""
 
 PIECEWISE = "exactfront.PiecewiseLinear"
 """A set of our own, on the result and the argument: other readers then refuse, and drop nothing."""
@@ -42,6 +44,6 @@ def preference_in(label: Mapping[str, Any]) -> Preference | None:
 
 
 def _as_json(number: Number) -> int | float | str:
-    if -(2**53) < number < 2**53 and as_number(float(number)) == number:
+    if -(2**53) < number < 2**53 and printed(float(number)) == as_number(float(number)) == number:
         return number if isinstance(number, int) else float(number)
     return format_number(number)

@@ -83,7 +83,8 @@ def parse(text: str) -> Problem:
 
 
 def _load(text: str) -> Any:
-    number = Numbers().__getitem__
+    # A stored instance must not lose its hash, and so its results, to a float's chance neighbour.
+    number = Numbers(cautious=text.startswith(extension.OPENING)).__getitem__
     try:
         return json.loads(text, parse_float=number, parse_int=number)
     except json.JSONDecodeError as error:

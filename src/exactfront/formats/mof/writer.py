@@ -50,8 +50,7 @@ def _document(problem: Problem, writer: "_Writer") -> str:
     }
     variables = _lines(f'{{"name":{name}}}' for name in writer.names)
     return (
-        '{"version":{"major":1,"minor":7},\n'
-        f'"{extension.KEY}":{json.dumps(extra, ensure_ascii=False)},\n'
+        f"{extension.OPENING}{json.dumps(extra, ensure_ascii=False)},\n"
         f'"variables":{variables},\n'
         f'"objective":{{"sense":"{sense}","function":{objective}}},\n'
         f'"constraints":{constraints}}}\n'

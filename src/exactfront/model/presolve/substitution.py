@@ -5,7 +5,7 @@ from collections.abc import Container
 
 from exactfront.model.bounds import are_crossed, largest_activity
 from exactfront.model.noise import blur
-from exactfront.model.numbers import Number, absolute, as_number, common_step, divide
+from exactfront.model.numbers import Number, absolute, common_step, divide, printed
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.presolve.workspace import LinearRow, Workspace
 
@@ -101,7 +101,7 @@ def _remove_variable(work: Workspace, j: int, tried: Counter[int]) -> None:
     lower, upper = work.lower[j], work.upper[j]
     if lower is not None and lower == upper:
         if j not in work.switches:
-            work.substitute(j, Polynomial(constant=lower), as_number(blur(lower)))
+            work.substitute(j, Polynomial(constant=lower), printed(blur(lower)))
         return
     if are_crossed(lower, upper) or (work.integer[j] and (lower, upper) == (0, 1)):
         return
