@@ -38,6 +38,7 @@ class Conditioning:
     """Tolerances matter, so that rational arithmetic is preferred wherever it is affordable."""
     untrusted: str | None = None
     """Why a solver's answers prove nothing, and how to mend that."""
+    beyond_quadratic: bool = False
 
 
 class BigM(NamedTuple):
@@ -91,6 +92,8 @@ def assess(
     indicators: Sequence[Indicator],
     stated: Problem,
 ) -> Conditioning:
+    if doubt := _why_too_curved(variables, objectives, rows, stated):
+        return Conditioning(True, doubt, beyond_quadratic=True)
     integer = [variable.integer for variable in variables]
     mixed = not all(integer)
 
@@ -112,6 +115,33 @@ def assess(
     if mixed and not doubt:
         doubt = _why_too_steep(variables, (*rows, *(indicator.row for indicator in indicators)))
     return Conditioning(awkward or bool(doubt), doubt)
+
+
+def _why_too_curved(
+    variables: Sequence[Variable],
+    objectives: Sequence[Function],
+    rows: Sequence[Row],
+    stated: Problem,
+) -> str | None:
+    """SCIP is wrong on about one in 200 tiny models with cubic, log or sin objectives."""
+    places = [f"objective {objective.name!r}" for objective in stated.objectives]
+    curved = [*zip(places, objectives, strict=False)]
+    curved += [(_place(row), row.function) for row in rows if row.function.products]
+    for place, function in curved:
+        if isinstance(function, Polynomial) and function.degree <= 2:
+            continue
+        used = [variables[j] for j in sorted(function.variables())]
+        if continuous := next((v for v in used if not v.integer), None):
+            remedy = f"make {continuous.name!r} an integer, so that the model can be enumerated"
+        elif free := next((v for v in used if None in (v.lower, v.upper)), None):
+            remedy = f"give {free.name!r} tight bounds, so that the model can be enumerated"
+        else:
+            remedy = "give tighter bounds, as the model is too large to enumerate"
+        return (
+            f"{place} is neither linear nor quadratic, and a solver can then miss solutions; "
+            f"make it piecewise linear, or {remedy}"
+        )
+    return None
 
 
 def _why_too_steep(variables: Sequence[Variable], rows: Iterable[Row]) -> str | None:

@@ -15,6 +15,7 @@ from exactfront.results.names import CHECKPOINT
 from exactfront.runs import carrying, format_1
 from exactfront.runs.checkpoint import Checkpoint, Saved
 from exactfront.runs.identity import layout_digest, options_as_json, run_fingerprint
+from exactfront.runs.revisions import revisions
 from exactfront.runs.settings import Settings
 from exactfront.search.choice import Choice, choose, earlier_choice
 from exactfront.search.options import stopping_option_names
@@ -68,7 +69,7 @@ class Setup:
         method = choice.algorithm.load()
         if choice.algorithm.needs_solver:
             solvers.load_backend(settings.solver)
-        fingerprint = run_fingerprint(model, choice, settings)
+        fingerprint = run_fingerprint(model, choice, settings, *revisions(verb, model))
         model = model if method.needs_steps else model.unrounded()
         return cls(verb, settings, scaled, form, model, choice, fingerprint)
 
@@ -185,7 +186,7 @@ def _with_earlier_choices(setup: Setup) -> Iterator[Setup]:
     if settings.algorithm == AUTO and (
         choice := earlier_choice(setup.choice, settings.solver, settings.options, model)
     ):
-        fingerprint = run_fingerprint(model, choice, settings)
+        fingerprint = run_fingerprint(model, choice, settings, *revisions(setup.verb, model))
         model = model if choice.algorithm.load().needs_steps else model.unrounded()
         earlier = replace(setup, model=model, choice=choice, fingerprint=fingerprint)
         yield from _with_earlier_choices(earlier)
@@ -193,4 +194,6 @@ def _with_earlier_choices(setup: Setup) -> Iterator[Setup]:
 
 def _is_proven(setup: Setup, form: str | None, totals: folder.Record) -> bool:
     by_kernel = not totals.get("subproblems") and setup.verb == "solve"
-    return form is not None or by_kernel or format_1.was_trusted(setup.model, setup.settings.solver)
+    if form is not None or revisions(setup.verb, setup.model):
+        return form is not None
+    return by_kernel or format_1.was_trusted(setup.model, setup.settings.solver)

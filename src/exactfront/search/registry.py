@@ -100,6 +100,13 @@ ALGORITHMS = [
         "algorithms.mixed.triangle_splitting:TriangleSplitting",
         "frontier",
     ),
+    Algorithm(
+        "solve",
+        "enumeration",
+        "algorithms.integer.enumeration:Enumeration",
+        "front",
+        needs_solver=False,
+    ),
     Algorithm("solve", "enclosure", "algorithms.enclosure.search:Enclosure", "approximation"),
     Algorithm(
         "select",

@@ -19,6 +19,7 @@ from exactfront.model.scaling import ScaledModel, scale_row
 from exactfront.solvers.backend import Backend, Emphasis
 from exactfront.solvers.checking import Checker, rounded
 from exactfront.solvers.emphasis import Rule
+from exactfront.solvers.enumeration import IntervalTree
 from exactfront.solvers.rational import budget
 from exactfront.solvers.rational.tree import RationalTree, TooHard
 from exactfront.solvers.repair import TRUSTED_COEFFICIENT, RepairedSolver
@@ -40,8 +41,8 @@ _FIRST_SEEN, _LAST_SEEN = 16, 48
 class Oracle:
     """One persistent model, for one thread.
 
-    A small model on which tolerances matter is solved in rationals for as long as that is
-    affordable. Any other goes to the solver, whose answers are checked and repaired.
+    A small model on which tolerances matter is solved in rationals, or enumerated, for as long as
+    that is affordable. Any other goes to the solver, whose answers are checked and repaired.
     """
 
     def __init__(self, model: ScaledModel, backend: Backend, deadline: Deadline) -> None:
@@ -116,8 +117,7 @@ class Oracle:
         subproblem = Subproblem(
             self.model, self._function_of(objective), self._limits(upper), cuts, below
         )
-        if start is not None and self._checker.admits(start.x, subproblem.requirements()):
-            subproblem.offer(start.x)
+        self._begin_at(start, subproblem)
         try:
             bounded = self._solve(subproblem, time_limit)
         finally:
@@ -148,8 +148,7 @@ class Oracle:
             return Estimate([], math.inf)
         function = self._function_of(objective)
         subproblem = Subproblem(self.model, function, self._limits(upper), (), gap=gap)
-        if start is not None and self._checker.admits(start.x, subproblem.requirements()):
-            subproblem.offer(start.x)
+        self._begin_at(start, subproblem)
         timed_out, failure, repairs = False, None, self.repairs
         try:
             bounded = self._solve(subproblem, time_limit)
@@ -192,6 +191,10 @@ class Oracle:
         """Checked solutions that the solver met in the last subproblem, if it still has them."""
         return self._solver.other_solutions(limit) if self._by_solver else []
 
+    def _begin_at(self, start: Solution | None, subproblem: Subproblem) -> None:
+        if start is not None and self._checker.admits(start.x, subproblem.requirements()):
+            subproblem.offer(start.x)
+
     def _solve(self, subproblem: Subproblem, time_limit: float) -> bool:
         """Leave the optimum in `subproblem.best`. False if the objective has no lower bound."""
         if self._rational:
@@ -229,8 +232,11 @@ class Oracle:
         return any(variable.integer and magnitude(x) > TRUSTED_VALUE for variable, x in pairs)
 
     @cached_property
-    def _tree(self) -> RationalTree:
-        tree = RationalTree(self.model.extended(rows=self._added), self._deadline)
+    def _tree(self) -> RationalTree | IntervalTree:
+        enumerable = self.model.conditioning.beyond_quadratic and self.model.pure_integer
+        tree = (IntervalTree if enumerable else RationalTree)(
+            self.model.extended(rows=self._added), self._deadline
+        )
         tree.credit = budget.at_first(self.model, False)
         return tree
 

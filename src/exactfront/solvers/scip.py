@@ -35,6 +35,11 @@ _OPERATORS = {
     "^": operator.pow,
 }
 _INFINITY = 1e20
+_WITHOUT_DUAL_REDUCTIONS = {
+    "misc/allowstrongdualreds": False,
+    "misc/allowweakdualreds": False,
+    "constraints/nonlinear/checkvarlocks": "d",
+}
 # At light emphasis nodes are cheap, and looking ahead costs more than the nodes that it saves.
 _LIGHT = {
     # The search for symmetries can crash on a model that was not presolved.
@@ -206,6 +211,10 @@ class Session:
         self._model.addSol(solution)
 
     def _expression(self, function: Function) -> Any:
+        if isinstance(function, Nonlinear) or function.degree > 2:
+            # Beyond quadratics, these reductions are the commonest cause of lost solutions.
+            self._parameters |= _WITHOUT_DUAL_REDUCTIONS
+            self._model.setParams(_WITHOUT_DUAL_REDUCTIONS)
         if isinstance(function, Nonlinear):
             return buildGenExprObj(function.fold(self._leaf, _OPERATORS))
         terms = {self._terms[j]: float(c) for j, c in function.linear.items()}

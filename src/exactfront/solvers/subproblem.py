@@ -90,6 +90,12 @@ class Subproblem:
     left_open: float = math.inf
     """The least dual bound of the branches that were given up as close enough."""
 
+    def __post_init__(self) -> None:
+        self._below = self.to_beat
+
+    def forget_best(self) -> None:
+        self.best, self.to_beat = None, self._below
+
     def requirements(self) -> list[Requirement]:
         """What it asks beyond the model's rows."""
         model = self.model

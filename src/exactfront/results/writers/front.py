@@ -9,6 +9,7 @@ from exactfront.model.scaling import Scale, ScaledModel
 from exactfront.results.names import FRONT, SOLUTIONS
 from exactfront.results.writers import Rendered, tables
 from exactfront.results.writers.rounded import resolution, true_values
+from exactfront.results.writers.solutions import solutions_parquet
 from exactfront.search.points import Array, nondominated
 from exactfront.search.protocol import Box, Front
 
@@ -38,7 +39,7 @@ def render(front: Front, model: ScaledModel) -> Rendered:
     header = [scale.name for scale in scales]
     files = {
         FRONT: tables.csv_bytes(header, tables.objective_columns(scales, values)),
-        SOLUTIONS: tables.solutions_parquet(model, points),
+        SOLUTIONS: solutions_parquet(model, points),
     }
     return Rendered(files, facts)
 

@@ -13,6 +13,7 @@ from exactfront.model.numbers import Value, format_number
 from exactfront.model.scaling import ScaledModel
 from exactfront.results.names import SEGMENTS, SOLUTIONS
 from exactfront.results.writers import Rendered, tables
+from exactfront.results.writers.solutions import solutions_parquet
 from exactfront.search.points import Points
 
 
@@ -69,5 +70,5 @@ def render(frontier: Frontier, model: ScaledModel) -> Rendered:
             {"best": units.point(lower), "worst": units.point(upper)}
             for lower, upper in frontier.open_boxes
         ]
-    files = {SEGMENTS: table, SOLUTIONS: tables.solutions_parquet(model, ends)}
+    files = {SEGMENTS: table, SOLUTIONS: solutions_parquet(model, ends)}
     return Rendered(files, facts)

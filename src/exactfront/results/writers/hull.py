@@ -14,6 +14,7 @@ from exactfront.model.numbers import Number, Value, format_number
 from exactfront.model.scaling import Scale, ScaledModel
 from exactfront.results.names import FACETS, SOLUTIONS, VERTICES
 from exactfront.results.writers import Rendered, tables
+from exactfront.results.writers.solutions import solutions_parquet
 
 _SIGNIFICANT = 10**12
 
@@ -39,7 +40,7 @@ def render(hull: Hull, model: ScaledModel) -> Rendered:
     files = {
         VERTICES: _csv(names, [vertices[at] for at in order]),
         FACETS: _csv([*names, "rhs"], sorted(facets)),
-        SOLUTIONS: tables.solutions_parquet(model, hull.solutions.take(np.array(order, int))),
+        SOLUTIONS: solutions_parquet(model, hull.solutions.take(np.array(order, int))),
     }
     return Rendered(files, _facts(hull, scales, scaled))
 

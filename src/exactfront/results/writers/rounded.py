@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import polars as pl
@@ -11,7 +12,8 @@ from exactfront.model.numbers import absolute
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.scaling import COMPUTED, Scale, ScaledModel
 from exactfront.results.writers.solutions import evaluated
-from exactfront.search.points import Array, Points
+from exactfront.search.points import Points
+from exactfront.search.ties import tied
 
 
 def true_values(model: ScaledModel, points: Points) -> tuple[list[Scale], Points]:
@@ -27,10 +29,11 @@ def true_values(model: ScaledModel, points: Points) -> tuple[list[Scale], Points
     sizes = replace(points, entries=np.abs(points.entries))
     for k, scale in enumerate(model.scales):
         if rounding := scale.rounding:
+            function = cast(Polynomial, model.objectives[k])
             errors = evaluated(rounding.error, points)
-            terms = ((monomial, absolute(c)) for monomial, c in model.polynomials[k].terms())
+            terms = ((monomial, absolute(c)) for monomial, c in function.terms())
             noise = float(NOISE) * evaluated(Polynomial.from_terms(terms), sizes).max()
-            values[:, k] = _tied(values[:, k] + errors, noise)
+            values[:, k] = tied(values[:, k] + errors, noise)
             loss = max(errors.max(), 0) + evaluated(rounding.unbounded, sizes).max()
             loss = float((loss + rounding.undershoot + noise) * scale.unit)
             loss = scale.noise + (loss**0.5 if scale.root else loss)
@@ -61,13 +64,3 @@ def widened(stated: Sequence[float], model: ScaledModel, solutions: bytes) -> li
 
 def _rounded_up(noise: float) -> float:
     return float(f"{1.06 * noise:.1e}")
-
-
-def _tied(values: Array, noise: float) -> Array:
-    """Values that differ by noise alone become equal, so that they decide no dominance."""
-    order = np.argsort(values)
-    rising = values[order]
-    first = np.r_[True, np.diff(rising) > noise]
-    tied = np.empty_like(values)
-    tied[order] = rising[first][np.cumsum(first) - 1]
-    return tied

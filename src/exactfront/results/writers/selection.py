@@ -5,8 +5,9 @@ from functools import partial
 from exactfront.algorithms.mixed.selection import Selection
 from exactfront.model.scaling import ScaledModel
 from exactfront.results.names import EXPLORED, SOLUTIONS
-from exactfront.results.writers import Rendered, tables
+from exactfront.results.writers import Rendered
 from exactfront.results.writers.frontier import Units
+from exactfront.results.writers.solutions import solutions_parquet
 
 
 def render(selection: Selection, model: ScaledModel) -> Rendered:
@@ -29,7 +30,7 @@ def render(selection: Selection, model: ScaledModel) -> Rendered:
     }
     files = {
         EXPLORED: units.table()[0],
-        SOLUTIONS: tables.solutions_parquet(model, solution),
+        SOLUTIONS: solutions_parquet(model, solution),
     }
     return Rendered(files, facts)
 

@@ -9,6 +9,8 @@ import numpy as np
 import polars as pl
 from polars.io.plugins import register_io_source
 
+from exactfront.errors import InputError
+from exactfront.limits import INFINITE_BOUND
 from exactfront.model.numbers import absolute
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.scaling import ScaledModel
@@ -41,6 +43,7 @@ def solutions_parquet(model: ScaledModel, points: Points) -> bytes:
         first = 0
         try:
             for block in points.blocks():
+                _require_storable(model, block, whole)
                 owners = np.repeat(np.arange(first, first := first + len(block)), block.counts)
                 columns = [owners, texts.gather(block.variables), block.entries]
                 yield pl.DataFrame(dict(zip(schema, columns, strict=True))).cast(schema)
@@ -52,6 +55,19 @@ def solutions_parquet(model: ScaledModel, points: Points) -> bytes:
     if errors:
         raise errors.pop()
     return stream.getvalue()
+
+
+def _require_storable(model: ScaledModel, points: Points, whole: bool) -> None:
+    """Presolve can move or fix an integer at any size, but a float tells only so many apart."""
+    if whole and points.entries.dtype.kind != "f":
+        return
+    for at in np.flatnonzero(np.abs(points.entries) >= _EXACT).tolist():
+        if (variable := model.stated.variables[points.variables[at]]).integer:
+            raise InputError(
+                f"{model.source}: variable {variable.name!r} reaches {points.entries[at]:.3g}, "
+                "which is too large for an exact result; give it bounds, or write a side that "
+                f"stands for infinity as {INFINITE_BOUND:.0e} or more"
+            )
 
 
 def restored(model: ScaledModel, points: Points) -> Points:

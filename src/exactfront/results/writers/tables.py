@@ -9,9 +9,8 @@ import numpy as np
 import polars as pl
 
 from exactfront.model.numbers import Value, decimal_places, format_number
-from exactfront.model.scaling import Scale, ScaledModel
-from exactfront.results.writers.solutions import restored
-from exactfront.search.points import Array, Points
+from exactfront.model.scaling import Scale
+from exactfront.search.points import Array
 from exactfront.spreadsheet import header_line
 
 
@@ -51,23 +50,6 @@ def csv_bytes(header: Sequence[str], columns: Sequence[pl.Series]) -> bytes:
     stream = io.BytesIO()
     stream.write(header_line(header).encode(errors="replace"))
     frame.write_csv(stream, include_header=False)
-    return stream.getvalue()
-
-
-def solutions_parquet(model: ScaledModel, points: Points) -> bytes:
-    points, variables = restored(model, points), model.stated.variables
-    names = pl.Series([variable.name for variable in variables], dtype=pl.String)
-    whole = all(variable.integer for variable in variables)
-    owners = np.repeat(np.arange(len(points), dtype=np.uint32), points.counts)
-    narrow = pl.LazyFrame({"point": owners, "variable": points.variables, "value": points.entries})
-    # Streamed, since the wide columns of a large front would double the run's peak memory.
-    frame = narrow.select(
-        pl.col("point").cast(pl.Int64),
-        pl.col("variable").map_batches(names.gather, pl.String, is_elementwise=True),
-        pl.col("value").cast(pl.Int64 if whole else pl.Float64),
-    )
-    stream = io.BytesIO()
-    frame.sink_parquet(stream, compression_level=1, statistics=False)
     return stream.getvalue()
 
 

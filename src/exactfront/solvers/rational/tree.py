@@ -1,26 +1,31 @@
 """Branch and bound in rationals. Its answers rest on no solver and no tolerance."""
 
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import cast
 
+import numpy as np
+
 from exactfront.deadline import Deadline
 from exactfront.model import noise
 from exactfront.model.bounds import Bounds, implied_bounds
-from exactfront.model.nonlinear import Function
+from exactfront.model.intervals import Extension
+from exactfront.model.nonlinear import Function, Nonlinear
 from exactfront.model.numbers import Number, Value, absolute
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.scaling import ScaledModel
 from exactfront.solvers.rational.simplex import Status, Tableau, exact
 from exactfront.solvers.subproblem import (
     Requirement,
+    Solution,
     Subproblem,
     is_integer_valued,
     model_requirements,
 )
 
-_FLOAT_ROOM = Fraction(1, 2**50)
+_FLOAT_ROOM = Fraction(1, 2**49)
 
 Node = dict[int, tuple[Number | None, Number | None]]
 """Narrowed bounds, by variable."""
@@ -76,12 +81,18 @@ class RationalTree:
         """Leave the optimum in `subproblem.best`. False if the objective has no lower bound."""
         objective, curved = subproblem.objective, list(self._curved)
         tableau = self._limited(subproblem, curved)
+        # An objective without a limit still has a domain.
+        general = [f for f in self._model.objectives if isinstance(f, Nonlinear)]
+        curved += [Requirement(f, None, sys.float_info.max, True) for f in general]
         bent = [r.function for r in curved] + ([] if _is_linear(objective) else [objective])
         if not all(map(self._has_intervals, bent)):
             raise TooHard
         tableau.set_costs(cast(Polynomial, objective).linear if _is_linear(objective) else {})
         root = list(tableau.lower), list(tableau.upper)
         try:
+            # If limits in floats shut out everything, the start would pass for the optimum.
+            if subproblem.best and not self._has_completion(subproblem.best.x, tableau, root):
+                subproblem.forget_best()
             return self._search(subproblem, tableau, curved, root, {})
         finally:
             tableau.lower, tableau.upper = root
@@ -93,8 +104,8 @@ class RationalTree:
             zip(model.objectives, subproblem.limits, strict=True)
         ):
             side = None if limit is None else exact(limit)
-            if side is not None and isinstance(limit, float):
-                side += _FLOAT_ROOM * absolute(side)
+            if side is not None and (isinstance(limit, float) or not model.is_integer(function)):
+                side += _FLOAT_ROOM * max(absolute(side), _size_at(function, subproblem.best))
             if not _is_linear(function):
                 curved += [] if side is None else [Requirement(function, None, side, True)]
             elif k in self._limit_rows:
@@ -109,6 +120,15 @@ class RationalTree:
                 curved.append(cut)
         return tableau
 
+    def _has_completion(
+        self, x: Sequence[Value], tableau: Tableau, root: tuple[Bounds, Bounds]
+    ) -> bool:
+        """Whether the integer values of `x` belong to a solution that needs no tolerance."""
+        if self._model.pure_integer:
+            return True
+        self._enter(tableau, root, {j: (int(x[j]), int(x[j])) for j in self._integers})
+        return tableau.minimise() is not Status.INFEASIBLE
+
     def _search(
         self,
         subproblem: Subproblem,
@@ -117,12 +137,13 @@ class RationalTree:
         root: tuple[Bounds, Bounds],
         first: Node,
     ) -> bool:
-        objective, nodes = cast(Polynomial, subproblem.objective), [first]
-        integer_valued = is_integer_valued(objective, self._model)
-        bent = sorted(set().union(*(r.variables() for r in curved), *objective.products))
-        bent = sorted({*bent, *objective.linear}) if objective.products else bent
+        objective, nodes = subproblem.objective, [first]
+        integer_valued, linear = is_integer_valued(objective, self._model), _is_linear(objective)
+        bent = sorted(
+            set().union(*(r.variables() for r in curved), () if linear else objective.variables())
+        )
 
-        def is_useless(bound: Number) -> bool:
+        def is_useless(bound: Value) -> bool:
             to_beat = subproblem.to_beat
             return (
                 to_beat is not None and (math.ceil(bound) if integer_valued else bound) >= to_beat
@@ -133,7 +154,7 @@ class RationalTree:
             self._enter(tableau, root, node)
             if not all(self._may_hold(requirement, tableau) for requirement in curved):
                 continue
-            if objective.products and is_useless(self._interval(objective, tableau)[0]):
+            if not linear and is_useless(self._interval(objective, tableau)[0]):
                 continue
             status = tableau.minimise()
             if status is Status.UNBOUNDED:
@@ -142,8 +163,8 @@ class RationalTree:
                 elif self._has_solution(subproblem, tableau, curved, root, node):
                     return False
             elif status is Status.OPTIMAL:
-                if not objective.products and is_useless(
-                    tableau.value() + exact(objective.constant)
+                if linear and is_useless(
+                    tableau.value() + exact(cast(Polynomial, objective).constant)
                 ):
                     continue
                 x = tableau.solution()
@@ -153,7 +174,7 @@ class RationalTree:
                 feasible = not any(requirement.excess(x) for requirement in curved)
                 if feasible:
                     self._offer(subproblem, x)
-                if (objective.products or not feasible) and (undecided := _open(tableau, bent)):
+                if not (linear and feasible) and (undecided := _open(tableau, bent)):
                     nodes += _halves(node, tableau, undecided[0])
         return True
 
@@ -208,18 +229,25 @@ class RationalTree:
             subproblem.to_beat = value
 
     def _has_intervals(self, function: Function) -> bool:
-        return isinstance(function, Polynomial) and all(
+        return all(
             self._model.variables[j].integer
             and None not in (self._bounds[0][j], self._bounds[1][j])
             for j in function.variables()
         )
 
     def _may_hold(self, requirement: Requirement, tableau: Tableau) -> bool:
-        least, most = self._interval(cast(Polynomial, requirement.function), tableau)
+        least, most = self._interval(requirement.function, tableau)
         lower, upper = requirement.lower, requirement.upper
         return (lower is None or lower <= most) and (upper is None or least <= upper)
 
-    def _interval(self, function: Polynomial, tableau: Tableau) -> tuple[Number, Number]:
+    def _interval(self, function: Function, tableau: Tableau) -> tuple[Value, Value]:
+        if isinstance(function, Nonlinear):
+            extension, size = Extension(function), len(self._model.variables)
+            self._spend(50 * extension.operations)
+            box = np.array([tableau.lower[:size], tableau.upper[:size]], float)[..., None]
+            values = extension.over(*box)
+            undefined = np.any(values.undefined)
+            return math.inf if undefined else float(values.least[0]), float(values.most[0])
         self._spend(20 * (len(function.linear) + 2 * len(function.products)))
         least: Number = 0
         most: Number = 0
@@ -241,6 +269,12 @@ class RationalTree:
 
 def _is_linear(function: Function) -> bool:
     return isinstance(function, Polynomial) and not function.products
+
+
+def _size_at(function: Function, solution: Solution | None) -> Number:
+    """The error of a sum of floats follows the sizes of its terms, which may cancel."""
+    terms = function.linear.items() if isinstance(function, Polynomial) else ()
+    return exact(sum(abs(float(c * solution.x[j])) for j, c in terms)) if solution else 0
 
 
 def _open(tableau: Tableau, bounded: Sequence[int]) -> list[int]:

@@ -1,0 +1,123 @@
+"""The front of a small integer model, from all its assignments. No objective needs a γ."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from exactfront.model.bounds import implied_bounds
+from exactfront.model.intervals import Extension, Floats
+from exactfront.model.problem import Row
+from exactfront.model.scaling import ScaledModel
+from exactfront.search import fits
+from exactfront.search.context import Context
+from exactfront.search.points import Array, Points, nondominated
+from exactfront.search.protocol import Box, Search, State
+from exactfront.search.subproblems import restored
+from exactfront.search.ties import tied
+from exactfront.solvers.enumeration import Sieve
+from exactfront.solvers.oracle import Solution
+from exactfront.solvers.safety import require_safe_objectives, require_safe_solution
+
+MOST_ASSIGNMENTS = 2**25
+_BATCH = 2**15
+_TIE = 1e-12
+"""Floating-point values that differ by less than this share are equal."""
+
+
+class Enumeration(Search):
+    """Tries every assignment of a small integer model, whatever its objectives are."""
+
+    def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
+        super().__init__(context, options, state)
+        self._lower, self._sizes = _domain(self.model)
+        self._total = math.prod(map(int, self._sizes))
+
+    @classmethod
+    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
+        if reason := fits.integer_variables(model):
+            return reason
+        if math.prod(map(float, _domain(model)[1])) > MOST_ASSIGNMENTS:
+            return f"it takes up to {MOST_ASSIGNMENTS:,} assignments of the variables"
+        return None
+
+    def initial_state(self) -> State:
+        """Of the first `tried` assignments, those in `kept` are nondominated."""
+        return {"tried": 0, "kept": [], "finished": False}
+
+    def steps(self) -> Iterator[Points | None]:
+        model, window, state = self.model, self.context.window, self.state
+        require_safe_objectives(model)
+        rows = [Row(model.polynomials[window[0]], *window[1:])] if window else []
+        sieve = Sieve(model.extended(rows=rows), lambda _: self.context.deadline.check())
+        kept = [restored(model, x) for x in state["kept"]]
+        while state["tried"] < self._total:
+            last = min(state["tried"] + _BATCH, self._total)
+            kept = self._merged(kept, self._assignments(state["tried"], last), sieve)
+            state.update(tried=last, kept=[solution.x for solution in kept])
+            self.context.incumbents[:] = state["kept"]
+            yield None
+        if not state["finished"]:
+            state.update(finished=True, kept=[])
+            yield Points.of(self._without_ties(kept))
+
+    def open_boxes(self) -> Sequence[Box]:
+        anywhere = [None] * len(self.model.objectives)
+        return [] if self.state["finished"] else [Box(anywhere, anywhere)]
+
+    def progress(self) -> float | None:
+        return float(self.state["tried"] / max(self._total, 1))
+
+    def details(self) -> dict[str, Any]:
+        return {"assignments": self.state["tried"]}
+
+    def _assignments(self, first: int, last: int) -> Floats:
+        numbers, x = np.arange(first, last), np.empty((len(self._sizes), last - first))
+        for j, (lower, size) in enumerate(zip(self._lower, self._sizes, strict=True)):
+            numbers, digits = np.divmod(numbers, int(size))
+            x[j] = lower + digits
+        return x
+
+    def _merged(self, kept: list[Solution], x: Floats, sieve: Sieve) -> list[Solution]:
+        """Floats only say which assignments are worth the exact check."""
+        x = sieve.passing(np.broadcast_to(x, (2, *x.shape)))[0]
+        hopes = np.column_stack([self._hopes(k, x) for k in range(len(self.model.objectives))])
+        while len(hopes):
+            best = nondominated(np.vstack([self._values(kept), hopes])) - len(kept)
+            if not len(best := best[best >= 0]):
+                break
+            tried = (tuple(map(int, column)) for column in x[:, best].T)
+            kept = [*kept, *filter(None, map(sieve.solution, tried))]
+            kept = [kept[at] for at in nondominated(self._values(kept))]
+            x, hopes = np.delete(x, best, axis=1), np.delete(hopes, best, axis=0)
+        for solution in kept:
+            require_safe_solution(self.model, solution)
+        return kept
+
+    def _hopes(self, objective: int, x: Floats) -> Floats:
+        """Without a step, a value must be better by more than its rounding error."""
+        values = Extension(self.model.objectives[objective]).over(x, x)
+        if self.model.scales[objective].gamma:
+            return np.ceil(values.least)
+        return np.where(np.isfinite(values.most), values.most, values.least)
+
+    def _values(self, solutions: Sequence[Solution]) -> Array:
+        return np.array([s.values for s in solutions], float).reshape(-1, len(self.model.scales))
+
+    def _without_ties(self, kept: Sequence[Solution]) -> list[Solution]:
+        values = self._values(kept)
+        for column, scale in zip(values.T, self.model.scales, strict=True):
+            if len(column) and not scale.gamma:
+                column[:] = tied(column, _TIE * np.abs(column))
+        return [kept[at] for at in nondominated(values)]
+
+
+def _domain(model: ScaledModel) -> tuple[list[Any], list[float]]:
+    """Each variable's least value, and how many it has. Floats must tell them all apart."""
+    lower, upper = implied_bounds(model)
+    sizes = [
+        math.inf if a is None or b is None or max(-a, b) > 2**53 else int(max(b - a + 1, 0))
+        for a, b in zip(lower, upper, strict=True)
+    ]
+    return lower, [0] * len(sizes) if 0 in sizes else sizes

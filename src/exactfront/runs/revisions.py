@@ -1,0 +1,27 @@
+"""Runs that a release may have stored wrong, under the hash that their model still has."""
+
+from exactfront.model.infinities import without_infinities
+from exactfront.model.noise import is_long
+from exactfront.model.scaling import ScaledModel
+
+
+def revisions(verb: str, model: ScaledModel) -> list[str]:
+    """They enter the fingerprint, so that such a run is neither recalled nor continued."""
+    stated = model.stated
+    found = {
+        "enumerated": model.conditioning.beyond_quadratic,
+        "infinite sides": without_infinities(stated) is not stated,
+        "levels with room": verb == "lexicographic" and not model.pure_integer,
+        "rows by themselves": (model.denoised or model.degree > 1) and _has_long_row(model),
+    }
+    return [name for name, applies in found.items() if applies]
+
+
+def _has_long_row(model: ScaledModel) -> bool:
+    """Releases gave such a row of integers room, if any other number of the model was long."""
+    stated = model.stated
+    return any(
+        any(map(is_long, [row.lower, row.upper, *row.function.coefficients()]))
+        and all(stated.variables[j].integer for j in row.function.variables())
+        for row in (*stated.rows, *(indicator.row for indicator in stated.indicators))
+    )
