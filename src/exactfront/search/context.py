@@ -4,6 +4,7 @@ import contextlib
 import threading
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from exactfront import solvers
@@ -15,6 +16,7 @@ from exactfront.search.registry import Algorithm
 from exactfront.solvers.oracle import Oracle
 from exactfront.solvers.pool import BackendPool
 from exactfront.solvers.rays import refuse_falling_rays
+from exactfront.solvers.slack import Slack
 
 
 class Window(NamedTuple):
@@ -44,6 +46,7 @@ class Context:
     _counts_of_parts: dict[object, Callable[[], dict[str, int]]] = field(
         default_factory=dict, init=False
     )
+    _tightened: dict[tuple[Value, ...], tuple[Value, ...]] = field(default_factory=dict, init=False)
     _local: threading.local = field(default_factory=threading.local, init=False)
 
     @property
@@ -106,8 +109,15 @@ class Context:
         }
 
     def seen(self) -> list[tuple[Value, ...]]:
-        """Feasible solutions of the model that the search has met."""
+        """Feasible solutions of the model that the search has met, with their slack taken up."""
         size, variables = len(self.model.variables), self.model.variables
         # A variant with other variables, such as a relaxation, has solutions of its own.
         own = [o for o in self._oracles if tuple(o.model.variables[:size]) == tuple(variables)]
-        return [*self.incumbents, *(seen.x[:size] for oracle in own for seen in oracle.seen)]
+        met = [*self.incumbents, *(seen.x[:size] for oracle in own for seen in oracle.seen)]
+        for x in set(met).difference(self._tightened):
+            self._tightened[x] = self._slack.taken_up(x)
+        return [self._tightened[x] for x in met]
+
+    @cached_property
+    def _slack(self) -> Slack:
+        return Slack(self.model)

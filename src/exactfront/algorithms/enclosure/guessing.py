@@ -14,6 +14,7 @@ from exactfront.model.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.points import Array
 from exactfront.solvers.oracle import Oracle, Solution
+from exactfront.solvers.slack import Slack
 
 if TYPE_CHECKING:
     from exactfront.algorithms.enclosure.rounding import Rounder
@@ -90,7 +91,9 @@ class Guesser:
         return next((anchor for anchor in anchors if self._is_new("hole", anchor)), None)
 
     def tightened(self, solution: Solution) -> Solution:
-        """With the slack of its continuous variables taken up."""
+        """With its slack taken up: by single moves, and then by a linear program."""
+        if (x := self._slack.taken_up(solution.x)) is not solution.x:
+            solution = Solution(x, self._model.evaluate(x))
         if not self.can_trace or len(self._pool) < 2 or (ruler := self._pool.ruler).flat.any():
             return solution
         values, assignment = np.array(solution.values, float), self._tracer.assignment(solution)
@@ -129,6 +132,10 @@ class Guesser:
             if len(found) == _NEIGHBOURS:
                 break
         return list(found)
+
+    @cached_property
+    def _slack(self) -> Slack:
+        return Slack(self._model)
 
     @cached_property
     def _tracer(self) -> Tracer:

@@ -37,6 +37,8 @@ _CUT_DEPTH = 0.15
 """Of a corner's distance. To follow a cut more closely would take many corners, and gain little."""
 _EASY_SECONDS = 0.3
 _WORTH_GUESSING_SECONDS = 0.05
+_MOST_WEIGHT = 10**6
+_LEANING_GAP = 0.02
 _LAST_MOMENT = 0.2
 """A solve ends this long before the run's time limit, so that its bound still counts."""
 
@@ -51,6 +53,7 @@ class Narrowing:
         self.guesser = Guesser(context, model, self.pool, lambda: self._oracle)
         self._context, self._model, self._local = context, model, threading.local()
         self._polished: set[tuple[Value, ...]] = set()
+        self._leanings: list[list[Fraction]] = []
         self._solve_seconds: list[float] = []
         self._clocks = time.monotonic(), time.process_time()
         # At light emphasis, the bounds of curved functions hardly move.
@@ -105,8 +108,7 @@ class Narrowing:
                 self.bounds.exclude(probe.empty_below(self._model, float(estimate.bound)))
             else:
                 self.cuts.add(probe.weights, probe.edge, float(estimate.bound), self.pool.ruler)
-            added = [self.pool.add(self.guesser.tightened(each)) for each in estimate.solutions]
-            return probe, any(added), estimate
+            return probe, self._keep(estimate), estimate
 
         return work_off(
             self._context,
@@ -142,10 +144,33 @@ class Narrowing:
                 limits[k] = math.inf
                 room = gap * ruler.ranges[k]
                 found = self._estimate(k, limits, found[0], room, seconds).solutions or found
-        for better in found:
-            if self.pool.add(better):
+        for better in map(self.guesser.tightened, found):
+            if self.pool.add(better, doubtful=self.pool.is_doubtful(solution)):
                 self._polished.add(better.values)
         return True
+
+    def lean_towards(self, objective: int, factor: float, seconds: float) -> None:
+        """Look for a point by a weighted sum that favours this objective by the factor.
+
+        Asked for one objective alone, a solver that is stopped neglects all the others. The
+        weights follow the sizes of the best values, since such points have inflated the ranges.
+        """
+        values = self.pool.values
+        best, sizes = np.abs(values.min(axis=0)), np.abs(values).max(axis=0)
+        shares = 1 / np.where(best > 0, best, np.maximum(sizes, 1))
+        shares[objective] *= factor
+        shares = np.minimum(shares / shares.min(), _MOST_WEIGHT)
+        weights = [Fraction(f"{share:.2g}") for share in shares]
+        if weights not in self._leanings:
+            self._leanings.append(weights)
+            # With a start, the solver would drop solutions that win only once they are tightened.
+            free, gap = np.full(len(shares), math.inf), _LEANING_GAP * float(shares @ best)
+            self._keep(self._estimate(weights, free, None, gap, seconds, "lean"))
+
+    def _keep(self, estimate: Estimate) -> bool:
+        """Whether it has brought a new point."""
+        found = map(self.guesser.tightened, estimate.solutions)
+        return sum(self.pool.add(each, doubtful=estimate.timed_out) for each in found) > 0
 
     def guess(self, anchor: Array, gap: float) -> bool:
         """Whether tracing, or else rounding, gives a point clearly nearer to the anchor."""

@@ -5,9 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactfront.algorithms.enclosure.units import TIE_NOISES, Ruler, noise
+from exactfront.model.numbers import Value
 from exactfront.model.scaling import ScaledModel
 from exactfront.search.points import Array, Points
 from exactfront.solvers.oracle import Solution
+
+# In ranges of the other points, a poor end loses more than the first, and gains less than the
+# second. The third is the least ratio of the two.
+_POOR_LOSS, _POOR_GAIN, _POOR_RATIO = 5, 0.5, 50
 
 
 class Pool:
@@ -21,6 +26,7 @@ class Pool:
         self.added = 0
         self._model = model
         self._new: list[Solution] = []
+        self._doubtful: set[tuple[Value, ...]] = set()
 
     def __len__(self) -> int:
         return len(self.solutions)
@@ -29,7 +35,11 @@ class Pool:
     def ruler(self) -> Ruler:
         return Ruler(self._model, self.values)
 
-    def add(self, solution: Solution) -> bool:
+    def is_doubtful(self, solution: Solution) -> bool:
+        return solution.values in self._doubtful
+
+    def add(self, solution: Solution, *, doubtful: bool = False) -> bool:
+        """A `doubtful` one comes from a solve that was cut short, and may be far from the front."""
         values = np.array(solution.values, float)
         tie = TIE_NOISES * np.array([noise(self._model, *each) for each in enumerate(values)])
         if not np.isfinite(values).all() or (self.values <= values + tie).all(axis=1).any():
@@ -39,7 +49,26 @@ class Pool:
         self.numbers = [*(self.numbers[at] for at in kept), self.added]
         self.values, self.added = np.vstack([self.values[kept], values]), self.added + 1
         self._new.append(solution)
-        return True
+        self._doubtful |= {solution.values} if doubtful else set()
+        self._drop_poor_end()
+        return self.solutions[-1] is solution
+
+    def _drop_poor_end(self) -> None:
+        """A point such as "buy everything" gains next to nothing, and would set the ranges."""
+        worst = set(self.values.argmax(axis=0).tolist()) if len(self) > 2 else set()
+        losses = {at: self._needless_loss(at) for at in worst}
+        if max(losses.values(), default=0) > _POOR_LOSS:
+            at = max(losses, key=losses.__getitem__)
+            del self.solutions[at], self.numbers[at]
+            self.values = np.delete(self.values, at, axis=0)
+
+    def _needless_loss(self, at: int) -> float:
+        if not self.is_doubtful(self.solutions[at]):
+            return 0
+        own, rest = self.values[at], np.delete(self.values, at, axis=0)
+        low, ranges = rest.min(axis=0), np.ptp(rest, axis=0)
+        loss = float(((own - low)[ranges > 0] / ranges[ranges > 0]).max(initial=0))
+        return loss if (low - own <= min(_POOR_GAIN, loss / _POOR_RATIO) * ranges).all() else 0
 
     def restore(self, points: Points, numbers: Sequence[int]) -> None:
         """From all points that were ever added, and the places of those that were kept."""

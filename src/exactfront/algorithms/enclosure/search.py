@@ -30,6 +30,7 @@ _FIRST_SECONDS, _LONGER = 3.0, 1.5
 """The time limit of a subproblem, and how it grows whenever one times out with nothing proven."""
 _END_GAP = 1e-4
 """Of its values so far, for a curved objective whose exact optimum takes too long."""
+_LEANINGS = (1, 3)
 _SOLVES_IN_TIME_LIMIT = 12
 _MOST_STALLS = 3
 _PROGRESS = 0.99
@@ -192,6 +193,7 @@ class Enclosure(Search):
         work = self._work
         curved = [not is_linear(function) for function in self.model.objectives]
         todo = set(range(len(curved))) - set(self.state["ends"])
+        unfinished: list[int] = []
         for k in sorted(todo, key=lambda k: (curved[k], k)):
             for attempt in itertools.count():
                 if not len(work.bounds.corners):
@@ -208,8 +210,12 @@ class Enclosure(Search):
                 if not estimate.timed_out or (attempt and work.pool):
                     break
                 self._seconds *= 2 if attempt else 1
+            unfinished += [k] * estimate.timed_out
             # What a short time limit of the run cut off is worth another try in the next attempt.
             self.state["ends"] += [k] * (not estimate.timed_out or self._seconds >= _FIRST_SECONDS)
+        for k, factor in itertools.product([] if any(curved) else unfinished, _LEANINGS):
+            work.lean_towards(k, factor, self._seconds)
+            yield self._saved()
 
     def _narrow(self) -> Steps:
         work, aim, stalls, barren, placed = self._work, self._aim, 0, False, False

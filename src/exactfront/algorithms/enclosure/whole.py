@@ -68,7 +68,8 @@ def listed_within(seconds: float, choice: Choice, context: Context) -> Listing:
         alarm.cancel()
     points, size = front.points.take(nondominated(front.points.values)), len(own.model.scales)
     best = LowerBounds(np.array([box.lower for box in front.open_boxes], float), size).corners
-    return Listing(points, best if search.exact and (finished or len(best)) else None)
+    proven = search.exact and not search.doubt
+    return Listing(points, best if proven and (finished or len(best)) else None)
 
 
 def corners(
