@@ -4,15 +4,19 @@ import re
 import runpy
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from fuzzing.cases import Case
 from fuzzing.product import METHODS, Method, answer
 from support.hulls import hull_of
 from support.mixed import Truth, outline
-from support.places import FAULTS, SOLVERS
+from support.places import FAULTS, ROOT, SOLVERS, WITH_HIGHS, read_points
 
 import exactfront as ef
+from exactfront.cli import execute
 from exactfront.formats import read_problem
+from exactfront.model.scaling import scale
+from exactfront.search.context import Context
 
 POINTS = [
     "big-m-dominated-point",
@@ -117,3 +121,100 @@ def test_computed_floats_are_solved(tmp_path, solver):
     model.write(tmp_path / "model.mof.json")
     case = Case(read_problem(tmp_path / "model.mof.json"), verify=True)
     assert_right([*fitting(case, "solve", solver), *fitting(case, "hull", solver)])
+
+
+def command(*words):
+    return execute(list(map(str, words)))
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["cubic-loses-a-point", "log-loses-a-point", "sine-dominated", "floats-beside-nonlinear"],
+)
+def test_nonlinear_objectives_give_the_stated_front(name):
+    path, front = FAULTS / f"{name}.mof.json", read_points(FAULTS / f"{name}.front.csv")
+    result = ef.solve(path)
+    assert result.status == "complete"
+    assert np.array(result.front.rows()) == pytest.approx(np.array(front, float), abs=1e-8)
+    assert ef.verify(path, result, all_gaps=True)
+
+
+def test_verify_finds_the_point_that_scip_loses_beside_a_sine(tmp_path):
+    header, *rows = (FAULTS / "sine-dominated.front.csv").read_text().splitlines()
+    for lost in range(len(rows)):
+        (tmp_path / "front.csv").write_text("\n".join([header, *rows[:lost], *rows[lost + 1 :]]))
+        verdict = ef.verify(FAULTS / "sine-dominated.mof.json", tmp_path / "front.csv")
+        assert [point[0] for point in verdict.missing] == [int(rows[lost].split(",")[0])]
+
+
+@pytest.mark.parametrize("solver", WITH_HIGHS)
+def test_a_tie_at_the_first_level_is_decided_by_the_second(solver):
+    result = ef.lexicographic(FAULTS / "priorities-dominated.lp", solver=solver)
+    assert (result.status, result.front.rows()) == ("complete", [(72.63, 53.8)])
+
+
+def test_a_start_that_only_a_tolerance_admits_proves_nothing():
+    model = scale(read_problem(FAULTS / "priorities-dominated.lp"))
+    oracle = Context(model).oracle
+    best = oracle.minimise(0)
+    assert oracle.minimise(1, upper=[best.values[0] - 1e-9, None], start=best) is None
+
+
+def test_thirds_and_ten_percent_keep_their_solutions(capsys):
+    pytest.importorskip("pyomo")
+    runpy.run_path(str(FAULTS / "ten-percent-more.py"))
+    assert capsys.readouterr().out == "[(0, 0), (4, 1), (7, 2), (9, 3)]\n"
+    runpy.run_path(str(FAULTS / "thirds.py"))
+    pairs = re.findall(r"expected (.*)\n *got complete (.*)", capsys.readouterr().out)
+    assert len(pairs) == 4
+    for expected, got in pairs:
+        assert re.findall(r"\d+", got) == re.findall(r"\d+", expected)
+
+
+@pytest.mark.parametrize("generals", ["x y", "x"])
+@pytest.mark.parametrize("side", ["1e20", "1e+30", "1e+100", "1e308"])
+@pytest.mark.parametrize("suffix", ["lp", "mps", "mof.json"])
+def test_a_huge_side_is_none(tmp_path, generals, side, suffix):
+    text = (FAULTS / "infinite-side.lp").read_text().replace("1e+30", side)
+    (tmp_path / "typed.lp").write_text(text.replace("\n x y", f"\n {generals}"))
+    ef.convert(tmp_path / "typed.lp", path := tmp_path / f"model.{suffix}")
+    assert command("solve", path, "--out", tmp_path / "out", "--quiet") == 2
+    assert ef.load(tmp_path / "out").status == "unbounded"
+
+
+def test_a_huge_side_counts_beside_huge_coefficients():
+    model = ef.Model()
+    x, y = model.integer("x", 2, upper=1e30)
+    model.add(10**25 * x + 10**25 * y <= 10**25)
+    model.maximize(x)
+    model.maximize(y)
+    assert ef.solve(model).front.rows() == [(0, 1), (1, 0)]
+
+
+def test_an_integer_that_reaches_a_finite_side_of_1e19_is_refused(tmp_path):
+    text = (FAULTS / "infinite-side.lp").read_text().replace("1e+30", "1e19")
+    (tmp_path / "model.lp").write_text(text)
+    with pytest.raises(ef.InputError, match=r"model.lp: variable 'y' reaches 1e\+19"):
+        ef.solve(tmp_path / "model.lp")
+
+
+def test_doubt_has_a_cause_and_an_exit_code_of_its_own(tmp_path, capsys):
+    model, out = FAULTS / "select-without-reason.lp", tmp_path / "doubt"
+    for _ in range(2):
+        assert command("select", model, "--out", out, "--quiet") == 4
+        assert "objective 'z0' spans 1e+14 steps" in capsys.readouterr().err
+    model, out = ROOT / "instances" / "projects.lp", tmp_path / "asked"
+    assert command("solve", model, "--out", out, "--algorithm", "epsilon", "--step", 50) == 0
+    assert ef.load(out).status == "heuristic"
+    assert command("verify", model, out) == 4
+    assert command("solve", model, "--out", out) == 0
+    assert command("verify", model, out, "--time-limit", 1e-9) == 4
+    assert command("verify", model, out) == 0
+
+
+def test_a_warning_stays_with_the_model_and_its_result(tmp_path):
+    text = "Max\n a: x\n b: y\nst\n x + y <= 2\nBounds\n z <= 1\nGenerals\n x y\nEnd"
+    (tmp_path / "model.lp").write_text(text)
+    with pytest.warns(ef.InputWarning, match="perhaps misspelled") as given:
+        ef.convert(tmp_path / "model.lp", tmp_path / "model.mof.json")
+    assert ef.solve(tmp_path / "model.mof.json").record["warnings"] == [str(given[0].message)]

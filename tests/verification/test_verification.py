@@ -147,19 +147,27 @@ def test_a_breach_below_the_precision_of_floats_is_found(folder):
     tight = replace(PROBLEM, rows=[Row(Polynomial({0: 10**30 + 1, 1: 1}), upper=10**30 + 1)])
     for x, feasible in (((1, 0, 0), True), ((1, 1, 0), False)):
         forge(folder, [x], tight, model_hash=tight.digest())
-        assert check(folder, tight, budget=Budget(seconds=0)).passed == feasible
+        assert bool(check(folder, tight, budget=Budget(seconds=0)).faults) != feasible
 
 
-def test_a_sample_is_called_a_sample(solved, monkeypatch):
+def test_a_sample_is_not_proven(solved, monkeypatch):
     verdict = check(solved, budget=Budget(seconds=0))
-    assert (verdict.passed, verdict.gaps_proven) == (True, 0)
-    assert str(verdict).endswith("passed, with no gap proven")
+    assert (bool(verdict), verdict.faults, verdict.gaps_proven) == (False, [], 0)
+    assert str(verdict).endswith("a longer --time-limit goes on\nNOT PROVEN")
     assert "complete" not in str(verdict)
     assert not check(solved, budget=Budget(all_gaps=True, seconds=0)).passed
     monkeypatch.setattr(prover, "SAMPLE_SECONDS", 1e-4)
     assert check(solved).gaps_proven == len(FRONT) + 1
     monkeypatch.setattr(prover, "FINISH_SECONDS", 2e-4)
-    assert check(solved).gaps_proven < 3
+    verdict = check(solved)
+    assert verdict.gaps_proven < 3 and verdict.sampled
+    assert not verdict and not verdict.faults
+
+
+def test_a_sample_is_true_only_if_the_caller_has_set_its_time(solved):
+    asked = check(solved, budget=Budget(seconds=1e-9))
+    assert asked and asked.sampled and not asked.passed
+    assert not check(solved, budget=Budget(all_gaps=True, seconds=1e-9))
 
 
 def test_a_slow_proof_is_repeated_with_the_solvers_full_emphasis(folder, monkeypatch):
@@ -173,7 +181,7 @@ def test_a_failed_solve_proves_nothing(solved, monkeypatch):
     fail_after(monkeypatch, "scip", 4)
     verdict = check(solved)
     assert verdict.gaps_proven == 4
-    assert str(verdict).endswith("passed, on a sample")
+    assert not verdict and str(verdict).endswith("NOT PROVEN")
     assert "left open, as the solver failed" in str(verdict)
     assert "complete" not in str(verdict)
 
@@ -184,16 +192,16 @@ def test_a_partial_run_may_lack_only_what_it_calls_open(tmp_path, monkeypatch):
         record, front, solutions = solve(PROBLEM, tmp_path, algorithm="epsilon")
     assert record["status"] == "partial"
     verdict = check(tmp_path)
-    assert (verdict.passed, verdict.missing) == (True, [])
+    assert (verdict.passed, verdict.faults, verdict.missing) == (False, [], [])
     assert "the run is partial" in str(verdict)
     forge(tmp_path, solutions[:1] + solutions[2:])
     assert check(tmp_path).missing == [front[1]]
 
 
-def test_a_heuristic_run_passes_and_learns_what_it_missed(tmp_path):
+def test_a_heuristic_run_has_no_fault_and_learns_what_it_missed(tmp_path):
     record, front, _ = solve(PROBLEM, tmp_path, algorithm="epsilon", options={"step": "2"})
     verdict = check(tmp_path)
-    assert (record["status"], verdict.passed) == ("heuristic", True)
+    assert (record["status"], verdict.passed, verdict.faults) == ("heuristic", False, [])
     assert sorted(verdict.missing + front) == FRONT != front
 
 

@@ -63,7 +63,9 @@ def test_a_hull_in_floating_point(knapsack, tmp_path):
     ef.hull(model, tmp_path, relax=True)
     verdict = ef.verify(model, tmp_path)
     assert verdict.passed, verdict
-    assert "random directions only" in str(verdict)
+    ef.hull(model, tmp_path / "less", relax=True)
+    without_row(tmp_path / "less", "vertices.csv", 3, [3])
+    assert any("leaves out" in fault for fault in ef.verify(model, tmp_path / "less").faults)
     without_row(tmp_path, "vertices.csv", 0, [0])
     assert not ef.verify(model, tmp_path)
 
@@ -104,8 +106,8 @@ def test_a_run_that_had_no_time_claims_nothing(tmp_path, verb):
     options = {"function": "f"} if verb == "solve" else {}
     getattr(ef, verb)(EXAMPLE, tmp_path, time_limit=0, **options)
     assert json.loads((tmp_path / "run.json").read_text())["status"] == "partial"
-    verdict = ef.verify(EXAMPLE, tmp_path)
-    assert verdict.passed
+    verdict = ef.verify(EXAMPLE, tmp_path, all_gaps=True)
+    assert not verdict and not verdict.faults
     assert "the run is partial" in str(verdict)
 
 

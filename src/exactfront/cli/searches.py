@@ -183,7 +183,7 @@ def _run_until(
 ) -> int:
     from exactfront.cli import display
     from exactfront.model.scaling import scale
-    from exactfront.runs.outcome import EXIT_CODES
+    from exactfront.runs.outcome import NOT_PROVEN, exit_code
     from exactfront.runs.run import run
     from exactfront.runs.settings import Settings
 
@@ -205,4 +205,6 @@ def _run_until(
         print(f"exactfront: {path}: {record['message']}", file=sys.stderr)
     elif not common.quiet:
         display.summarise(record, common.out, linear=model().degree <= 1)
-    return EXIT_CODES[record["status"]]
+    elif exit_code(record) == NOT_PROVEN:
+        print(f"exactfront: {path}: {record['message']}", file=sys.stderr)
+    return exit_code(record)

@@ -26,7 +26,8 @@ def verify(
 ) -> int:
     """Check a result, or another tool's front, against its model.
 
-    Exits with 0 if it passes, 1 if it fails and 2 if the input is refused.
+    Exits with 0 if all of it is proven, 1 if it is wrong, 4 if neither is shown, and 2 if the
+    input is refused.
 
     Args:
         result: A result folder, or a table with one row per point.
@@ -34,8 +35,9 @@ def verify(
         time_limit: Seconds for the solver. Default: 20, or up to 120 if that proves every gap.
     """
     from exactfront import verification
+    from exactfront.runs.outcome import NOT_PROVEN
 
     budget = verification.Budget(all_gaps, time_limit)
     verdict = verification.verify(reading.problem(model), result, solver, budget)
     print(verdict)
-    return 0 if verdict.passed else 1
+    return 0 if verdict.passed else 1 if verdict.faults else NOT_PROVEN

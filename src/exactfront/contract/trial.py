@@ -120,7 +120,7 @@ class _Run:
         finally:
             if context.deadline.signal:
                 raise KeyboardInterrupt
-            self._exact = search.exact
+            self._exact = search.exact and not search.doubt
             self._state = json.loads(json.dumps(search.state, default=repr))
         if not self.ended:
             raise Stopped(context.deadline.reason)

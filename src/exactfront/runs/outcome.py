@@ -4,10 +4,18 @@ from typing import Any
 
 from exactfront.errors import Stopped, Unbounded
 from exactfront.model.conditioning import TRUSTED_VALUE
-from exactfront.results.folder import FINISHED
+from exactfront.results.folder import FINISHED, Record
 from exactfront.search.protocol import Search
 
-EXIT_CODES = dict.fromkeys(FINISHED, 0) | {"partial": 3, "unbounded": 2}
+NOT_PROVEN = 4
+"""The exit code of a run or a check that has found no fault, and has not proven its claim."""
+_EXIT_CODES = dict.fromkeys(FINISHED, 0) | {"partial": 3, "unbounded": 2}
+
+
+def exit_code(record: Record) -> int:
+    """A heuristic result has a message unless the user asked for no more."""
+    doubtful = record["status"] == "heuristic" and record["message"]
+    return NOT_PROVEN if doubtful else _EXIT_CODES[record["status"]]
 
 
 def outcome(
@@ -20,10 +28,8 @@ def outcome(
         return {"status": "unbounded", "message": message}
     if ending:
         return {"status": "partial", "message": str(ending)}
-    if unproven:
-        cause = search.model.conditioning.untrusted or (
-            f"an integer variable exceeds {TRUSTED_VALUE:.0e}; bound it, or make it continuous"
-        )
+    far = f"an integer variable exceeds {TRUSTED_VALUE:.0e}; bound it, or make it continuous"
+    if cause := (search.model.conditioning.untrusted or far) if unproven else search.doubt:
         claim = "the points are feasible, but not proven" if points else "no solution was found"
         return {"status": "heuristic", "message": f"{claim}: {cause}"}
     if not points:

@@ -103,8 +103,13 @@ class Search(ABC):
 
     @property
     def exact(self) -> bool:
-        """False if running to the end earns `heuristic` and not `complete`."""
+        """False if the method or its options ask for `heuristic` and not for `complete`."""
         return True
+
+    @property
+    def doubt(self) -> str | None:
+        """Why a search that was to be exact has proven nothing, and how to mend that."""
+        return None
 
     def details(self) -> dict[str, Any]:
         """The method's own counts, for `run.json`."""

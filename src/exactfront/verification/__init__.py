@@ -3,11 +3,21 @@
 from pathlib import Path
 
 from exactfront.errors import InputError, Unbounded
+from exactfront.formats import literal_digest
+from exactfront.model.infinities import without_infinities
 from exactfront.model.noise import without_noise
 from exactfront.model.problem import Problem
 from exactfront.results.folder import Record, is_untouched, read_record
 from exactfront.results.names import FRONT, RECORD, SEGMENTS
-from exactfront.verification import approximations, frontiers, fronts, hulls, levels, records
+from exactfront.verification import (
+    approximations,
+    frontiers,
+    fronts,
+    hulls,
+    levels,
+    records,
+    selections,
+)
 from exactfront.verification.case import Case
 from exactfront.verification.prover import Budget, Prover
 from exactfront.verification.verdict import Verdict
@@ -23,15 +33,17 @@ def verify(problem: Problem, path: Path, solver: str, budget: Budget) -> Verdict
         raise InputError(f"{problem.source}: the model has no objective")
     path = path.parent if path.name == RECORD else path
     record, verdict = _record(path), Verdict()
-    if record and record["model_hash"] != problem.digest():
+    stored = record.get("model_hash", digest := problem.digest())
+    if stored != digest and stored != literal_digest(problem):
         verdict.faults.append(
             f"this is the result of another model ({record.get('model')}), or {problem.source} "
             f"has changed since; to check the points alone, name {path / FRONT}"
         )
         return verdict
     prover = Prover(problem, solver, budget, record)
-    if prover.model.denoised:
-        problem = without_noise(problem)
+    finite = without_infinities(problem)
+    problem = without_noise(finite)
+    if problem is not finite:
         verdict.notes.append("the model's computed floats are read without their last-digit noise")
     case = Case(problem, path, record, verdict, prover)
     try:
@@ -39,6 +51,8 @@ def verify(problem: Problem, path: Path, solver: str, budget: Budget) -> Verdict
     except Unbounded as unbounded:
         finding = f"objective {problem.objectives[unbounded.objective].name!r} is unbounded"
         (verdict.checks if case.status == "unbounded" else verdict.faults).append(finding)
+    if case.status == "partial":
+        verdict.doubts.append("the run is partial, so more may be missing than was checked")
     case.prover.report(verdict)
     return verdict
 
@@ -62,11 +76,11 @@ def _check_content(case: Case) -> None:
     elif case.record.get("verb") == "hull":
         hulls.check(case)
     elif case.record.get("verb") == "select":
-        frontiers.check_selection(case)
+        selections.check(case)
     elif case.record.get("verb") == "lexicographic":
         levels.check(case)
     elif SEGMENTS in case.record.get("files", ()):
-        frontiers.check_segments(case)
+        frontiers.check(case)
     elif case.record.get("algorithm") == "enclosure" and _is_inexact(case):
         approximations.check(case)
     else:
@@ -89,4 +103,4 @@ def _check_unbounded(case: Case) -> None:
     if case.prover.count_proven(objectives, has_optimum) == len(objectives):
         case.verdict.faults.append("the status is unbounded, and no objective is")
     else:
-        case.verdict.notes.append("that an objective is unbounded was not confirmed")
+        case.verdict.doubts.append("that an objective is unbounded was not confirmed")

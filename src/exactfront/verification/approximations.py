@@ -39,7 +39,7 @@ def check(case: Case) -> None:
     elif case.status in ("approximate", "complete"):
         verdict.faults.append(f"the status is {case.status}, without points and their tolerance")
     else:
-        verdict.notes.append(f"the run is {case.status}: it states no tolerance")
+        verdict.doubts.append("the run states no tolerance")
 
 
 class _Tolerance:

@@ -147,7 +147,7 @@ def _report(case: Case, survey: Survey) -> None:
     if standing and not verdict.dominated:
         verdict.checks.append(f"{counted(len(standing), 'point')}: none dominates another")
     # A heuristic promises feasible points of which none dominates another, and no more.
-    excused = verdict.notes if case.status == "heuristic" else verdict.faults
+    excused = verdict.doubts if case.status == "heuristic" else verdict.faults
     for points, what, lines in (
         (verdict.missing, "missing", excused),
         (verdict.dominated, "dominated", verdict.faults if inner else excused),
@@ -161,9 +161,7 @@ def _report(case: Case, survey: Survey) -> None:
         lines.append(f"{survey.confirmed:,} of {survey.to_confirm:,} points reached by a solve")
     what = "gaps proven empty" if survey.all_listed else "or more gaps proven empty"
     case.report_gaps(survey.proven, survey.total, what)
-    if case.status in ("partial", "heuristic"):
-        verdict.notes.append(f"the run is {case.status}: it does not claim to hold every point")
-    elif verdict.passed and not case.prover.unfinished and survey.proven == survey.total:
+    if verdict.passed and not case.prover.unfinished and survey.proven == survey.total:
         verdict.checks.append("the front is complete" if standing else "the model is infeasible")
 
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactfront.model.numbers import Number, common_step, divide
+from exactfront.model.numbers import Number, common_step, divide, largest
 from exactfront.model.polynomial import Polynomial
 from exactfront.results.names import FACETS, VERTICES
 from exactfront.verification import corners, gaps, tables
@@ -19,8 +19,6 @@ from exactfront.verification.prover import SAMPLE_SECONDS
 from exactfront.verification.tables import Array, Column
 from exactfront.verification.verdict import Point, spell
 from exactfront.wording import counted
-
-_DIRECTIONS = 50
 
 Facet = tuple[Number, ...]
 """a₁ … aₚ, b for a'z ≥ b, in the model's own units."""
@@ -47,14 +45,15 @@ def check(case: Case) -> None:
             return
     _check_incidence(case, hull, vertices, facets)
     questions, what = list(facets), "facets proven valid"
-    if case.status != "partial" and not (vertices and _check_corners(case, vertices, facets)):
-        questions += _directions(vertices, signs)
-        what = "facets and random directions proven" if vertices else "proofs of infeasibility"
+    if case.status != "partial" and not vertices:
+        questions, what = [*facets, (*[0] * size, 1)], "proofs of infeasibility"
+    elif case.status != "partial" and facets and case.record["tolerance"] is None:
+        _check_corners(case, vertices, facets)
+    elif case.status != "partial":
+        questions += _spanned_facets(case, vertices, signs)
     case.report_gaps(case.prover.count_proven(questions, hull.holds), len(questions), what)
     if hull.cut_off:
         verdict.faults.append(f"the hull leaves out the feasible point {spell(hull.cut_off[0])}")
-    if case.status == "partial":
-        verdict.notes.append("the run is partial: it does not claim every vertex or facet")
 
 
 def _rows(columns: Sequence[Column]) -> list[tuple[Number, ...]]:
@@ -121,12 +120,10 @@ def _check_incidence(
         case.verdict.checks.append("every vertex satisfies every facet")
 
 
-def _check_corners(case: Case, vertices: Sequence[Facet], facets: Sequence[Facet]) -> bool:
+def _check_corners(case: Case, vertices: Sequence[Facet], facets: Sequence[Facet]) -> None:
     """Valid facets whose corners are all attained describe the whole hull."""
-    found = _generators(case, facets) if facets and case.record["tolerance"] is None else None
-    if found is None:
-        case.verdict.notes.append("that no vertex is missing is tested in random directions only")
-        return False
+    if (found := _generators(case, facets)) is None:
+        return
     size = len(vertices[0])
     points = {tuple(divide(n, divisor) for n in entries) for *entries, divisor in found["point"]}
     along_axes = [ray.count(0) == size - 1 for ray in found["ray"]] == [True] * size
@@ -136,7 +133,6 @@ def _check_corners(case: Case, vertices: Sequence[Facet], facets: Sequence[Facet
         odd = min(points ^ set(vertices), default=None)
         where = f", as at {spell(odd)}" if odd else ""
         case.verdict.faults.append(f"the vertices and the corners of the facets differ{where}")
-    return True
 
 
 def _generators(case: Case, facets: Sequence[Facet]) -> dict[str, list[list[int]]] | None:
@@ -157,12 +153,13 @@ def _generators(case: Case, facets: Sequence[Facet]) -> dict[str, list[list[int]
     return found
 
 
-def _directions(vertices: Sequence[Facet], signs: list[int]) -> list[Facet]:
-    """Inequalities that hold if the best vertex in each direction is the best solution."""
-    if not vertices:
-        return [(*[0] * len(signs), 1)]
-    weights = np.random.default_rng(0).integers(1, 100, (_DIRECTIONS, len(signs))) * signs
-    return [
-        (*normal, min(sum(a * v for a, v in zip(normal, z, strict=True)) for z in vertices))
-        for normal in weights.tolist()
-    ]
+def _spanned_facets(case: Case, vertices: Sequence[Facet], signs: list[int]) -> list[Facet]:
+    """Of the vertices' own hull. If these are valid too, no vertex is missing.
+
+    They are the extreme rays of the cone of all inequalities that the vertices satisfy.
+    """
+    size = len(signs)
+    axes = [(*(sign * (j == k) for j in range(size)), 0, 0) for k, sign in enumerate(signs)]
+    found = _generators(case, [*axes, *((*vertex, -1, 0) for vertex in vertices)])
+    rays = [ray for ray in found["ray"] if any(ray[:-1])] if found else []
+    return [tuple(divide(n, largest(ray[:-1])) for n in ray) for ray in rays]

@@ -21,8 +21,8 @@ _LAST_DIGITS = 1e-14
 def check(case: Case) -> None:
     verdict, points = case.verdict, fronts.listed_with_solutions(case)
     if case.status == "partial":
-        verdict.notes.append("the run is partial: it does not claim a point")
-    elif case.status == "complete" and len(points) != 1:
+        return
+    if case.status == "complete" and len(points) != 1:
         verdict.faults.append(f"{FRONT} must have one row")
     elif not points:
         if case.prover.count_proven([0], lambda _: _is_infeasible(case)):
@@ -42,8 +42,9 @@ def check(case: Case) -> None:
 
 def _is_infeasible(case: Case) -> bool:
     found = case.prover.minimise(Polynomial())
-    if found and case.status == "infeasible":
-        case.verdict.faults.append("the status is infeasible, and the model has a solution")
+    if found:
+        lines = case.verdict.faults if case.status == "infeasible" else case.verdict.doubts
+        lines.append("no point is listed, and the model has a solution")
     return not found
 
 
@@ -55,7 +56,7 @@ class _Claim:
         self._upper: list[Value | None] = [None] * len(point)
         self._cuts: list[Row] = []
         # A heuristic promises a feasible point, and no more.
-        self._faults = case.verdict.notes if case.status == "heuristic" else case.verdict.faults
+        self._faults = case.verdict.doubts if case.status == "heuristic" else case.verdict.faults
 
     def holds_at(self, at: int) -> bool:
         """Optimise a level within the earlier ones, and hold the point against it."""
@@ -89,7 +90,7 @@ class _Claim:
             return False
         if len(weights) > 1:
             side = function.evaluate(found.x) + max(limit, own) - best
-            self._cuts.append(Row(cast(Polynomial, function), upper=as_number(side)))
+            self._cuts.append(Row(cast(Polynomial, function), upper=Fraction(side)))
         else:
             self._upper[first] = max(_scaled(scales[first], limit), self._point[first])
         return True

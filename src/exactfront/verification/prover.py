@@ -127,25 +127,32 @@ class Prover:
 
     def report(self, verdict: Verdict) -> None:
         verdict.sampled = self.unfinished
+        # The caller's own time limit asks for a sample, if nothing else is in doubt.
+        in_doubt = verdict.doubts or self._failures or self.budget.all_gaps
         if self._failures:
-            verdict.notes.append(
+            verdict.doubts.append(
                 f"{counted(len(self._failures), 'question')} left open, as {self._failures[0]}"
             )
         if self._deadline.reason not in (None, TIME_LIMIT):
-            verdict.faults.append(f"the check is unfinished, as {self._deadline.reason}")
-        elif self.unfinished and self.budget.all_gaps:
-            verdict.faults.append("a full proof was asked for, and it is unfinished")
+            verdict.doubts.append(f"the check is unfinished, as {self._deadline.reason}")
         elif self.unfinished and not self._failures:
-            verdict.notes.append("the rest is unchecked; --all or a longer --time-limit goes on")
+            verdict.sample_suffices = bool(self.budget.seconds) and not in_doubt
+            remedy = "a longer --time-limit" if self.budget.seconds is not None else "--all"
+            verdict.doubts.append(f"the rest is unchecked; {remedy} goes on")
+        elif verdict.passed and verdict.gaps_proven < verdict.gaps:
+            verdict.doubts.append("some gaps are not proven empty")
 
     def minimise(self, objective: Any, **limits: Any) -> Solution | None:
         """Outside its trusted range, a solver can show a solution but not that there is none."""
         before = self._oracle.unproven
         solution = self._oracle.minimise(objective, **limits)
-        if solution is None and self._oracle.unproven > before:
+        if self._oracle.unproven > before:
             cause = self.model.conditioning.untrusted or "its integers are too large"
-            raise Stopped(f"{self.solver} cannot be trusted on this model: {cause}")
-        self.unfinished |= self._oracle.unproven > before
+            doubt = f"{self.solver} cannot be trusted on this model: {cause}"
+            if solution is None:
+                raise Stopped(doubt)
+            self.unfinished = True
+            self._failures.append(doubt)
         return solution
 
     def objective_for(self, limits: Sequence[Value | None]) -> int:

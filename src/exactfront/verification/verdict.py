@@ -11,13 +11,15 @@ Point = tuple[Value, ...]
 
 @dataclass(repr=False)
 class Verdict:
-    """True if no fault was found. Points are in the model's own units, order and senses."""
+    """True if the whole claim is proven. Points are in the model's own units, order and senses."""
 
     faults: list[str] = field(default_factory=list)
     checks: list[str] = field(default_factory=list)
     """What was found to hold."""
     notes: list[str] = field(default_factory=list)
-    """What was assumed or left unchecked."""
+    """What was assumed."""
+    doubts: list[str] = field(default_factory=list)
+    """Why the claim is not proven, even if no fault was found."""
     missing: list[Point] = field(default_factory=list)
     """Nondominated points that are not listed."""
     dominated: list[Point] = field(default_factory=list)
@@ -27,13 +29,15 @@ class Verdict:
     gaps_proven: int = 0
     sampled: bool = False
     """Whether some of the solver's checks were left undone."""
+    sample_suffices: bool = False
+    """The caller has set the time, and only its end has kept the claim from being proven."""
 
     @property
     def passed(self) -> bool:
-        return not self.faults
+        return not self.faults and not self.doubts
 
     def __bool__(self) -> bool:
-        return self.passed
+        return self.passed or (self.sample_suffices and not self.faults)
 
     def __repr__(self) -> str:
         lines = [
@@ -44,12 +48,12 @@ class Verdict:
                 ("unattainable", self.unattainable),
                 ("ok", self.checks),
                 ("note", self.notes),
+                ("unproven", self.doubts),
                 ("fault", self.faults),
             )
             for entry in entries
         ]
-        extent = ", on a sample" if self.gaps_proven else ", with no gap proven"
-        lines.append(f"passed{extent * self.sampled}" if self.passed else "FAILED")
+        lines.append("passed" if self.passed else "FAILED" if self.faults else "NOT PROVEN")
         return "\n".join(map(for_terminal, lines))
 
 

@@ -157,11 +157,17 @@ class PlaneSearch(Search, Generic[Job, Result]):
         )
 
     @property
-    def exact(self) -> bool:
+    def doubt(self) -> str | None:
         """A front of isolated points is exact only if the resolution stayed below the steps."""
-        if not self.state["frame"] or math.inf in self.frame.steps[:2]:
-            return True
-        return 3 * self.tally.resolution < min(self.frame.steps[:2])
+        if not self.state["frame"] or math.inf in (steps := self.frame.steps[:2]):
+            return None
+        if 3 * self.tally.resolution < min(steps):
+            return None
+        name = self.model.scales[self.frame.objectives[steps.index(min(steps))]].name
+        return (
+            f"objective {name!r} spans {1 / min(steps):.0e} steps, and this method tells only "
+            f"{1 / (3 * self.tally.resolution):.0e} apart; round its coefficients to fewer digits"
+        )
 
     def details(self) -> dict[str, Any]:
         return self.tally.as_json()

@@ -159,7 +159,7 @@ class Selecting(PlaneSearch[Job, Result]):
 
     @property
     def exact(self) -> bool:
-        return super().exact and not self.state["tasks"]
+        return not self.state["tasks"]
 
     def progress(self) -> float | None:
         return None
