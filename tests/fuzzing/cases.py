@@ -16,8 +16,11 @@ from fuzzing.expect import Wrong, expect
 from fuzzing.frontiers import compare_segments, compare_selection
 from fuzzing.fronts import compare_front, compare_hull
 from fuzzing.kinds import draw
+from fuzzing.priorities import compare_priorities
+from fuzzing.priorities import request as drawn_order
 from fuzzing.product import (
     METHODS,
+    PRIORITIES,
     InputError,
     Method,
     UnsupportedError,
@@ -25,7 +28,7 @@ from fuzzing.product import (
     faults_found,
     solvers_for,
 )
-from fuzzing.truth import Enumeration, with_room_for_noise, with_short_decimals
+from fuzzing.truth import Enumeration
 
 TIME_LIMIT = 20
 VERDICTS = ["right", "wrong", "crash", "hang", "refused", "heuristic", "partial"]
@@ -78,13 +81,15 @@ class Case:
 
     def run(self, method):
         truth = self.truth_for(method.verb)
-        # A function without a least value may still have one over the efficient set.
-        if method.verb == "select" and truth.status == "unbounded":
+        # A function without a least value may still have one among the solutions that count.
+        if method.verb in ("select", "lexicographic") and truth.status == "unbounded":
             return Outcome(method, "skipped")
         with tempfile.TemporaryDirectory() as scratch:
             request = truth.problem, method, Path(scratch), self.time_limit
             try:
                 options = drawn_request(self.seed) if method.algorithm == "enclosure" else None
+                if method.verb == "lexicographic":
+                    options = drawn_order(truth.problem, self.seed)
                 given = answer(*request, options)
                 faults = faults_found(*request) if self.verify else []
             except InputError as error:
@@ -107,14 +112,15 @@ class Case:
         return Outcome(method, "right", status)
 
     def runs(self, methods=METHODS, *, every=False, announce=None):
-        """Outcomes of `auto` on one solver and of one other method that fits, or of them all."""
+        """Outcomes of `auto`, of one other method and of `lexicographic`, or of them all."""
         verb = "solve" if self.solvable else "hull"
         able = solvers_for(self.problem)
         methods = [method for method in methods if method.solver in able]
         solvers = [name for name in able if any(m.solver == name for m in methods)]
         automatic = [Method(verb, "auto", solver) for solver in solvers]
         rng = random.Random(self.seed)
-        for group in (automatic, [m for m in methods if m.algorithm != "auto"]):
+        named = [method for method in methods if method.algorithm != "auto"]
+        for group in (automatic, named, [m for m in PRIORITIES if m.solver in solvers]):
             for method in group if every else rng.sample(group, len(group)):
                 if announce:
                     announce(method)
@@ -125,25 +131,7 @@ class Case:
 
 
 def compare(truth, verb, given):
-    """Raise `Wrong` unless the answer is true as far as its status claims.
-
-    A result that states a resolution may read computed floats in its rows as noisy. It then has to
-    be true of that reading throughout.
-    """
-    try:
-        _compare(truth, verb, given)
-    except Wrong:
-        noisy = with_room_for_noise(truth.problem)
-        if not any(given.record.get("resolution", ())) or noisy.rows == list(truth.problem.rows):
-            raise
-        try:
-            _compare(Enumeration(noisy), verb, given)
-        except Wrong:
-            meant = with_room_for_noise(with_short_decimals(truth.problem))
-            _compare(Enumeration(meant), verb, given)
-
-
-def _compare(truth, verb, given):
+    """Raise `Wrong` unless the answer is true as far as its status claims."""
     status = given.record["status"]
     if status in ("complete", "infeasible", "unbounded"):
         expect(status == truth.status, f"the right status is {truth.status}")
@@ -155,6 +143,8 @@ def _compare(truth, verb, given):
         return
     if verb == "select":
         compare_selection(truth, given)
+    elif verb == "lexicographic":
+        compare_priorities(truth, given)
     elif verb == "hull":
         compare_hull(truth, given)
     elif given.record["algorithm"] == "enclosure":

@@ -7,6 +7,8 @@ from fuzzing.logic import alternatives
 FEASIBILITY = Fraction(1, 10**6)
 NOISE = Fraction(1, 10**14)
 """The last digits of a sum of floats, as a share of the sizes of its terms."""
+_CURVE_SIZE = 10**4
+"""Above the terms of any drawn function that is no polynomial."""
 
 
 class Wrong(Exception):
@@ -49,7 +51,8 @@ def expect_solution(truth, x, point, margins):
         holds = any(all(_holds(truth, row, x) for row in rows) for rows in alternatives(constraint))
         expect(holds, f"the solution {{}} of {{}} breaks {constraint.name}", x, point)
     expect(truth.admits(x), "no feasible solution has the integers of {}, at {}", x, point)
-    image = truth.minimised(o.function.evaluate(x) for o in problem.objectives)
+    image = truth.image(x)
+    expect(image, "an objective has no value at {}", x)
     agree = all(abs(a - b) <= m for a, b, m in zip(image, point, margins, strict=False))
     expect(agree, "the solution of {} gives {}", point, image)
 
@@ -67,6 +70,8 @@ def _within(limits, value, room):
 
 
 def _size(function, reach):
+    if not hasattr(function, "terms"):
+        return _CURVE_SIZE
     total = 0
     for monomial, coefficient in function.terms():
         term = abs(coefficient)

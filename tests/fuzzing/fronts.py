@@ -8,7 +8,7 @@ from fractions import Fraction
 from support.hulls import hull_of, room
 
 from fuzzing.expect import FEASIBILITY, expect, expect_solution, noise, resolutions
-from fuzzing.truth import covers
+from fuzzing.truth import covers, slopes
 
 # Up to this many steps, an objective over integers has always been solved exactly.
 _EXACT_STEPS = 10**15
@@ -75,7 +75,7 @@ def stated_resolution(truth, record):
     resolution = resolutions(truth.problem, record)
     if any(resolution) and all(truth.integer_valued):
         sizes = zip(truth.problem.objectives, noise(truth.problem), strict=True)
-        steps = max(size * 10**14 / step(objective.function) for objective, size in sizes)
+        steps = max(size * 10**14 / step(o.function) for o, size in sizes if slopes(o.function))
         expect(steps > _EXACT_STEPS, "a model of {} steps has a resolution", steps)
     return resolution
 
@@ -92,7 +92,7 @@ def blur_of(truth, record):
     for k, last_digits in enumerate(noise(truth.problem)):
         objective, values = truth.problem.objectives[k], [y[k] for y in truth.points]
         if truth.integer_valued[k] or objective.name not in record["floating_point"]:
-            yield last_digits if rounded else 0
+            yield last_digits if rounded or not hasattr(objective.function, "terms") else 0
         else:
             yield last_digits + FEASIBILITY * max(max(values) - min(values), 1)
 
@@ -101,7 +101,7 @@ def margins_of(truth, x, least):
     """Continuous values are floats, so they give an objective only to a tolerance."""
     margins = []
     for objective, margin in zip(truth.problem.objectives, least, strict=True):
-        linear = objective.function.linear
+        linear = slopes(objective.function)
         terms = (abs(linear.get(j, 0)) * max(abs(x[j]), 1) for j in truth.continuous)
         margins.append(margin + FEASIBILITY * sum(terms))
     return margins

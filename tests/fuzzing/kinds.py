@@ -4,9 +4,12 @@ import itertools
 import math
 import random
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from fuzzing.curves import nonlinear
+from fuzzing.routes import ROUTES
 from fuzzing.sketch import Sketch, printed
 
 
@@ -236,6 +239,58 @@ def quadratic(s, magnitude):
         s.inequality(s.terms([*s.some(pairs), *xs], size), s.rng.randint(0, size))
 
 
+def ties(s, magnitude):
+    """Suppliers with equal decimal costs, so that a later objective has to decide among them."""
+    s.continuous_costs = True
+    del s.costs[3:]
+    flows = [s.helper(0, s.rng.choice([None, None, 30])) for _ in range(s.rng.randint(3, 4))]
+    for costs in s.costs:
+        prices = [Fraction(s.rng.randint(1, 60), 10) for _ in range(s.rng.choice([1, 2, 2, 9]))]
+        costs.update({j: s.rng.choice(prices) for j in flows})
+    s.row(dict.fromkeys(flows, 1), lower=Fraction(s.rng.randint(1, 400), 10))
+    for flow, opened in zip(flows, s.binaries(s.rng.randint(1, 2)), strict=False):
+        s.row({flow: 1, opened: -s.rng.randint(1, 9) * magnitude}, upper=0)
+        s.rng.choice(s.costs)[opened] = s.rng.choice([0, 1, 20, 2 * magnitude])
+
+
+def divided(s, magnitude):
+    """Rows, bounds and costs that a library has divided in floats, with solutions on their edge."""
+    s.route = s.rng.choice(list(ROUTES))
+    xs, ys = s.integers(s.rng.randint(2, 4)), s.continuous(s.rng.choice([0, 0, 1]))
+    factors = [Fraction(1, 3), Fraction(1, 7), Fraction(1, 24), Fraction(11, 10)]
+    for used in (xs + ys, *(s.some(xs + ys, 2) for _ in range(s.rng.randint(0, 2)))):
+        factor, each = s.rng.choice(factors), s.rng.random() < 0.3
+        terms = {j: s.small(magnitude) * (s.rng.choice(factors) if each else factor) for j in used}
+        side = s.at_anchor(terms)
+        s.row(terms, *s.rng.choice([(None, side), (side, None)] * 3 + [(side, side)]))
+    for j in ys:
+        if (old := s.variables[j]).upper is not None:
+            s.variables[j] = replace(old, upper=old.upper + s.rng.choice(factors))
+    for costs in s.some(s.costs, 0):
+        root, factor = s.rng.random() < 0.3, s.rng.choice(factors)
+        costs.update({j: _long_root(c) if root else c * factor for j, c in costs.items()})
+
+
+def _long_root(cost):
+    """Another long number in the model, which lies next to no short one."""
+    return printed(math.copysign(math.sqrt(abs(cost) + 0.5), cost))
+
+
+def huge_sides(s, magnitude):
+    """Sides and bounds that restrict nothing, or that stand for infinity."""
+    clean(s, 9)
+    bounded = [j for j, v in enumerate(s.variables) if None not in (v.lower, v.upper)]
+    for _ in range(s.rng.randint(1, 2)):
+        sides = s.rng.choice([(None, magnitude), (-magnitude, None), (-magnitude, magnitude)])
+        s.row(s.terms(s.some(bounded)), *sides)
+    if s.rng.random() < 0.5:
+        old = s.rows[0]
+        lower = -magnitude if old.lower is None else old.lower
+        upper = magnitude if old.upper is None else old.upper
+        if old.function.variables() <= set(bounded):
+            s.rows[0] = replace(old, lower=lower, upper=upper)
+
+
 class Kind(NamedTuple):
     add: Callable
     exponents: tuple
@@ -261,18 +316,25 @@ KINDS = {
     "far-integers": Kind(far_integers, (3, 9)),
     "quadratic": Kind(quadratic, (1, 7)),
 }
-MIXTURE = "mixture"
-NAMES = [*KINDS, MIXTURE]
+# These take a whole model, and so are in no mixture.
+_UNMIXED = {
+    "ties": Kind(ties, (2, 6)),
+    "divided": Kind(divided, (1, 2)),
+    "huge-sides": Kind(huge_sides, (15, 32)),
+    "nonlinear": Kind(nonlinear, (1, 1)),
+}
+_LINEAR = [name for name in KINDS if name not in ("clean", "quadratic")]
+NAMES = [*KINDS, "mixture", *_UNMIXED]
+KINDS |= _UNMIXED
 
 
 def draw(kind, seed, magnitude=None):
     """The model of this kind and seed. `a+b` names a mixture, and `mixture` draws one."""
     rng = random.Random(f"{kind} {seed}")
     parts = kind.split("+")
-    if kind == MIXTURE:
-        linear = [name for name in KINDS if name not in ("clean", "quadratic")]
+    if kind == "mixture":
         # In the order of KINDS, whose last entries rework what the others have added.
-        parts = sorted(rng.sample(linear, 2), key=linear.index)
+        parts = sorted(rng.sample(_LINEAR, 2), key=_LINEAR.index)
     sketch = Sketch(rng)
     if sketch.continuous_costs or "min-max" in parts:
         del sketch.costs[rng.choice([2, 2, 2, 3]) :]

@@ -2,6 +2,7 @@
 
 import csv
 import importlib.util
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from exactfront.search.registry import ALGORITHMS
 from exactfront.solvers import SOLVERS
 from exactfront.solvers.rational import budget
 from exactfront.verification import Budget, verify
+from fuzzing.routes import received
 
 __all__ = ["InputError", "UnsupportedError", "write_problem"]
 
@@ -31,6 +33,7 @@ class Method(NamedTuple):
 
 HEURISTICS = {algorithm.name for algorithm in ALGORITHMS if algorithm.heuristic}
 METHODS = [Method(a.verb, a.name, solver) for a in ALGORITHMS for solver in INSTALLED]
+PRIORITIES = [Method("lexicographic", "auto", solver) for solver in INSTALLED]
 
 
 class Answer(NamedTuple):
@@ -42,7 +45,8 @@ class Answer(NamedTuple):
 
 def solvers_for(problem):
     """Those that declare functions of the problem's degree."""
-    degree = max(each.function.degree for each in (*problem.objectives, *problem.rows))
+    functions = [each.function for each in (*problem.objectives, *problem.rows)]
+    degree = max(getattr(function, "degree", math.inf) for function in functions)
     return [name for name in INSTALLED if degree <= SOLVERS[name].max_degree]
 
 
@@ -57,7 +61,7 @@ def answer(problem, method, out, time_limit=None, options=None):
     # This limit leaves out the compilation of a kernel, which is no hang.
     limit = {"total_time_limit": time_limit, "options": options or {}}
     settings = Settings(algorithm=method.algorithm, solver=method.solver, **limit)
-    record = run(method.verb, scale(problem), out, settings)
+    record = run(method.verb, scale(received(problem)), out, settings)
     names = [name for name in record["files"] if name.endswith(".csv")]
     tables = {name.removesuffix(".csv"): _rows(out / name) for name in names}
     count = record["points"] * (2 if "segments" in tables else 1)
@@ -67,7 +71,7 @@ def answer(problem, method, out, time_limit=None, options=None):
 
 def faults_found(problem, method, out, time_limit=None):
     """What `verify` has against a result."""
-    return verify(problem, out, method.solver, Budget(seconds=time_limit)).faults
+    return verify(received(problem), out, method.solver, Budget(seconds=time_limit)).faults
 
 
 def _exact(value):

@@ -97,7 +97,7 @@ def _parser():
     add("--jobs", type=int, default=1, help="worker processes")
     add("--no-rationals", action="store_true", help="give the solvers even the smallest models")
     add("--trusted-spread", type=_magnitude, help="with that, try another trusted range")
-    add("--every", action="store_true", help="all methods on each model, in place of two")
+    add("--every", action="store_true", help="all methods on each model, in place of three")
     add("--verify", action="store_true", help="each true result also has to pass `verify`")
     add("--solver", choices=INSTALLED, help="leave out the other solvers")
     add("--only", type=_method, metavar="VERB,ALGORITHM,SOLVER", help="this method alone")

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+from exactfront.model.nonlinear import apply, negated
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Indicator, Logical, Objective, Problem, Row, Variable
 
@@ -22,6 +23,9 @@ class Sketch:
         """A solution that most rows are drawn to admit, so that few models are infeasible."""
         self.continuous_costs = len(self.costs) < 4 and rng.random() < 0.45
         """Whether continuous variables may enter the objectives."""
+        self.curves = {}
+        """What is added to the costs of some objectives."""
+        self.route = None
 
     def small(self, size=9):
         return self.rng.choice([-1, 1]) * self.rng.randint(1, size)
@@ -128,9 +132,13 @@ class Sketch:
         for k, costs in enumerate(self.costs):
             sign, constant = self.rng.choice([1, 1, -1]), self.rng.choice([0, 0, self.small(99)])
             function = _polynomial({key: sign * c for key, c in costs.items()}, constant)
+            if k in self.curves:
+                curve = self.curves[k] if sign > 0 else negated(self.curves[k])
+                function = apply("+", [curve, function])
             objectives.append(Objective(f"z{k + 1}", "min" if sign > 0 else "max", function))
         conditions = {"indicators": self.indicators, "logic": self.logic}
-        return Problem(self.variables, objectives, self.rows, source=source, **conditions)
+        provenance = {"route": self.route} if self.route else {}
+        return Problem(self.variables, objectives, self.rows, provenance, source, **conditions)
 
 
 def printed(value):

@@ -6,7 +6,6 @@ Every point here is minimised. The polyhedra are the Parma library's, in rationa
 import itertools
 import math
 import operator
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -21,7 +20,7 @@ class Enumeration:
         self.problem, self.signs = problem, signs(problem)
         self.continuous = [j for j, v in enumerate(problem.variables) if not v.integer]
         self._costs = [
-            [sign * o.function.linear.get(j, 0) for j in self.continuous]
+            [sign * slopes(o.function).get(j, 0) for j in self.continuous]
             for sign, o in zip(self.signs, problem.objectives, strict=True)
         ]
         self.integer_valued = [not any(costs) for costs in self._costs]
@@ -48,6 +47,12 @@ class Enumeration:
 
     def minimised(self, point):
         return tuple(sign * z for sign, z in zip(self.signs, point, strict=False))
+
+    def image(self, x):
+        """None outside the domain of an objective."""
+        values = [o.function.evaluate(x) for o in self.problem.objectives]
+        exact = (Fraction(z) if isinstance(z, float) else z for z in values)
+        return None if math.inf in values else self.minimised(exact)
 
     def admits(self, x):
         """Whether the integer values of `x` belong to some exactly feasible solution."""
@@ -77,10 +82,8 @@ class Enumeration:
             range(math.ceil(v.lower), math.floor(v.upper) + 1) if v.integer else [0]
             for v in self.problem.variables
         ]
-        offers = sorted(
-            (self.minimised(o.function.evaluate(base) for o in self.problem.objectives), base)
-            for base in itertools.product(*ranges)
-        )
+        images = ((self.image(base), base) for base in itertools.product(*ranges))
+        offers = sorted((image, base) for image, base in images if image)
         slices, flat = [], all(self.integer_valued)
         for (offset, base), alternative in itertools.product(offers, self._alternatives):
             if flat and any(covers(vertices[0], offset) for vertices, _ in reversed(slices)):
@@ -133,42 +136,9 @@ class Enumeration:
         return list(self.frontier.pieces())
 
 
-def with_room_for_noise(problem):
-    """Each row of integers with long numbers may be off by eight units in their last places."""
-    reach = [max(abs(v.lower or 0), abs(v.upper or 0), 1) for v in problem.variables]
-
-    def noise(number):
-        long = number and number.denominator > 1 and abs(number.numerator) >= 10**14
-        return abs(number) / 2**49 if long else 0
-
-    def roomy(row):
-        if not all(problem.variables[j].integer for j in row.function.variables()):
-            return row
-        room = max(noise(row.lower), noise(row.upper))
-        room += sum(noise(a) * reach[j] for j, a in row.function.linear.items())
-        lower = None if row.lower is None else row.lower - room
-        return replace(row, lower=lower, upper=None if row.upper is None else row.upper + room)
-
-    return replace(problem, rows=list(map(roomy, problem.rows)))
-
-
-def with_short_decimals(problem):
-    """A row of integers whose numbers all lie within 1e-13 of seven digits gets those digits."""
-
-    def short(number):
-        near = number and Fraction(f"{float(number):.6e}")
-        return near if number and abs(near - number) * 10**13 <= abs(number) else number
-
-    def meant(row):
-        terms = {j: short(a) for j, a in row.function.linear.items()}
-        lower, upper = short(row.lower), short(row.upper)
-        numbers = filter(None, [lower, upper, *terms.values()])
-        integer = all(problem.variables[j].integer for j in row.function.variables())
-        if not integer or any(n != Fraction(f"{float(n):.6e}") for n in numbers):
-            return row
-        return replace(row, function=replace(row.function, linear=terms), lower=lower, upper=upper)
-
-    return replace(problem, rows=list(map(meant, problem.rows)))
+def slopes(function):
+    """Only linear functions have continuous variables here."""
+    return getattr(function, "linear", {})
 
 
 def covers(a, b):
