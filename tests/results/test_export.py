@@ -157,6 +157,9 @@ def test_names_are_never_patterns(tmp_path, names):
         assert list(map(float, rows[2])) == pytest.approx([4 / 3, 3, 1, 1])
     result.export(tmp_path / "t.html")
     assert f"between {names[0]} and {names[1]}" in (tmp_path / "t.html").read_text()
+    result.export(tmp_path / "t.svg")
+    assert f">{names[0]} (min)<" in (tmp_path / "t.svg").read_text()
+    assert result.front.row(1, named=True) == chosen.objectives
 
 
 @pytest.mark.slow

@@ -51,8 +51,6 @@ class Listing:
             )
         else:
             texts = reading.read_texts(result._file(main_table(record["files"])))
-            # Polars would read a name such as ^x.*$ as a pattern.
-            texts.columns = [str(place) for place in range(texts.width)]
             if result.has(SEGMENTS):
                 closed = texts[:, CLOSED_COLUMNS].to_numpy().ravel() == "true"
                 ends = texts[:, :4].to_numpy().reshape(-1, 2)

@@ -38,7 +38,10 @@ def float_table(texts: pl.DataFrame) -> Floats:
 
 
 def read_texts(path: Path) -> pl.DataFrame:
-    return pl.read_csv(path.read_bytes(), infer_schema=False)
+    """The columns are numbered, since Polars would read a name such as ^x.*$ as a pattern."""
+    texts = pl.read_csv(path.read_bytes(), infer_schema=False)
+    texts.columns = [str(place) for place in range(texts.width)]
+    return texts
 
 
 def read_lines(path: Path) -> list[tuple[str, list[str]]]:
