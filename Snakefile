@@ -44,7 +44,7 @@ wildcard_constraints:
     shard=r"\d+",
 
 
-include: "rules/common.smk"
+include: "rules/steps.smk"
 include: "rules/instances.smk"
 include: "rules/scale.smk"
 include: "rules/solve.smk"

@@ -1,17 +1,17 @@
 # The user's own rules, and what lets them take result files as inputs.
 
 
-def record_behind(step, file):
+def _record_behind(step, file):
     """Nothing for a file that an earlier config has left."""
     if step and campaign.standings[step].record is None:
-        force(file)
+        _force(file)
     return [step.output] if step else []
 
 
 rule result:
     """Stand for a file that a run's record lists."""
     input:
-        lambda w: record_behind(
+        lambda w: _record_behind(
             own_rules.step_of_run(plan, w.instance, w.run, w.file),
             f"{RESULTS}/runs/{w.instance}/{w.run}/{w.file}",
         ),
@@ -26,7 +26,7 @@ rule result:
 
 use rule result as result_model with:
     input:
-        lambda w: record_behind(
+        lambda w: _record_behind(
             own_rules.step_of_model(plan, w.instance),
             f"{RESULTS}/instances/{w.instance}/{own_rules.GENERATED_MODEL}",
         ),

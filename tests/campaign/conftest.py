@@ -1,3 +1,4 @@
+import contextlib
 import functools
 import http.server
 import threading
@@ -49,7 +50,10 @@ def perform(monkeypatch):
         works = {**vars(work), "compile": work.compile_kernel, "contend": outside.contend}
         for step, each in orders.items():
             threads = campaign.standings.threads(step)
-            jobs.carry_out(works[step.rule], each, step.folder / "solve.log", threads)
+            step.folder.mkdir(parents=True, exist_ok=True)
+            log = step.folder / f"{step.rule}.log"
+            with log.open("a", buffering=1) as file, contextlib.redirect_stderr(file):
+                jobs.carry_out(works[step.rule], each, log, threads)
         return list(worked)
 
     monkeypatch.setattr(jobs, "isolated", in_this_process)

@@ -267,5 +267,17 @@ def test_a_result_without_a_key_is_kept_while_its_code_is_the_same(planned, perf
     )
     records.write(RUN / "run.json", record)
     assert row(planned(CONFIG.replace("step: 2, ", "")))["status"] == "missing"
+    other = CONFIG.replace("epsilon, options: {step: 2, constraint: 1}", "fpa")
+    assert row(planned(other))["status"] == "missing"
     assert perform(plan) == []
     assert said(plan) == ("done", None)
+
+
+def test_the_traceback_of_a_generator_is_in_the_log_of_its_runs(planned, perform):
+    Path("families").mkdir()
+    Path("families/broken.py").write_text("def generate():\n    return 1 / 0\n")
+    perform(plan := planned("instances: {a: {family: broken}}\nalgorithms: fpa"))
+    entry = row(plan)
+    assert entry["status"] == "failed"
+    assert "families/broken.py: line 2: ZeroDivisionError" in entry["message"]
+    assert "return 1 / 0" in Path("results", entry["folder"], "solve.log").read_text()

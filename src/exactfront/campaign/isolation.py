@@ -18,6 +18,7 @@ from typing import Any
 
 import psutil
 
+from exactfront import memory
 from exactfront.campaign.processes import end_descendants
 from exactfront.campaign.records import SKIPPED, TIME, Record, failure, out_of_memory
 from exactfront.campaign.steps import Limits
@@ -101,12 +102,18 @@ def _child(work: Callable[[], Record], log: Path, writer: Connection) -> None:
 
 def _guarded(work: Callable[[], Record], log: Path) -> Record:
     try:
-        return work()
+        with memory.named():
+            return work()
+    except MemoryError as error:
+        return failure(str(error), again=True)
     except UnsupportedError as error:
         return {"status": SKIPPED, "message": str(error)}
     except InputError as error:
         # The refusal of a user's code names one line. The error behind it tells the way there.
-        traceback.print_exception(error.__context__ or error)
+        first: BaseException = error
+        while isinstance(first, InputError) and first.__context__:
+            first = first.__context__
+        traceback.print_exception(first)
         return failure(str(error), again=True)
     except Exception as error:
         traceback.print_exc()

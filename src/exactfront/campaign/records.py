@@ -18,6 +18,7 @@ from exactfront.campaign.steps import (
 )
 from exactfront.deadline import TIME_LIMIT
 from exactfront.files import write_atomically
+from exactfront.search.registry import AUTO
 
 Record = dict[str, Any]
 
@@ -70,9 +71,11 @@ def stored_key(record: Record, step: Step) -> Key:
         key: Key = record[CAMPAIGN]["key"]
         return key
     key = {name: value for name, value in step.settings.items() if not name.startswith(OPTION)}
-    key |= {
-        name: record[name] for name in ("verb", "threads", "seed") if name in record and name in key
-    }
+    told = {"verb", "solver", "command", "threads", "seed"}
+    told |= set() if key.get("algorithm") == AUTO else {"algorithm"}
+    key |= {name: record[name] for name in told & record.keys() & key.keys()}
+    if shards := record.get("details", {}).get("shards"):
+        key.setdefault("shards", len(shards))
     for name, value in record.get("options", {}).items():
         if step.options.get(name, value) != value or OPTION + name in step.settings:
             key[OPTION + name] = value

@@ -64,17 +64,14 @@ class Workflow:
         if had > threads:
             return f"it was begun on {had} threads, and starts afresh as it can have {threads} now"
         causes = standing.changes or [standing.again or "it is new"]
-        places = [source.folder for source in sources] or self._set_aside(step)
-        if places:
-            pending = any(self.standings[need].due for need in step.needs)
-            causes = [*causes, f"it reuses {places[0]}{' if the model is the same' * pending}"]
-        return for_terminal("; ".join(causes))
-
-    def _set_aside(self, step: Step) -> list[Path]:
-        key = self.standings.whole_key(step) if self.standings[step].changes else None
-        threads = self.standings.threads(step)
-        usable = usable_in(step.folder, step, key, threads) if key else ()
-        return [place for place, _ in usable]
+        folders = [source.folder for source in sources]
+        if key := self.standings.whole_key(step):
+            usable = (usable_in(each, step, key, threads) for each in (step.folder, *folders))
+            places = [place for found in usable for place, _ in found if place != step.folder]
+            reused = [f"it reuses {place}" for place in places]
+        else:
+            reused = [f"it reuses {folder} if the model is the same" for folder in folders]
+        return for_terminal("; ".join([*causes, *reused[:1]]))
 
     @functools.cached_property
     def runs(self) -> list[Step]:

@@ -7,12 +7,12 @@ import re
 from snakemake.io import IOFile
 
 
-def last_params(output):
+def _last_params(output):
     """What Snakemake remembers of the job that wrote this file."""
     return set(workflow.persistence.params(IOFile(output, rule=rules.all.rule)) or ())
 
 
-def force(output):
+def _force(output):
     """As `--forcerun` does, but only if the job is needed for the targets."""
     if workflow.is_main_process and os.path.exists(output):
         workflow.dag.forcefiles.add(output)
@@ -28,8 +28,8 @@ def inputs_of(step):
         # Its record has the content of these, so their times say nothing.
         return [*map(ancient, records + others)]
     if os.path.exists(step.output):
-        if last_params(step.output) <= {repr(campaign.key(step)), repr(campaign.limits(step))}:
-            force(step.output)
+        if _last_params(step.output) <= {repr(campaign.key(step)), repr(campaign.limits(step))}:
+            _force(step.output)
     return records + [*map(ancient, others)]
 
 
@@ -52,10 +52,10 @@ def version_of(rule, output):
 
     def version(_):
         if (
-            not last_params(output)
+            not _last_params(output)
             and campaign.summarised_with.get(rule) != campaign.versions[rule]
         ):
-            force(output)
+            _force(output)
         return campaign.versions[rule]
 
     return version
