@@ -184,6 +184,15 @@ def test_the_key_is_that_of_the_bytes_that_were_read(planned, perform, monkeypat
     assert load("results/runs/m/fpa.scip").record["points"] == 1
 
 
+def test_a_summary_made_while_a_model_was_edited_does_not_count(planned, perform):
+    use("one-point")
+    perform(plan := planned(FILE))
+    for trap, counts in (("decimal-steps", False), ("one-point", True)):
+        use(trap)
+        Workflow(plan, 1).roster.write()
+        assert bool(Workflow(plan, 1).summarised_with) == counts
+
+
 def test_the_key_is_that_of_the_code_that_ran(planned, perform):
     shutil.copytree(ROOT / "examples/algorithms", "algorithms")
     use("one-point")

@@ -99,9 +99,8 @@ def carry_out(
     earlier = [_required(need.output) for need in order.step.needs]
     for _ in range(_TRIES + 1):
         step, before = _with_present_code(order.step), _signatures(order.step)
-        job = Job(
-            step, step.own_key() | step.key_from(earlier), earlier, threads, order.limits_param
-        )
+        key = step.own_key() | step.key_from(earlier)
+        job = Job(step, key, earlier, threads, order.limits_param)
         if not (parts := code_file(order.results, step.code.digest)).exists():
             records.write(parts, dict(step.code.parts))
         with folder.locked(step.folder):
@@ -153,22 +152,16 @@ def _with_present_code(step: Step) -> Step:
 def _kept(job: Job) -> Record | None:
     step = job.step
     record = records.read(step.output)
-    if record and records.stored_key(record, step) == job.key:
-        return (
-            None
-            if records.damage(step.folder, record) or records.why_again(record, step)
-            else record
-        )
-    return None
+    if not record or records.why_again(record, step):
+        return None
+    return _intact(step.folder, record) if records.stored_key(record, step) == job.key else None
 
 
 def _kept_run(job: Job, sources: Sequence[reuse.Source]) -> Record | None:
     """The result that needs no more work. Else the folder is left with this run's work alone."""
     step, out = job.step, job.step.folder
-    attempt, record = (
-        records.read_json(out / reuse.ATTEMPT),
-        _intact(out, records.read(step.output)),
-    )
+    attempt = records.read_json(out / reuse.ATTEMPT)
+    record = _intact(out, records.read(step.output))
     begun = (attempt.get("key"), attempt.get("threads")) == (job.key, job.threads)
     # Snakemake undoes the output of a job that fails or is lost, but not the files beside it.
     if attempt and not (record and record["files"]):

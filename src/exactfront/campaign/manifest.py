@@ -31,6 +31,8 @@ class Roster:
     results: Path
     heading: Mapping[str, Any]
     runs: Sequence[tuple[Mapping[str, Any], Step]]
+    versions: Mapping[str, str] | None = None
+    """The `params` of the rules that summarise, if it is they that write the manifest."""
 
     @classmethod
     def of(cls, plan: "Plan") -> "Roster":
@@ -66,7 +68,10 @@ class Roster:
     def write(self) -> Path:
         standings = Standings(self.results)
         runs = [{**entry, **self._outcome(step, standings)} for entry, step in self.runs]
-        text = json.dumps({**self.heading, "runs": runs}, indent=1, default=str)
+        # A model that is edited while the jobs run may yet be reverted, which reruns none of them.
+        is_final = not any(standings[step].changes for _, step in self.runs)
+        content = {**self.heading, "versions": self.versions if is_final else None, "runs": runs}
+        text = json.dumps(content, indent=1, default=str)
         write_atomically(self.results / MANIFEST, text + "\n")
         return self.results / MANIFEST
 

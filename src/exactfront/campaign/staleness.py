@@ -82,10 +82,8 @@ class Standings:
         if damage := records.damage(step.folder, record):
             changes.append(damage)
         again = records.why_again(record, step)
+        absent = "a shard is missing" if step.rule == "merge" else "its model is to be read anew"
         for each in waiting:
-            absent = (
-                "a shard is missing" if step.rule == "merge" else "its model is to be read anew"
-            )
             changes += each.changes if each.record else [absent]
             again = again or each.again
         return Standing(key, record, list(dict.fromkeys(changes)), again)

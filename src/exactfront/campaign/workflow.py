@@ -79,7 +79,7 @@ class Workflow:
 
     @functools.cached_property
     def roster(self) -> Roster:
-        return replace(self._roster, heading={**self._roster.heading, "versions": self.versions})
+        return replace(self._roster, versions=self.versions)
 
     @functools.cached_property
     def _roster(self) -> Roster:
@@ -94,7 +94,7 @@ class Workflow:
 
     @functools.cached_property
     def summarised_with(self) -> dict[str, str]:
-        """`versions` when the manifest was written, unless `exactfront report` wrote it."""
+        """`versions` when the manifest was written, if it showed every run as it ended."""
         return records.read_json(self.plan.results / MANIFEST).get("versions") or {}
 
     def warnings(self) -> list[str]:
