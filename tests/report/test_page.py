@@ -1,4 +1,3 @@
-import contextlib
 import html
 import re
 
@@ -7,7 +6,6 @@ from support.campaigns import POINTS, Campaign
 from support.models import random_problem
 from support.running import solve
 
-from exactfront.errors import InputError
 from exactfront.report import STUDIES, contents
 from exactfront.report.figures import plot
 from exactfront.report.manifest import Manifest
@@ -45,8 +43,7 @@ def test_a_campaign_without_results_has_a_report(tmp_path, status, verb, no_java
 
 def written(campaign):
     """The page's text, without its markup."""
-    with contextlib.suppress(InputError):
-        campaign.aggregate()
+    campaign.aggregate()
     write_page(campaign.manifest, campaign.out)
     body = (campaign.out / "report.html").read_text().partition("<body>")[2].partition("<script")[0]
     return " ".join(html.unescape(re.sub("<[^>]*>", "", body)).split())
@@ -57,7 +54,7 @@ def test_a_disagreement_comes_first_and_says_in_what(campaign, no_javascript):
     campaign.add("model", "other", {"front.csv": POINTS[1:]})
     campaign.enter("model", "third", status="failed")
     text = written(campaign)
-    cause = "model, one against other: front.csv has 4 and 3 rows, and only the first has (1, 9)"
+    cause = "model, other: it disagrees with one: front.csv has 3 and 4 rows"
     assert text.index(f"Complete runs disagree on 1 instance {cause}") < text.index("runs failed")
     assert "The answers disagree on 1 instance." in text
     assert "All complete runs agree" not in text

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from exactfront.errors import InputError
-from exactfront.report import UNVERIFIED, WRONG, agreement
+from exactfront.report import UNVERIFIED, WRONG
 from exactfront.report.manifest import Manifest
 from exactfront.report.measures import IS_UNPROVEN, has_status
-from exactfront.report.wording import duration, some
+from exactfront.report.wording import duration
 from exactfront.wording import counted
 
 _MOST_CASES = 200
@@ -31,7 +31,7 @@ _KINDS = [
 
 class Case(NamedTuple):
     instance: str
-    who: str
+    contender: str
     cause: str
     log: Path | None = None
     tail: str = ""
@@ -46,26 +46,20 @@ class Trouble(NamedTuple):
 
 
 def troubles(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Trouble]:
-    disputed = runs.filter(agreement="disagrees")
-    if groups := disputed.partition_by("instance", "verb", "question"):
-        heading = (
-            f"Complete runs disagree on {counted(disputed['instance'].n_unique(), 'instance')}"
-        )
-        cases = [_disagreement(group, campaign) for group in groups[:_MOST_CASES]]
-        yield Trouble(heading, True, cases, len(groups) - len(cases))
+    # The first run of each group is the one that the others were held against.
+    is_first = pl.struct("instance", "verb", "question").is_first_distinct()
+    if len(disputed := runs.filter(agreement="disagrees").filter(~is_first)):
+        instances = counted(disputed["instance"].n_unique(), "instance")
+        yield _trouble(f"Complete runs disagree on {instances}", True, disputed, campaign)
     for is_of_kind, predicate, is_fault in _KINDS:
         if len(own := runs.filter(is_of_kind)):
-            cases = [_case(run, campaign) for run in own.head(_MOST_CASES).to_dicts()]
             heading = f"{len(own):,} of {counted(len(runs), 'run')} {predicate}"
-            yield Trouble(heading, is_fault, cases, len(own) - len(cases))
+            yield _trouble(heading, is_fault, own, campaign)
 
 
-def _disagreement(runs: pl.DataFrame, campaign: Manifest) -> Case:
-    """The first run is the one that the others were held against."""
-    first, second = runs["folder"][:2]
-    cause = agreement.difference(campaign.result(first), campaign.result(second))
-    who = f"{runs['contender'][0]} against {some(runs['contender'][1:].to_list())}"
-    return Case(runs["instance"][0], who, f"{cause}; see {first} and {second}")
+def _trouble(heading: str, is_fault: bool, runs: pl.DataFrame, campaign: Manifest) -> Trouble:
+    cases = [_case(run, campaign) for run in runs.head(_MOST_CASES).to_dicts()]
+    return Trouble(heading, is_fault, cases, len(runs) - len(cases))
 
 
 def _case(run: dict[str, Any], campaign: Manifest) -> Case:
