@@ -112,3 +112,12 @@ def test_files_dated_in_the_future_neither_rerun_nor_hide_anything(study):
     assert study.run("tables")["solve"] == 1
     assert [row["agreement"] for row in study.rows()] == ["agrees", "agrees"]
     assert study.run("-n", "tables") == {}
+
+
+def test_a_campaign_under_a_limit_on_addresses_gets_its_report(study):
+    limited = ["sh", "-c", 'ulimit -v 5000000; exec "$@"', "sh"]
+    study = Study(study.folder, KNAPSACK % 6 + "algorithms: [fpa]", prefix=limited)
+    output = study.call("run", "--cores", 1)
+    assert "exactfront: warning: results/figures: 1 figure cannot be drawn" in output
+    assert [row["status"] for row in study.rows()] == ["complete"]
+    assert Path("results/report.html").exists()

@@ -5,6 +5,7 @@ import functools
 import math
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,7 +18,7 @@ from exactfront.campaign.records import CAMPAIGN, FAILED, PARTIAL, SKIPPED, Reco
 from exactfront.campaign.sources import local_path
 from exactfront.campaign.staleness import code_file
 from exactfront.campaign.steps import CODE, MODEL, NO_LIMITS, RECORDS, Key, Limits, Step
-from exactfront.errors import InputError
+from exactfront.errors import InputError, InputWarning
 from exactfront.results import folder
 from exactfront.results.names import RECORD
 
@@ -76,8 +77,12 @@ def refusing(log: str | Path | None = None) -> Iterator[None]:
 @contextlib.contextmanager
 def summarising(snakemake: Any) -> Iterator[Path]:
     """Gives the results folder to a rule that sums up the runs."""
-    with refusing(snakemake.log[0]):
+    with refusing(snakemake.log[0]), warnings.catch_warnings(record=True) as heard:
         yield Path(snakemake.output[0]).parent
+    for warning in heard:
+        _note(Path(snakemake.log[0]), str(warning.message))
+        if warning.category is InputWarning:
+            print(f"exactfront: warning: {warning.message}", file=sys.stderr)
 
 
 def perform(work: Work, snakemake: Any) -> None:
