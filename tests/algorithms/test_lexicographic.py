@@ -199,7 +199,7 @@ def test_a_stopped_run_continues(plan, monkeypatch):
         stopped = ef.lexicographic(plan, plan.parent / "out", allow={"cost": "10%"})
     assert (stopped.status, len(stopped.front), len(stopped.incumbents)) == ("partial", 0, 1)
     assert [level["best"] for level in stopped.record["levels"]] == [110, None]
-    assert ef.verify(plan, stopped)
+    assert ef.verify(plan, stopped).faults == []
     result = ef.lexicographic(plan, plan.parent / "out", allow={"cost": "10%"})
     assert (result.exact_points(), result.record["attempts"]) == ([(120, 4)], 2)
 

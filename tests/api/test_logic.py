@@ -172,16 +172,20 @@ def test_piecewise_linear_means_what_it_means_to_gurobi(points):
 
 
 @pytest.mark.parametrize(
-    "number", [9.3 / 100, np.float64(9.3) / 100, np.float32(9.3) / 100, 2**0.5, 1e-17, 5e-324]
+    ("number", "exact"),
+    [
+        (9.3 / 100, Fraction("0.093")),
+        (np.float64(9.3) / 100, Fraction("0.093")),
+        *((x, Fraction(str(x))) for x in (np.float32(9.3) / 100, 2**0.5, 1e-17, 5e-324)),
+    ],
 )
-def test_computed_floats_mean_what_they_print_as(number):
+def test_a_computed_float_means_the_same_everywhere(number, exact):
     model = Model()
     x = model.continuous("x", 2, lower=-number, upper=number)
     model.add(np.array([number, number]) @ x <= number)
     model.minimize(number * x[0] + x[1] * number)
     both = np.array([[number, number]])
     arrays = Model.from_arrays(both, A_ub=both, b_ub=[number], lower=-number, upper=number)
-    exact = Fraction(str(number))
     for problem in map(problem_of, (model, arrays)):
         assert problem.objectives[0].function.linear == {0: exact, 1: exact}
         assert problem.rows[0].function.linear == {0: exact, 1: exact}
@@ -194,7 +198,7 @@ def test_computed_floats_are_adopted(library):
     x, y = theirs.addVar(ub=0.1 + 0.2), theirs.addVar()
     (theirs.addCons if library == "pyscipopt" else theirs.addConstr)(9.3 / 100 * x + y <= 2**0.5)
     problem = problem_of(Model.adopt(theirs, [9.3 / 100 * x + 1e-17 * y, y]))
-    share = Fraction("0.09300000000000001")
+    share = Fraction("0.093")
     assert problem.objectives[0].function.linear == {0: share, 1: Fraction("1e-17")}
     assert problem.rows[0].function.linear == {0: share, 1: 1}
-    assert problem.variables[0].upper == Fraction("0.30000000000000004")
+    assert problem.variables[0].upper == Fraction("0.3")

@@ -32,6 +32,7 @@ def test_a_few_models_of_each_kind_get_their_right_answers(kind):
         pytest.param("mixed-sizes", 2003712, "slices", id="a continuous variable is steep"),
         pytest.param("mixed-sizes", 5105944, "regions", id="presolve makes long exact numbers"),
         pytest.param("mixture", 5105777, "regions", id="a row is read as its short decimals"),
+        pytest.param("nonlinear", 20197, "enclosure", id="the rows leave no box for a power"),
     ],
 )
 def test_rare_models(kind, seed, algorithm):

@@ -62,6 +62,8 @@ class Extension:
         def leaf(polynomial: Polynomial) -> Intervals:
             return self._leaves[id(polynomial)].over(lower, upper)
 
+        if not lower.shape[1]:
+            return Intervals(np.empty(0), np.empty(0))
         with np.errstate(all="ignore"):
             if isinstance(self._function, Polynomial):
                 return leaf(self._function)

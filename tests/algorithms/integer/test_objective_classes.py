@@ -94,7 +94,7 @@ def test_methods_that_need_every_gamma_say_why_one_is_missing(algorithm):
 def test_a_gamma_from_the_user():
     decay = apply("exp", [Polynomial({0: -1, 1: -1, 2: -1}, {}, 3).divided_by(4)])
     problem = Problem(BOX, [Objective("decay", "min", decay), general("log")])
-    assert "this front cannot be listed" in solve(problem).record["message"]
+    assert_close(problem, solve(problem))
     gap = min(math.exp((n + 1) / 4) - math.exp(n / 4) for n in range(-6, 9))
     assert_close(problem, solve(problem, options={"gamma": f"{gap:.3f}"}))
 
