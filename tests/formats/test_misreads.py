@@ -201,7 +201,9 @@ def test_tickers_that_look_like_amounts(tmp_path, tickers, form, currency):
         "long": [["Date", "Ticker" if tickers[0].isdecimal() else "Share", "Close"], *long],
     }[form]
     (tmp_path / "prices.csv").write_text("\n".join(map(",".join, table)))
-    prices = read_prices(tmp_path / "prices.csv", Hints())
+    prices = read_prices(
+        tmp_path / "prices.csv", Hints(row_order="oldest-first" if form == "undated" else None)
+    )
     assert prices.tickers == tickers
     assert [prices.price(period, 1) for period in prices.periods] == [200, 201, 204, 209, 216]
 
