@@ -104,3 +104,15 @@ def test_very_many_denominators_are_solved_and_written(tmp_path):
     assert result.status == "complete"
     assert np.array(result.front.rows()) == pytest.approx(np.array(sorted(front)), abs=1e-6)
     assert ef.verify(model, result).faults == []
+
+
+@pytest.mark.parametrize("suffix", [None, "lp", "mps"])
+def test_a_narrow_range_far_from_zero_keeps_its_ends(tmp_path, suffix):
+    theirs = pytest.importorskip("gurobipy").Model()
+    x = theirs.addVar(vtype="I")
+    theirs.addRange(0.1 * x, 1000.1, 1000.3)
+    theirs.setObjectiveN(x, 0)
+    theirs.setObjectiveN(-x, 1)
+    if suffix:
+        theirs.write(str(path := tmp_path / f"model.{suffix}"))
+    assert ef.solve(path if suffix else theirs).front[:, 0].to_list() == [10001, 10002, 10003]

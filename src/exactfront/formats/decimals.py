@@ -10,13 +10,16 @@ from exactfront.errors import InputError
 from exactfront.formats.text import quoted
 from exactfront.limits import INFINITE_BOUND, MAX_DIGITS
 from exactfront.model.floats import MOST_DIGITS
+from exactfront.model.noise import is_long
 from exactfront.model.numbers import (
     Number,
     absolute,
+    as_number,
     decimal_places,
     format_number,
     parse_float,
     parse_number,
+    simplest,
 )
 
 Side = Number | float
@@ -74,6 +77,18 @@ def as_bound(value: Side) -> Side:
     if not -INFINITE_BOUND < value < INFINITE_BOUND:
         return math.inf if value > 0 else -math.inf
     return value
+
+
+def range_end(level: Number, width: Number) -> Number:
+    """A width such as 1000.3 − 1000.1 has lost digits, which only the sum shows to be noise.
+
+    >>> range_end(parse_float("1000.1"), parse_float(repr(1000.3 - 1000.1)))
+    Fraction(10003, 10)
+    """
+    end = simplest(level + width)
+    if literally.get() or not level or not is_long(width) or absolute(end) > INFINITE_BOUND:
+        return end
+    return end if is_long(short := as_number(float(end))) else short
 
 
 def is_decimal(number: Number) -> bool:

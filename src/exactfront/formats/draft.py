@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from exactfront.errors import InputError
-from exactfront.formats.decimals import Side, finite_sides
+from exactfront.formats.decimals import Side, finite_sides, range_end
 from exactfront.formats.logical import converse, unused_name
 from exactfront.formats.text import quoted
 from exactfront.limits import MAX_OBJECTIVES
@@ -220,7 +220,7 @@ def _as_range(row: Row, j: int, slack: Variable) -> Row:
     linear = dict(row.function.linear)
     factor, level = linear.pop(j), row.lower or 0
     ends = (slack.upper, slack.lower) if factor > 0 else (slack.lower, slack.upper)
-    lower, upper = (None if end is None else simplest(level - factor * end) for end in ends)
+    lower, upper = (None if end is None else range_end(level, -factor * end) for end in ends)
     return Row(replace(row.function, linear=linear), lower, upper, row.name)
 
 

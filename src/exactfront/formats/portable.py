@@ -12,6 +12,7 @@ from exactfront.formats.logical import plain_variable, unused_name
 from exactfront.formats.text import Warn, listed, quoted
 from exactfront.limits import INFINITE_BOUND
 from exactfront.model.logic import is_integer_valued
+from exactfront.model.noise import is_long
 from exactfront.model.numbers import Number, simplest
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.preference import Preference, completed
@@ -170,9 +171,10 @@ def _restated_rows(row: Row, ranges: bool = True) -> Iterator[Row]:
     if factor != 1:
         function = Polynomial.weighted_sum([factor], [function])
     lower, upper = (None if side is None else simplest(side * factor) for side in sides)
-    # A range is written by its width, which cannot be negative and must not read as infinite.
+    # A range is written by its width, which cannot be negative and must not read as infinite
+    # or as noisy.
     width = 0 if lower is None or upper is None else upper - lower
-    if width and not (ranges and 0 < width < INFINITE_BOUND):
+    if width and not (ranges and 0 < width < INFINITE_BOUND and not is_long(width)):
         yield Row(function, lower, None, row.name)
         yield Row(function, None, upper, row.name)
     elif lower is not None or upper is not None:

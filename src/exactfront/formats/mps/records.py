@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from exactfront.errors import InputError
 from exactfront.formats.conventions import able_to_exceed_one
-from exactfront.formats.decimals import Numbers, Side, as_bound, finite_sides
+from exactfront.formats.decimals import Numbers, Side, as_bound, finite_sides, range_end
 from exactfront.formats.draft import (
     Draft,
     Sum,
@@ -16,7 +16,7 @@ from exactfront.formats.draft import (
 )
 from exactfront.formats.mps.logic import LogicRecords
 from exactfront.formats.text import Warn, listed, placed, quoted
-from exactfront.model.numbers import Number, divide, simplest
+from exactfront.model.numbers import Number, divide
 from exactfront.model.problem import Problem, Row, Sense
 
 _SENSES: dict[str, Sense] = {
@@ -45,7 +45,7 @@ class _Row:
         if isinstance(level, float):
             other = other if isinstance(width, float) else level
         elif not isinstance(width, float):
-            other = simplest(level + (min if downward else max)(width, -width))
+            other = range_end(level, (min if downward else max)(width, -width))
         return finite_sides(other, level) if downward else finite_sides(level, other)
 
 
