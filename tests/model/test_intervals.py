@@ -4,6 +4,7 @@ import itertools
 import math
 
 import numpy as np
+import pytest
 from fuzzing.kinds import draw
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -20,6 +21,9 @@ def test_no_value_lies_outside_the_bounds(seed):
     for objective in problem.objectives:
         bounds = Extension(objective.function).over(lower.astype(float), upper.astype(float))
         undefined = np.broadcast_to(bounds.undefined, 8)
+        at_points = Extension(objective.function).over(points := lower.astype(float), points)
+        assert at_points.least[:2] == pytest.approx(bounds.least[:2], abs=1e-9)
+        assert at_points.most[:2] == pytest.approx(bounds.most[:2], abs=1e-9)
         for box in range(8):
             ranges = map(range, lower[:, box].tolist(), (upper[:, box] + 1).tolist())
             values = map(objective.function.evaluate, itertools.product(*ranges))

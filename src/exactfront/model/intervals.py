@@ -93,6 +93,8 @@ class _Leaf:
         self.operations = 10 + len(slopes) + 5 * sum(map(len, polynomial.products))
 
     def over(self, lower: Floats, upper: Floats) -> Intervals:
+        if lower is upper:
+            return self._at(lower)
         low, high, constant = lower[self._variables], upper[self._variables], self._constant
         least = constant + self._rising @ low + self._falling @ high
         most = constant + self._rising @ high + self._falling @ low
@@ -107,6 +109,21 @@ class _Leaf:
                 small, large = ends.min(axis=0), ends.max(axis=0)
             least, most = least + small, most + large
             below, above = below + np.abs(small), above + np.abs(large)
+        return self._rounded(least, most, below, above)
+
+    def _at(self, x: Floats) -> Intervals:
+        """Single points take a fraction of the work."""
+        own, slopes = x[self._variables], self._rising + self._falling
+        values = self._constant + slopes @ own
+        sizes = abs(self._constant) + np.abs(slopes) @ np.abs(own)
+        for coefficient, powers in self._products:
+            term = math.prod((x[j] for j, power in powers for _ in range(power)), start=coefficient)
+            values += term
+            sizes += np.abs(term)
+        return self._rounded(values, values, sizes, sizes)
+
+    def _rounded(self, least: Floats, most: Floats, below: Floats, above: Floats) -> Intervals:
+        """`below` and `above` add up the sizes of the terms of each bound."""
         # Integers within 2⁵³ add up without error, so that log x is known to have no value at 0.
         below[self._whole & (below < 2**53)] = above[self._whole & (above < 2**53)] = 0
         least, most = least - self._error * below, most + self._error * above

@@ -75,6 +75,13 @@ ALGORITHMS = [
         compiled=True,
         linear=True,
     ),
+    Algorithm(
+        "solve",
+        "enumeration",
+        "algorithms.integer.enumeration:Enumeration",
+        "front",
+        needs_solver=False,
+    ),
     Algorithm("solve", "epsilon", "algorithms.integer.epsilon.search:Epsilon", "front"),
     Algorithm("solve", "regions", "algorithms.integer.regions.search:Regions", "front"),
     Algorithm("solve", "fpa-star", "algorithms.integer.fpa_star:FpaStar", "front"),
@@ -99,13 +106,6 @@ ALGORITHMS = [
         "triangle-splitting",
         "algorithms.mixed.triangle_splitting:TriangleSplitting",
         "frontier",
-    ),
-    Algorithm(
-        "solve",
-        "enumeration",
-        "algorithms.integer.enumeration:Enumeration",
-        "front",
-        needs_solver=False,
     ),
     Algorithm("solve", "enclosure", "algorithms.enclosure.search:Enclosure", "approximation"),
     Algorithm(

@@ -23,6 +23,9 @@ from exactfront.model.scaling import ScaledModel
 from exactfront.solvers.rational.tree import TooHard
 from exactfront.solvers.subproblem import Requirement, Solution, Subproblem, model_requirements
 
+MOST_ASSIGNMENTS = 2**25
+"""Up to this many, enumeration never gives up."""
+
 _ENDLESS = 1e100
 """Stands for an absent bound, since infinities have no products."""
 _FEW_BOXES, _MANY_BOXES = 128, 4096
@@ -37,10 +40,21 @@ class _Test(NamedTuple):
     extension: Extension
 
 
+def domain(model: ScaledModel) -> tuple[list[int], list[int]] | None:
+    """Each variable's least value and how many it has, if all assignments can be tried."""
+    lowers, sizes = [], []
+    for lower, upper in zip(*implied_bounds(model), strict=True):
+        if lower is None or upper is None or max(-lower, upper) > TRUSTED_VALUE:
+            return None
+        lowers.append(int(lower))
+        sizes.append(max(int(upper - lower) + 1, 0))
+    return (lowers, sizes) if math.prod(map(float, sizes)) <= MOST_ASSIGNMENTS else None
+
+
 class Sieve:
     """The rows of a model and the domains of its objectives, held against boxes.
 
-    A batch of boxes has two layers, for the lower and for the upper bounds.
+    A batch of boxes has two layers, for the lower and for the upper bounds, or one for points.
     """
 
     def __init__(self, model: ScaledModel, spend: Callable[[float], None]) -> None:
@@ -71,7 +85,7 @@ class Sieve:
 
     def bounds(self, extension: Extension, boxes: Floats) -> Intervals:
         self._spend(extension.operations * (boxes.shape[2] + _FEW_BOXES) / _OPERATIONS_PER_WORK)
-        return extension.over(*boxes)
+        return extension.over(*boxes) if len(boxes) == 2 else extension.over(x := boxes[0], x)
 
     def solution(self, x: tuple[int, ...]) -> Solution | None:
         """The exact check."""
@@ -88,6 +102,7 @@ class IntervalTree:
         self.credit: float = 0
         """The work that may still be done."""
         self._sieve, self._deadline = Sieve(model, self._spend), deadline
+        self._small = domain(model) is not None
         ends = np.array(implied_bounds(model), float).reshape(2, -1, 1)
         root = np.where(np.isnan(ends), [[[-_ENDLESS]], [[_ENDLESS]]], ends)
         self._roots = [root] if (root[0] <= root[1]).all() else []
@@ -125,7 +140,7 @@ class IntervalTree:
 
     def _spend(self, work: float) -> None:
         self._deadline.check()
-        self.credit -= work
+        self.credit -= 0 if self._small else work
         if self.credit < 0:
             raise TooHard
 

@@ -37,6 +37,9 @@ def test_the_front_is_that_of_a_plain_grid(monkeypatch, pair, width):
     result = ef.solve(model)
     assert result.status == "complete"
     assert np.array(result.front.rows()) == pytest.approx(front, abs=1e-8)
+    if pair != ("log", "sine"):
+        stepwise = ef.solve(model, algorithm="epsilon")
+        assert (stepwise.status, len(stepwise.front)) == ("complete", len(front))
     assert ef.lexicographic(model).front.row(0) == pytest.approx(front[0], abs=1e-8)
     assert ef.verify(model, result, all_gaps=True)
 
@@ -55,6 +58,7 @@ def test_variables_without_bounds_are_settled_where_the_objective_rises():
 
 def test_a_model_beyond_enumeration_is_heuristic_and_says_why(monkeypatch):
     monkeypatch.setattr("exactfront.solvers.rational.budget._WORK_PER_SECOND", 1)
+    monkeypatch.setattr("exactfront.solvers.enumeration.MOST_ASSIGNMENTS", 10)
     model, _ = model_and_front("linear", "cubic", 2)
     result = ef.solve(model)
     assert result.status == "heuristic"

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from exactfront.model.bounds import implied_bounds
 from exactfront.model.intervals import Extension, Floats
 from exactfront.model.problem import Row
 from exactfront.model.scaling import ScaledModel
@@ -16,11 +15,10 @@ from exactfront.search.points import Array, Points, nondominated
 from exactfront.search.protocol import Box, Search, State
 from exactfront.search.subproblems import restored
 from exactfront.search.ties import tied
-from exactfront.solvers.enumeration import Sieve
+from exactfront.solvers.enumeration import MOST_ASSIGNMENTS, Sieve, domain
 from exactfront.solvers.oracle import Solution
 from exactfront.solvers.safety import require_safe_objectives, require_safe_solution
 
-MOST_ASSIGNMENTS = 2**25
 _BATCH = 2**15
 _TIE = 1e-12
 """Floating-point values that differ by less than this share are equal."""
@@ -31,16 +29,21 @@ class Enumeration(Search):
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         super().__init__(context, options, state)
-        self._lower, self._sizes = _domain(self.model)
-        self._total = math.prod(map(int, self._sizes))
+        self._lower, self._sizes = domain(self.model) or ([], [])
+        self._total = math.prod(self._sizes)
 
     @classmethod
     def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
         if reason := fits.integer_variables(model):
             return reason
-        if math.prod(map(float, _domain(model)[1])) > MOST_ASSIGNMENTS:
+        if domain(model) is None:
             return f"it takes up to {MOST_ASSIGNMENTS:,} assignments of the variables"
         return None
+
+    @classmethod
+    def automatic(cls, model: ScaledModel) -> dict[str, Any] | None:
+        """Other models have bounds that spare a search nearly all assignments."""
+        return {} if model.conditioning.beyond_quadratic else None
 
     def initial_state(self) -> State:
         """Of the first `tried` assignments, those in `kept` are nondominated."""
@@ -75,13 +78,13 @@ class Enumeration(Search):
     def _assignments(self, first: int, last: int) -> Floats:
         numbers, x = np.arange(first, last), np.empty((len(self._sizes), last - first))
         for j, (lower, size) in enumerate(zip(self._lower, self._sizes, strict=True)):
-            numbers, digits = np.divmod(numbers, int(size))
+            numbers, digits = np.divmod(numbers, size)
             x[j] = lower + digits
         return x
 
     def _merged(self, kept: list[Solution], x: Floats, sieve: Sieve) -> list[Solution]:
         """Floats only say which assignments are worth the exact check."""
-        x = sieve.passing(np.broadcast_to(x, (2, *x.shape)))[0]
+        x = sieve.passing(x[None])[0]
         hopes = np.column_stack([self._hopes(k, x) for k in range(len(self.model.objectives))])
         while len(hopes):
             best = nondominated(np.vstack([self._values(kept), hopes])) - len(kept)
@@ -111,13 +114,3 @@ class Enumeration(Search):
             if len(column) and not scale.gamma:
                 column[:] = tied(column, _TIE * np.abs(column))
         return [kept[at] for at in nondominated(values)]
-
-
-def _domain(model: ScaledModel) -> tuple[list[Any], list[float]]:
-    """Each variable's least value, and how many it has. Floats must tell them all apart."""
-    lower, upper = implied_bounds(model)
-    sizes = [
-        math.inf if a is None or b is None or max(-a, b) > 2**53 else int(max(b - a + 1, 0))
-        for a, b in zip(lower, upper, strict=True)
-    ]
-    return lower, [0] * len(sizes) if 0 in sizes else sizes
