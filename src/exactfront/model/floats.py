@@ -33,43 +33,47 @@ def meant(written: Decimal, *, cautious: bool = False) -> Fraction:
     >>> meant(Decimal("0.142857142857")), float(meant(Decimal(repr(2**0.5)))) == 2**0.5
     (Fraction(1, 7), True)
     """
-    exact, digits = Fraction(written), _digits(written)
-    if exact.denominator == 1 or not SHORT_DIGITS < digits <= MOST_DIGITS:
-        return exact
-    if not 1e-300 < abs(value := float(written)) < 1e300:
-        return exact
+    ratio, digits = written.as_integer_ratio(), _digits(written)
+    if ratio[1] == 1 or not SHORT_DIGITS < digits <= MOST_DIGITS:
+        return Fraction(*ratio)
+    if not 1e-300 < (size := abs(value := float(written))) < 1e300:
+        return Fraction(*ratio)
     # Printed with 17 digits, the float 0.1 reads 0.10000000000000001.
-    if digits > _FLOAT_DIGITS >= _digits(shortest := Decimal(repr(value))):
-        return meant(shortest, cautious=cautious)
-    size, accident = abs(value), _RARE_ACCIDENT if cautious else _ACCIDENT
+    if digits > _FLOAT_DIGITS and float(f"{value:.{_FLOAT_DIGITS}g}") == value:
+        return meant(Decimal(repr(value)), cautious=cautious)
+    accident, blur = _RARE_ACCIDENT if cautious else _ACCIDENT, _LAST_PLACE * size
     if digits < _FLOAT_DIGITS:
         reach = 0.5 * 10.0 ** (written.adjusted() + 1 - max(digits, _FILE_DIGITS))
-        rounded = _fraction(exact, reach, accident / 5, blur=reach)
-        return rounded or _fraction(exact, 4 * _LAST_PLACE * size, accident / 5) or exact
-    reach = min(_DISTANCE * size, max(_STRICTNESS, 4 * _LAST_PLACE * size))
-    short = Decimal(f"{value:.{SHORT_DIGITS - 1}e}").normalize()
+        rounded = _fraction(ratio, reach, accident / 5, max(reach, blur))
+        return rounded or _fraction(ratio, 4 * blur, accident / 5, blur) or Fraction(*ratio)
+    reach = min(_DISTANCE * size, max(_STRICTNESS, 4 * blur))
+    short = Decimal(f"{value:.{SHORT_DIGITS}g}")
     if (distance := float(abs(short - written))) <= reach:
-        spacing = 10.0 ** (short.adjusted() + 1 - _digits(short))
+        spacing = 10.0 ** (short.adjusted() + 1 - _digits(short.normalize()))
         if distance <= accident * spacing:
             return Fraction(short)
-    return _fraction(exact, reach, accident) or exact
+    return _fraction(ratio, reach, accident, blur) or Fraction(*ratio)
 
 
 def _digits(number: Decimal) -> int:
     return len(number.as_tuple().digits)
 
 
-def _fraction(number: Fraction, reach: float, accident: float, blur: float = 0) -> Fraction | None:
-    """Fractions with denominators up to q lie about 1/q² apart. `blur` is the rounding error."""
-    blur = max(blur, _LAST_PLACE * abs(float(number)))
-    if blur > accident:
-        return None
-    near = number.limit_denominator(int(math.sqrt(accident / blur)))
-    denominator = near.denominator
-    distance = abs(near.numerator * number.denominator - number.numerator * denominator) / (
-        denominator * number.denominator
-    )
+def _fraction(
+    ratio: tuple[int, int], reach: float, accident: float, blur: float
+) -> Fraction | None:
+    """Fractions with denominators up to q lie about 1/q² apart. `blur` is the rounding error.
+
+    So good a match is a convergent, which is found far sooner than by `limit_denominator`.
+    """
+    (above, below), largest = ratio, math.sqrt(accident / blur)
+    before, denominator, rest = 0, 1, above % below
+    while rest and (following := below // rest * denominator + before) <= largest:
+        before, denominator, below, rest = denominator, following, rest, below % rest
+    distance = rest / (denominator * ratio[1])
     if distance > reach or distance * denominator**2 > accident:
         return None
-    rest = denominator // math.gcd(denominator, 10 ** denominator.bit_length())
-    return near if 1 < rest <= _LARGEST_DENOMINATOR else None
+    odd = denominator // math.gcd(denominator, 10 ** denominator.bit_length())
+    if not 1 < odd <= _LARGEST_DENOMINATOR:
+        return None
+    return Fraction(round(Fraction(above * denominator, ratio[1])), denominator)

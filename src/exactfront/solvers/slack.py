@@ -7,6 +7,7 @@ leaves it anywhere above. Variables move one at a time, and never so that an obj
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -31,12 +32,14 @@ class _Inequality(NamedTuple):
 
 class Slack:
     def __init__(self, model: ScaledModel) -> None:
-        self._model, self._checker = model, Checker(model)
+        self._model = model
         frozen = {indicator.binary for indicator in model.indicators}
         frozen.update(*(f.variables() for f in model.objectives if isinstance(f, Nonlinear)))
         frozen.update(*(r.function.variables() for r in model.rows if r.function.products))
         self._followers, rows = _without_equations(model, frozen)
         self._directions, self._depths = _directions(model, self._followers, rows, frozen)
+        if not self._directions.any():
+            return
         rows = [row for row in rows if any(self._directions[j] for j in row.terms)]
         self._sides = np.array([row.side for row in rows], float)
         self._conditions = [(i, *row.condition) for i, row in enumerate(rows) if row.condition]
@@ -89,6 +92,10 @@ class Slack:
                 slack[rows] -= step * rates[own]
         return bool(len(free))
 
+    @cached_property
+    def _checker(self) -> Checker:
+        return Checker(self._model)
+
     def _checked(self, values: list[float], before: tuple[Value, ...]) -> tuple[Value, ...]:
         """The moves were made in floats."""
         model = self._model
@@ -103,20 +110,29 @@ class Slack:
 def _without_equations(
     model: ScaledModel, frozen: set[int]
 ) -> tuple[dict[int, Polynomial], list[_Inequality]]:
-    """A variable that stands in one equation and in no other row follows the others there."""
+    """A variable that stands in one equation and in no other row follows the others there.
+
+    Those of any other equation cannot move alone, and are added to `frozen`.
+    """
     conditional = [(i.row, (i.binary, i.active)) for i in model.indicators]
     linear = [*((row, None) for row in model.rows if not row.function.products), *conditional]
     uses = Counter(j for row, _ in linear for j in row.function.linear)
-    bent = {j for f in model.objectives if isinstance(f, Polynomial) for m in f.products for j in m}
-    # What one objective wants large and another small is a decision.
-    wishes = set(_wishes(model, {}))
-    unable = frozen | bent | {j for j, wish in wishes if (j, -wish) in wishes}
+    lone = {j for j, count in uses.items() if count == 1} - frozen
+    lone -= {
+        j for f in model.objectives if isinstance(f, Polynomial) for m in f.products for j in m
+    }
+    if lone:
+        # What one objective wants large and another small is a decision.
+        wishes = set(_wishes(model, {}))
+        lone -= {j for j, wish in wishes if (j, -wish) in wishes}
     followers, rows = {}, []
     for row, condition in linear:
         terms, lower, upper = row.function.linear, row.lower, row.upper
-        lone = (j for j in terms if uses[j] == 1 and j not in unable)
-        able = (j for j in lone if _can_follow(model, j, row.function))
-        if lower is not None and lower == upper and not condition and (j := next(able, -1)) >= 0:
+        if lower is not None and lower == upper and not condition:
+            able = (j for j in terms if j in lone and _can_follow(model, j, row.function))
+            if (j := next(able, None)) is None:
+                frozen.update(terms)
+                continue
             variable, level = model.variables[j], divide(lower, terms[j])
             terms = {i: divide(-a, terms[j]) for i, a in terms.items() if i != j}
             followers[j] = Polynomial(terms, constant=level)
@@ -141,6 +157,8 @@ def _directions(
     A variable without costs moves so as to make room for those that have a direction.
     """
     directions, depths = np.zeros((2, len(model.variables)), int)
+    if len(frozen) == len(model.variables):
+        return directions, depths
     wishes: dict[int, set[int]] = defaultdict(set)
     for j, wish in _wishes(model, followers):
         wishes[j].add(wish)
@@ -166,8 +184,10 @@ def _wishes(model: ScaledModel, followers: dict[int, Polynomial]) -> Iterator[tu
     for function in (f for f in model.objectives if isinstance(f, Polynomial)):
         through = {j: c for j, c in function.linear.items() if j in followers}
         parts = [function, *(followers[j] for j in through)]
-        for monomial, c in Polynomial.weighted_sum([1, *through.values()], parts).terms():
+        total = Polynomial.weighted_sum([1, *through.values()], parts) if through else function
+        yield from ((j, -1 if c > 0 else 1) for j, c in total.linear.items())
+        for monomial, c in total.products.items():
             lowers = [model.variables[j].lower for j in monomial]
-            monotone = len(monomial) == 1 or all(low is not None and low >= 0 for low in lowers)
+            monotone = all(low is not None and low >= 0 for low in lowers)
             for j in monomial:
                 yield from [(j, -1 if c > 0 else 1)] if monotone else [(j, -1), (j, 1)]
