@@ -190,6 +190,25 @@ def test_generate_is_seeded(run, tmp_path, family):
 def test_every_algorithm_is_listed(run):
     listing = run("algorithms")[1]
     assert all(f"{a.verb} --algorithm {a.name}\n" in listing for a in ALGORITHMS)
+    entries = [" ".join(entry.split()) for entry in listing.split("\n\n")[1:]]
+    assert len(entries) == len(ALGORITHMS)
+    assert all(entry.split()[3] == "Takes" and "`Program`" not in entry for entry in entries)
+    (entry,) = [entry for entry in entries if "--algorithm dynamic-programming" in entry]
+    assert "shortest paths" in entry and "--memory: " in entry and "[default: 2000]" in entry
+
+
+def test_own_algorithms_are_listed_with_their_docstrings_and_not_run(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (folder := tmp_path / "algorithms").mkdir()
+    code = 'raise SystemExit(9)\ndef search(model):\n    """Walks\n    along.\n\n    Details."""\n'
+    (folder / "walk.py").write_text(code)
+    (folder / "broken.py").write_text("def search(")
+    code, listing, _ = run("algorithms")
+    assert code == 0
+    assert listing.split("\n\n")[-2:] == [
+        "solve --algorithm broken\n    One of your own.",
+        "solve --algorithm walk\n    One of your own. Walks along.\n",
+    ]
 
 
 @pytest.mark.parametrize(

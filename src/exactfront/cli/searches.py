@@ -1,9 +1,12 @@
 """The commands that run an algorithm on a model."""
 
+import ast
+import contextlib
 import dataclasses
 import difflib
 import functools
 import sys
+import textwrap
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -131,18 +134,37 @@ def lexicographic(
 
 
 def algorithms() -> None:
-    """List the algorithms with their options."""
-    for algorithm in sorted(ALGORITHMS, key=lambda a: (a.verb != "solve", a.verb, a.name)):
-        search = algorithm.load()
-        print(f"{algorithm.verb} --algorithm {algorithm.name}")
-        print("    " + (search.__doc__ or "").partition("\n")[0])
-        for field in dataclasses.fields(search.Options):
-            default = "" if field.default is None else f" [default: {field.default}]"
-            print(f"    {_flag(field.name)}: {field.metadata['description']}{default}")
+    """List the algorithms: which models each takes, when to choose it, and its options."""
     from exactfront import own
 
+    print("The default, --algorithm auto, takes the fastest exact method that fits the model.")
+    for algorithm in sorted(ALGORITHMS, key=lambda a: (a.verb != "solve", a.verb, a.name)):
+        print(f"\n{algorithm.verb} --algorithm {algorithm.name}")
+        _print_indented(algorithm.purpose)
+        for field in dataclasses.fields(algorithm.load().Options):
+            default = "" if field.default is None else f" [default: {field.default}]"
+            _print_indented(f"{_flag(field.name)}: {field.metadata['description']}{default}", 8)
     for name in own.names("algorithms"):
-        print(f"solve --algorithm {name}\n    One of your own.")
+        print(f"\nsolve --algorithm {name}")
+        _print_indented(f"One of your own. {_own_docstring(name)}")
+
+
+def _print_indented(text: str, hanging: int = 4) -> None:
+    first, later = " " * 4, " " * hanging
+    print(textwrap.fill(text, initial_indent=first, subsequent_indent=later, width=88))
+
+
+def _own_docstring(name: str) -> str:
+    """Its first paragraph, read without running the file, which may be slow or half written."""
+    from exactfront import own
+
+    with contextlib.suppress(InputError, OSError, SyntaxError, ValueError):
+        if source := own.find("algorithms", name):
+            function = (source.entry_point or "").partition(":")[2] or "search"
+            for node in ast.parse(source.path.read_bytes()).body:
+                if isinstance(node, ast.FunctionDef) and node.name == function:
+                    return (ast.get_docstring(node) or "").partition("\n\n")[0]
+    return ""
 
 
 def _refuse_unknown_flags(verb: str, algorithm: str, options: dict[str, Any]) -> None:

@@ -19,6 +19,8 @@ class Algorithm:
     location: str
     """`module:class`, below the package."""
     gives: Literal["front", "frontier", "selection", "hull", "approximation"]
+    purpose: str = ""
+    """Which models it takes and when to choose it, as `exactfront algorithms` tells a user."""
     heuristic: bool = False
     """It may miss points, so `auto` never takes it."""
     compiled: bool = False
@@ -45,6 +47,8 @@ ALGORITHMS = [
         "quadratic-kernel",
         "kernels.quadratic.search:QuadraticKernel",
         "front",
+        purpose="Takes bounded integer variables, linear rows, and one linear and one convex "
+        "quadratic objective, as in a portfolio. It is by far the fastest for those.",
         compiled=True,
         needs_solver=False,
     ),
@@ -53,6 +57,8 @@ ALGORITHMS = [
         "knapsack-kernel",
         "kernels.knapsack.search:KnapsackKernel",
         "front",
+        purpose="Takes binary variables, two linear objectives and up to two rows. It is by far "
+        "the fastest for such knapsacks.",
         compiled=True,
         linear=True,
     ),
@@ -61,17 +67,38 @@ ALGORITHMS = [
         "dynamic-programming",
         "kernels.labels.search:DynamicProgramming",
         "front",
+        purpose="Takes linear integer models in which few rows are in play at a time. Choose it "
+        "for knapsacks with three or more objectives, shortest paths and facility "
+        "location, unless you will stop the run early.",
         compiled=True,
         linear=True,
         needs_solver=False,
     ),
-    Algorithm("solve", "slices", "algorithms.mixed.slices:Slices", "frontier"),
-    Algorithm("solve", "cores", "kernels.cores.search:Cores", "front", compiled=True, linear=True),
+    Algorithm(
+        "solve",
+        "slices",
+        "algorithms.mixed.slices:Slices",
+        "frontier",
+        purpose="Takes linear models with two objectives and continuous variables, and gives a "
+        "frontier of segments. It is the fastest for those.",
+    ),
+    Algorithm(
+        "solve",
+        "cores",
+        "kernels.cores.search:Cores",
+        "front",
+        purpose="Takes linear models in bounded integers. Choose it for thousands of variables "
+        "and far fewer rows, as in a large assignment.",
+        compiled=True,
+        linear=True,
+    ),
     Algorithm(
         "solve",
         "branch-and-bound",
         "kernels.tree.search:BranchAndBound",
         "front",
+        purpose="Takes linear models in bounded integers, with two or more objectives. Choose it "
+        "for up to about a thousand rows, where no special kernel fits.",
         compiled=True,
         linear=True,
     ),
@@ -80,18 +107,58 @@ ALGORITHMS = [
         "enumeration",
         "algorithms.integer.enumeration:Enumeration",
         "front",
+        purpose="Takes integer models with up to 33 million assignments, whatever their "
+        "objectives. Choose it for cubics, log, sin and the like, on which no solver is "
+        "trusted.",
         needs_solver=False,
     ),
-    Algorithm("solve", "epsilon", "algorithms.integer.epsilon.search:Epsilon", "front"),
-    Algorithm("solve", "regions", "algorithms.integer.regions.search:Regions", "front"),
-    Algorithm("solve", "fpa-star", "algorithms.integer.fpa_star:FpaStar", "front"),
-    Algorithm("solve", "balanced-box", "algorithms.integer.balanced_box:BalancedBox", "front"),
-    Algorithm("solve", "fpa", "algorithms.integer.fpa.search:Fpa", "front"),
+    Algorithm(
+        "solve",
+        "epsilon",
+        "algorithms.integer.epsilon.search:Epsilon",
+        "front",
+        purpose="Takes two objectives, linear or not, of which one moves in steps. With --tuned "
+        "true, it is the best choice for two objectives where no kernel fits.",
+    ),
+    Algorithm(
+        "solve",
+        "regions",
+        "algorithms.integer.regions.search:Regions",
+        "front",
+        purpose="Takes any number of objectives that move in steps, as polynomials of integer "
+        "variables do. Choose it for three or more where no kernel fits.",
+    ),
+    Algorithm(
+        "solve",
+        "fpa-star",
+        "algorithms.integer.fpa_star:FpaStar",
+        "front",
+        purpose="Takes two objectives that move in steps. Choose it to compare with FPA*, which "
+        "needs one solve for each point.",
+    ),
+    Algorithm(
+        "solve",
+        "balanced-box",
+        "algorithms.integer.balanced_box:BalancedBox",
+        "front",
+        purpose="Takes two objectives that move in steps. Choose it to compare with the balanced "
+        "box method, which needs about three solves for each point.",
+    ),
+    Algorithm(
+        "solve",
+        "fpa",
+        "algorithms.integer.fpa.search:Fpa",
+        "front",
+        purpose="Takes two objectives that move in steps. Choose it to compare with the Frontier "
+        "Partitioner Algorithm, which needs two or three solves for each point.",
+    ),
     Algorithm(
         "solve",
         "fpa-gradient",
         "algorithms.integer.fpa.gradient:FpaGradient",
         "front",
+        purpose="Takes two convex objectives that move in steps. It is a heuristic that may miss "
+        "points, for when the nonlinear cuts of fpa are too hard for the solver.",
         heuristic=True,
     ),
     Algorithm(
@@ -99,6 +166,8 @@ ALGORITHMS = [
         "fpa-norm-box",
         "algorithms.integer.fpa.norm_box:FpaNormBox",
         "front",
+        purpose="Takes two linear or strictly convex quadratic objectives that move in steps. It "
+        "is a heuristic that often misses most points, so choose it only for comparisons.",
         heuristic=True,
     ),
     Algorithm(
@@ -106,23 +175,67 @@ ALGORITHMS = [
         "triangle-splitting",
         "algorithms.mixed.triangle_splitting:TriangleSplitting",
         "frontier",
+        purpose="Takes linear models with two objectives and continuous variables. Choose it to "
+        "compare with the method of Boland and others; slices is faster.",
     ),
-    Algorithm("solve", "enclosure", "algorithms.enclosure.search:Enclosure", "approximation"),
+    Algorithm(
+        "solve",
+        "enclosure",
+        "algorithms.enclosure.search:Enclosure",
+        "approximation",
+        purpose="Takes any model that the solver takes, and gives a few points with a proven "
+        "tolerance. Choose it where the whole front is too large or cannot be listed.",
+    ),
     Algorithm(
         "select",
         "front-first",
         "algorithms.integer.front_first:FrontFirst",
         "selection",
+        purpose="Takes linear models in bounded integers, with two objectives and the function. "
+        "It is usually the fastest for those, but has no bound before its end.",
         compiled=True,
         linear=True,
     ),
-    Algorithm("select", "slices", "algorithms.mixed.slices_select:SlicesSelect", "selection"),
     Algorithm(
-        "select", "triangle-bounds", "algorithms.mixed.triangle_bounds:TriangleBounds", "selection"
+        "select",
+        "slices",
+        "algorithms.mixed.slices_select:SlicesSelect",
+        "selection",
+        purpose="Takes linear models with two objectives and the function. Choose it for "
+        "continuous variables, or to stop at a gap.",
     ),
-    Algorithm("hull", "inner", "algorithms.hull.inner:Inner", "hull"),
-    Algorithm("hull", "outer-sep", "algorithms.hull.outer_sep:OuterSep", "hull"),
-    Algorithm("hull", "outer-tsep", "algorithms.hull.outer_tsep:OuterTsep", "hull"),
+    Algorithm(
+        "select",
+        "triangle-bounds",
+        "algorithms.mixed.triangle_bounds:TriangleBounds",
+        "selection",
+        purpose="Takes linear models with two objectives and the function. Choose it to compare "
+        "with the method of Sierra-Altamiranda and Charkhgard; slices is faster.",
+    ),
+    Algorithm(
+        "hull",
+        "inner",
+        "algorithms.hull.inner:Inner",
+        "hull",
+        purpose="Takes any number of linear or quadratic objectives, and variables of any kind. "
+        "It is the usual choice, and the fastest.",
+    ),
+    Algorithm(
+        "hull",
+        "outer-sep",
+        "algorithms.hull.outer_sep:OuterSep",
+        "hull",
+        purpose="Takes the same models as inner, and gives the same hull. Choose it to compare "
+        "with the outer approximation of Bökler and others, with their oracle Sep.",
+    ),
+    Algorithm(
+        "hull",
+        "outer-tsep",
+        "algorithms.hull.outer_tsep:OuterTsep",
+        "hull",
+        purpose="Takes the same models as inner, and gives the same hull. Choose it to compare "
+        "with the outer approximation of Bökler and others, with their oracle TSep.",
+    ),
 ]
 
 
