@@ -64,6 +64,8 @@ class RationalTree:
         self._curved: list[Requirement] = []
         self._conditional: list[tuple[int, Requirement]] = []
         self._limit_rows: dict[int, int] = {}
+        self._extensions: dict[int, Extension] = {}
+        """By the identity of a function, which its extension keeps alive."""
         for requirement in model_requirements(model):
             self._add(requirement)
 
@@ -242,7 +244,9 @@ class RationalTree:
 
     def _interval(self, function: Function, tableau: Tableau) -> tuple[Value, Value]:
         if isinstance(function, Nonlinear):
-            extension, size = Extension(function), len(self._model.variables)
+            if id(function) not in self._extensions:
+                self._extensions[id(function)] = Extension(function)
+            extension, size = self._extensions[id(function)], len(self._model.variables)
             self._spend(50 * extension.operations)
             box = np.array([tableau.lower[:size], tableau.upper[:size]], float)[..., None]
             values = extension.over(*box)
