@@ -52,7 +52,12 @@ class Plane:
         """Whether an end there may have this flag."""
         near = [flag for end, flag in self.ends if _distance(end, point) <= 1]
         if closed:
-            return any(near) if near else self.on_frontier(point)
+            # A segment may stop just short of an open end, where it is not dominated yet.
+            tied = any(
+                flag and end[0] <= point[0] + 1 / 3 and end[1] <= point[1] + 1 / 3
+                for end, flag in self.ends
+            )
+            return any(near) or (self.on_frontier(point) and not (near and tied))
         # Values within the resolution count as tied, so an end that is nearly dominated is open.
         rivals = {end for end, _ in self.ends if end[0] <= point[0] + 2 and end[1] <= point[1] + 2}
         return not all(near) or len(rivals) > bool(near)

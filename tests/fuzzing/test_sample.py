@@ -33,6 +33,7 @@ def test_a_few_models_of_each_kind_get_their_right_answers(kind):
         pytest.param("mixed-sizes", 5105944, "regions", id="presolve makes long exact numbers"),
         pytest.param("mixture", 5105777, "regions", id="a row is read as its short decimals"),
         pytest.param("nonlinear", 20197, "enclosure", id="the rows leave no box for a power"),
+        pytest.param("mixed-sizes", 9002336, "triangle-splitting", id="it ends before an open end"),
     ],
 )
 def test_rare_models(kind, seed, algorithm):
@@ -43,6 +44,11 @@ def test_rare_models(kind, seed, algorithm):
 def test_verify_takes_long_numbers_that_are_listed_as_floats(kind, seed):
     case = Case(draw(kind, seed), seed, verify=True)
     assert case.run(Method("solve", "enclosure", "highs")).verdict == "right"
+
+
+@pytest.mark.parametrize("algorithm", ["inner", "outer-sep"])
+def test_a_rounded_relaxation_is_not_taken_for_the_optimum_of_float_costs(algorithm):
+    assert run_case("divided", 9001163, "hull", algorithm).verdict == "right"
 
 
 def test_the_resolution_of_a_hull_counts_the_size_of_an_unbounded_variable():

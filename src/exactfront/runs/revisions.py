@@ -12,9 +12,14 @@ def revisions(verb: str, model: ScaledModel) -> list[str]:
         "enumerated": model.conditioning.beyond_quadratic,
         "infinite sides": without_infinities(stated) is not stated,
         "levels with room": verb == "lexicographic" and not model.pure_integer,
+        "float costs": verb == "hull" and model.pure_integer and not _has_steps(model),
         "rows by themselves": (model.denoised or model.degree > 1) and _has_long_row(model),
     }
     return [name for name, applies in found.items() if applies]
+
+
+def _has_steps(model: ScaledModel) -> bool:
+    return all(scale.gamma and not scale.rounding for scale in model.scales)
 
 
 def _has_long_row(model: ScaledModel) -> bool:

@@ -102,7 +102,7 @@ def test_no_multipliers_certify_a_wrong_solution(seed):
     feasible, certifier = set(feasible_solutions(problem)), Certifier(model)
     for x in itertools.product(*(range(v.lower - 1, v.upper + 1) for v in problem.variables)):
         duals = rng.choice([0, 0, 1, -1, 0.5, 1e30], len(model.rows))
-        if certifier.proves(costs, np.array(x, float), duals):
+        if certifier.proves(costs, np.array(x, float), duals, whole=True):
             assert x in feasible
             assert costs @ x == min(costs @ other for other in feasible)
 

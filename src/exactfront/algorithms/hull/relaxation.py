@@ -14,6 +14,8 @@ from exactfront.search.points import Array
 
 _SAFE = 2.0**61
 _DUAL_BITS = 20
+_FLOAT_GAP = 1e-9
+"""For costs without a step, as a share of their value or of the largest of them."""
 
 
 def relaxed(model: ScaledModel) -> ScaledModel:
@@ -48,22 +50,30 @@ class Certifier:
         self._lower = _floats([*(row.lower for row in model.rows), *lower], -math.inf)
         self._upper = _floats([*(row.upper for row in model.rows), *upper], math.inf)
 
-    def proves(self, costs: Array, x: Array, duals: Array) -> bool:
-        """`costs` and `x` are integers, held exactly in floats."""
+    def proves(self, costs: Array, x: Array, duals: Array, *, whole: bool) -> bool:
+        """`x` holds integers, exactly in floats, and so do the costs if they are `whole`."""
         if (self._sizes @ np.abs(x)).max(initial=np.abs(x).max()) >= 2.0**52:
             return False
         levels = np.concatenate([self._matrix @ x.astype(np.int64), x])
         above, below = levels - self._lower, self._upper - levels
+        if min(above.min(), below.min()) < 0:
+            return False
+        if not whole:
+            gap = _gap(np.concatenate([duals, costs - self._transposed @ duals]), above, below)
+            return gap <= _FLOAT_GAP * max(abs(float(costs @ x)), float(np.abs(costs).max()))
         largest = (self._transposed_sizes @ np.abs(duals) + np.abs(costs)).max() + 1
         grid = min(2**_DUAL_BITS, int(_SAFE / (largest + self._sizes.sum())))
-        if min(above.min(), below.min()) < 0 or not grid:
+        if not grid:
             return False
         multipliers = np.rint(duals * grid).astype(np.int64)
         reduced = costs.astype(np.int64) * grid - self._transposed @ multipliers
-        weights = np.concatenate([multipliers, reduced])
-        rising, falling = weights > 0, weights < 0
         # No term is negative, so floats cannot cancel, and half a step is ample room for them.
-        return bool(weights[rising] @ above[rising] - weights[falling] @ below[falling] < grid / 2)
+        return _gap(np.concatenate([multipliers, reduced]), above, below) < grid / 2
+
+
+def _gap(weights: Array, above: Array, below: Array) -> float:
+    rising, falling = weights > 0, weights < 0
+    return float(weights[rising] @ above[rising] - weights[falling] @ below[falling])
 
 
 def _floats(sides: Sequence[Number | None], absent: float) -> Array:

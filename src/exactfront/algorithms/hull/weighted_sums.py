@@ -115,7 +115,8 @@ class WeightedSums:
             return None
         x = np.where(self._integer, np.rint(optimum.x), optimum.x)
         if self._model.pure_integer:
-            proven = self._certifier.proves(costs, x, place.program.row_duals() * divisor)
+            duals = place.program.row_duals() * divisor
+            proven = self._certifier.proves(costs, x, duals, whole=integer_valued)
             return x.astype(np.int64) if proven else None
         # Continuous variables allow no exact check, so an integer-valued sum needs the solver.
         if np.abs(x - optimum.x).max() > _INTEGRALITY or (integer_valued and costs.any()):
