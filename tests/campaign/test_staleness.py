@@ -59,6 +59,23 @@ def test_an_edit_makes_only_its_own_steps_stale(planned, monkeypatch, edited, st
     assert {step for step in before if before[step] != after[step]} == stale
 
 
+@pytest.mark.parametrize("name", ["cores", "branch-and-bound", "dynamic-programming", "enclosure"])
+@pytest.mark.parametrize("edited", ["algorithms/integer/regions/search.py", "solvers/scip.py"])
+def test_an_edit_of_a_fallback_makes_a_run_stale(planned, monkeypatch, name, edited):
+    def version():
+        (run,) = (plan := planned(f"{ONE}algorithms: {name}")).runs
+        return plan.finish(*run).code.digest
+
+    before, inspect = version(), fingerprint._inspect
+
+    def changed(path):
+        digest, imports = inspect(path)
+        return "edited" if path.match(f"exactfront/{edited}") else digest, imports
+
+    monkeypatch.setattr(fingerprint, "_inspect", changed)
+    assert version() != before
+
+
 @pytest.mark.parametrize(
     "content",
     [

@@ -12,7 +12,7 @@ from exactfront.runs.settings import Settings
 from exactfront.search.choice import Choice
 from exactfront.search.options import stopping_option_names
 from exactfront.search.own import own_version
-from exactfront.search.registry import Algorithm
+from exactfront.search.registry import Algorithm, with_fallbacks
 from exactfront.solvers import SOLVERS
 
 
@@ -22,13 +22,12 @@ def algorithm_version(algorithm: Algorithm, solver: str) -> str:
     It makes the runs of a campaign stale, and has no bearing on checkpoints.
     """
     code = code_digest(algorithm_modules(algorithm, solver))[:16]
-    if not algorithm.needs_solver:
-        return code
     return "-".join([code, str(package_version(SOLVERS[solver].package)), *own_version(algorithm)])
 
 
 def algorithm_modules(algorithm: Algorithm, solver: str) -> list[str]:
-    return [algorithm.module, *[f"exactfront.solvers.{solver}"] * algorithm.needs_solver]
+    """With those that it loads by name. Even a kernel may come to ask the solver."""
+    return [*(each.module for each in with_fallbacks(algorithm)), f"exactfront.solvers.{solver}"]
 
 
 def options_as_json(options: Any) -> dict[str, Any]:

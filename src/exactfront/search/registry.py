@@ -29,6 +29,8 @@ class Algorithm:
     """It is a kernel for linear models, so only those need to hear why it did not fit."""
     needs_solver: bool = True
     """False if it asks a solver only as a last resort."""
+    fallbacks: tuple[str, ...] = ()
+    """The methods of `solve` that it loads by name; `auto` stands for all that list a front."""
 
     @property
     def module(self) -> str:
@@ -67,6 +69,7 @@ ALGORITHMS = [
         "dynamic-programming",
         "kernels.labels.search:DynamicProgramming",
         "front",
+        fallbacks=("regions",),
         purpose="Takes linear integer models in which few rows are in play at a time. Choose it "
         "for knapsacks with three or more objectives, shortest paths and facility "
         "location, unless you will stop the run early.",
@@ -87,6 +90,7 @@ ALGORITHMS = [
         "cores",
         "kernels.cores.search:Cores",
         "front",
+        fallbacks=("branch-and-bound", "epsilon", "regions"),
         purpose="Takes linear models in bounded integers. Choose it for thousands of variables "
         "and far fewer rows, as in a large assignment.",
         compiled=True,
@@ -97,6 +101,7 @@ ALGORITHMS = [
         "branch-and-bound",
         "kernels.tree.search:BranchAndBound",
         "front",
+        fallbacks=("regions",),
         purpose="Takes linear models in bounded integers, with two or more objectives. Choose it "
         "for up to about a thousand rows, where no special kernel fits.",
         compiled=True,
@@ -183,6 +188,7 @@ ALGORITHMS = [
         "enclosure",
         "algorithms.enclosure.search:Enclosure",
         "approximation",
+        fallbacks=(AUTO,),
         purpose="Takes any model that the solver takes, and gives a few points with a proven "
         "tolerance. Choose it where the whole front is too large or cannot be listed.",
     ),
@@ -191,6 +197,7 @@ ALGORITHMS = [
         "front-first",
         "algorithms.integer.front_first:FrontFirst",
         "selection",
+        fallbacks=(AUTO,),
         purpose="Takes linear models in bounded integers, with two objectives and the function. "
         "It is usually the fastest for those, but has no bound before its end.",
         compiled=True,
@@ -247,6 +254,16 @@ _LEXICOGRAPHIC = Algorithm(
 
 def algorithms_for(verb: str) -> dict[str, Algorithm]:
     return {each.name: each for each in (*ALGORITHMS, _LEXICOGRAPHIC) if each.verb == verb}
+
+
+def with_fallbacks(algorithm: Algorithm) -> list[Algorithm]:
+    """It, and every method that it may come to run."""
+    fronts = [each for each in ALGORITHMS if each.gives == "front" and not each.heuristic]
+    found = [algorithm]
+    for known in found:
+        named = [each for each in fronts if {each.name, AUTO} & set(known.fallbacks)]
+        found += [each for each in named if each not in found]
+    return found
 
 
 def kernel_named(name: str) -> Algorithm:
