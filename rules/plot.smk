@@ -17,7 +17,9 @@ rule plot:
 
 
 rule page:
+    """It links only the figures that could be drawn."""
     input:
+        rules.plot.output,
         rules.aggregate.output,
         manifest=MANIFEST,
     output:

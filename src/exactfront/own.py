@@ -73,7 +73,7 @@ class Own:
             frames = traceback.extract_tb(error.__traceback__)
             own = [f for f in frames if Path(f.filename).parent == self.path.parent]
             place = f"{_shortened(Path(own[-1].filename))}: line {own[-1].lineno}" if own else None
-            raise InputError(f"{place or self.shown}: {type(error).__name__}: {error}") from None
+            raise InputError(f"{place or self.shown}: {type(error).__name__}: {error}") from error
 
 
 def find(kind: Kind, name: str) -> Own | None:
