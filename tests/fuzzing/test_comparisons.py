@@ -90,12 +90,13 @@ def test_an_efficient_selection_that_is_not_the_best_is_noticed(tmp_path):
         compare(truth, "select", given._replace(record=record, solutions=[[1, 0, 0, 0, 0, 0]]))
 
 
-def test_only_a_stated_resolution_lets_a_row_be_off_in_its_last_digit(tmp_path):
-    # The side of r1 is the float sum of three coefficients, whose exact sum is 10⁻¹⁶ less.
+def test_no_resolution_lets_a_row_be_off_in_its_last_digit(tmp_path):
+    # The side of r1 is 10⁻¹⁶ more than the sum of three coefficients.
     truth, given = true_answer(draw("mixture", 553), "solve", tmp_path)
-    assert [1, 0, 1, 1] in [list(x[:4]) for x in given.solutions]
-    with pytest.raises(Wrong):
-        compare(truth, "solve", given._replace(record={**given.record, "resolution": []}))
+    assert any(given.record["resolution"])
+    solutions = [[1, 0, 1, 1, *x[4:]] for x in given.solutions]
+    with pytest.raises(Wrong, match="breaks r1"):
+        compare(truth, "solve", given._replace(solutions=solutions))
 
 
 def test_the_command_prints_a_table_by_kind(capsys):

@@ -86,7 +86,8 @@ def range_end(level: Number, width: Number) -> Number:
     Fraction(10003, 10)
     """
     end = simplest(level + width)
-    if literally.get() or not level or not is_long(width) or absolute(end) > INFINITE_BOUND:
+    like_a_float = is_long(width) and abs(width.numerator) < 10**MOST_DIGITS
+    if literally.get() or not level or not like_a_float or absolute(end) > INFINITE_BOUND:
         return end
     return end if is_long(short := as_number(float(end))) else short
 

@@ -6,13 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from exactfront.errors import InputError
-from exactfront.formats.decimals import is_decimal, is_spellable, spell
+from exactfront.formats.decimals import is_decimal, is_spellable, range_end, spell
 from exactfront.formats.draft import CONSTANT_NAME, RANGE_PREFIXES
 from exactfront.formats.logical import plain_variable, unused_name
 from exactfront.formats.text import Warn, listed, quoted
 from exactfront.limits import INFINITE_BOUND
 from exactfront.model.logic import is_integer_valued
-from exactfront.model.noise import is_long
 from exactfront.model.numbers import Number, simplest
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.preference import Preference, completed
@@ -174,7 +173,8 @@ def _restated_rows(row: Row, ranges: bool = True) -> Iterator[Row]:
     # A range is written by its width, which cannot be negative and must not read as infinite
     # or as noisy.
     width = 0 if lower is None or upper is None else upper - lower
-    if width and not (ranges and 0 < width < INFINITE_BOUND and not is_long(width)):
+    exact = range_end(lower or 0, width) == upper and range_end(upper or 0, -width) == lower
+    if width and not (ranges and 0 < width < INFINITE_BOUND and exact):
         yield Row(function, lower, None, row.name)
         yield Row(function, None, upper, row.name)
     elif lower is not None or upper is not None:
