@@ -272,8 +272,11 @@ def divided(s, magnitude):
 
 
 def _long_root(cost):
-    """Another long number in the model, which lies next to no short one."""
-    return printed(math.copysign(math.sqrt(abs(cost) + 0.5), cost))
+    """Another long number in the model, which lies next to no short one.
+
+    It has 16 digits, since Gurobi's files keep no more.
+    """
+    return printed(f"{math.copysign(math.sqrt(abs(cost) + 0.5), cost):.15e}")
 
 
 def huge_sides(s, magnitude):
