@@ -51,6 +51,11 @@ def test_a_rounded_relaxation_is_not_taken_for_the_optimum_of_float_costs(algori
     assert run_case("divided", 9001163, "hull", algorithm).verdict == "right"
 
 
+@pytest.mark.parametrize("algorithm", ["inner", "outer-tsep"])
+def test_presolve_does_not_widen_the_tolerance_of_a_hull(algorithm):
+    assert run_case("mixed-sizes", 9105356, "hull", algorithm).verdict == "right"
+
+
 def test_the_resolution_of_a_hull_counts_the_size_of_an_unbounded_variable():
     assert run_case("mixture", 2002231, "hull", "inner").verdict == "right"
 

@@ -11,7 +11,7 @@ from typing import cast
 from exactfront import limits
 from exactfront.model import resolution
 from exactfront.model.bounds import implied_bounds
-from exactfront.model.conditioning import Conditioning, assess
+from exactfront.model.conditioning import WIDE_SPREAD, Conditioning, assess
 from exactfront.model.definiteness import is_sum_of_squares
 from exactfront.model.infinities import without_infinities
 from exactfront.model.logic import lowered
@@ -134,6 +134,23 @@ class ScaledModel:
                     scale, unit=scale.unit * size, why_no_gamma=COMPUTED, rounding=None
                 )
         return replace(self, objectives=objectives, scales=scales)
+
+    def in_stated_units(self) -> "ScaledModel":
+        """For tolerances in scaled units. It is the same object unless presolve has inflated one.
+
+        An equation with a coefficient of 10⁷ passes that on to an objective whose values are small.
+        """
+        objectives, scales = list(self.objectives), list(self.scales)
+        for k, (stated, scale) in enumerate(zip(self.stated.objectives, scales, strict=True)):
+            if isinstance(stated.function, Polynomial) and not scale.gamma:
+                unit = cast(Number, magnitude(*stated.function.coefficients()))
+                if scale.unit > WIDE_SPREAD * unit > 0:
+                    objectives[k] = cast(Polynomial, objectives[k]).divided_by(
+                        divide(unit, scale.unit)
+                    )
+                    scales[k] = replace(scale, unit=unit)
+        same = scales == list(self.scales)
+        return self if same else replace(self, objectives=objectives, scales=scales)
 
     def evaluate(self, x: Sequence[Value]) -> tuple[Value, ...]:
         return tuple(objective.evaluate(x) for objective in self.objectives)

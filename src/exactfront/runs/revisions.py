@@ -13,6 +13,7 @@ def revisions(verb: str, model: ScaledModel) -> list[str]:
         "infinite sides": without_infinities(stated) is not stated,
         "levels with room": verb == "lexicographic" and not model.pure_integer,
         "float costs": verb == "hull" and model.pure_integer and not _has_steps(model),
+        "stated units": verb == "hull" and model.in_stated_units() is not model,
         "rows by themselves": (model.denoised or model.degree > 1) and _has_long_row(model),
     }
     return [name for name, applies in found.items() if applies]

@@ -19,5 +19,6 @@ class Hull:
     finished: bool
     tolerance: float | None
     """None if all is exact."""
-    relaxation: ScaledModel | None
-    """The model that was solved, if that is not the user's."""
+    model: ScaledModel
+    """In whose units it is, and whose variables it has."""
+    relaxed: bool

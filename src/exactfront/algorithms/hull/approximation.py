@@ -61,6 +61,8 @@ class Approximation(TaskSearch):
         super().__init__(context, options, state)
         if options.relax:
             self.model = relaxed(self.model)
+        if self.state.get("stated_units"):
+            self.model = self.model.in_stated_units()
         self.objectives = len(self.model.objectives)
         self.points = Vectors(self.objectives + 1, self.state["points"])
         self.facets = Vectors(self.objectives + 1, self.state["facets"])
@@ -94,6 +96,7 @@ class Approximation(TaskSearch):
             "tasks": [],
             "finished": False,
             "rounds": 0,
+            "stated_units": True,
             "weighted_sums": dict.fromkeys(ROUTES, 0),
         }
 
@@ -155,7 +158,8 @@ class Approximation(TaskSearch):
             facets,
             finished,
             None if self._whole else self._share,
-            self.model if self.options.relax else None,
+            self.model,
+            self.options.relax,
         )
 
     def details(self) -> dict[str, Any]:

@@ -19,8 +19,8 @@ from exactfront.results.writers.solutions import solutions_parquet
 _SIGNIFICANT = 10**12
 
 
-def render(hull: Hull, model: ScaledModel) -> Rendered:
-    model = hull.relaxation or model
+def render(hull: Hull, _: ScaledModel) -> Rendered:
+    model = hull.model
     scales, names = model.scales, [scale.name for scale in model.scales]
     scaled = [coordinates(vertex) for vertex in hull.vertices]
     vertices = [_in_model_units(point, scales) for point in scaled]
@@ -54,7 +54,7 @@ def _facts(hull: Hull, scales: Sequence[Scale], points: list[list[Number]]) -> d
         "facets": len(hull.facets),
         "ideal": tables.json_point(scales, list(map(min, columns))) if columns else None,
         "nadir": tables.json_point(scales, list(map(max, columns))) if has_nadir else None,
-        "relaxed": hull.relaxation is not None,
+        "relaxed": hull.relaxed,
         "tolerance": hull.tolerance,
         "floating_point": [scale.name for scale in scales if not scale.gamma],
     }
