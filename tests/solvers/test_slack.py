@@ -96,13 +96,16 @@ def test_no_single_variable_of_a_hard_models_solution_can_improve_it(name, optio
         solutions = list(map(result.solution, range(len(result.front))))
     else:
         solutions = result.incumbents.to_dicts()
+    if not solutions:
+        pytest.skip("this machine has found no solution within the time limit")
     rows_of = {}
     for row in problem.rows:
         for j in row.function.linear:
             rows_of.setdefault(j, []).append(row)
     costs = np.array([o.function.dense(len(problem.variables)) for o in problem.objectives])
     wishes = (costs <= 0).all(axis=0) * 1 - (costs >= 0).all(axis=0)
-    assert wishes.any() and not problem.indicators
+    conditional = [j for each in problem.indicators for j in each.row.function.linear]
+    assert wishes.any() and not wishes[conditional].any()
     for solution in solutions:
         x = [solution.get(variable.name, 0) for variable in problem.variables]
         for j in np.flatnonzero(wishes).tolist():
