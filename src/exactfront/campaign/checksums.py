@@ -4,7 +4,6 @@ import contextlib
 import hashlib
 import os
 import time
-import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
@@ -12,6 +11,7 @@ from typing import BinaryIO
 from exactfront.campaign.names import digest
 from exactfront.errors import InputError
 from exactfront.files import write_atomically
+from exactfront.results.folder import checksum_of
 
 _MEMORY = Path(".snakemake/checksums")
 _LARGE_BYTES = 2**18
@@ -73,7 +73,4 @@ def _sha256(file: BinaryIO) -> str:
 
 
 def _crc32(file: BinaryIO) -> str:
-    checksum = 0
-    while block := file.read(2**16):
-        checksum = zlib.crc32(block, checksum)
-    return str(checksum)
+    return str(checksum_of(file))

@@ -9,7 +9,7 @@ import warnings
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from exactfront.errors import InputError, InputWarning
 from exactfront.files import reporting_write_errors, staged
@@ -67,15 +67,20 @@ def intact_record(folder: Path, statuses: Collection[str] = FINISHED) -> Record 
     return None
 
 
+def checksum_of(file: BinaryIO) -> int:
+    """As `files` in a record gives it."""
+    checksum = 0
+    while block := file.read(2**16):
+        checksum = zlib.crc32(block, checksum)
+    return checksum
+
+
 def is_untouched(folder: Path, record: Record, name: str) -> bool:
     """Whether a file of the record is as its run wrote it."""
     path = folder / Path(name).name
     try:
         with path.open("rb") as file:
-            checksum = 0
-            while block := file.read(2**20):
-                checksum = zlib.crc32(block, checksum)
-        return bool(checksum == record["files"][name])
+            return bool(checksum_of(file) == record["files"][name])
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
