@@ -193,7 +193,10 @@ def _with_earlier_choices(setup: Setup) -> Iterator[Setup]:
 
 
 def _is_proven(setup: Setup, form: str | None, totals: folder.Record) -> bool:
+    """Only format 1 names no form, and its fingerprint holds no revisions."""
+    if form is not None:
+        return True
+    if revisions(setup.verb, setup.model):
+        return False
     by_kernel = not totals.get("subproblems") and setup.verb == "solve"
-    if form is not None or revisions(setup.verb, setup.model):
-        return form is not None
     return by_kernel or format_1.was_trusted(setup.model, setup.settings.solver)
