@@ -99,6 +99,9 @@ def test_a_feasible_but_wrong_selection_fails(tmp_path, x, fault):
     solution.write_parquet(tmp_path / "solutions.parquet")
     cover_up(tmp_path, point=x, value=3 * x[0] + x[1], bound=3 * x[0] + x[1])
     assert fault in ef.verify(model, tmp_path).faults[0]
+    cover_up(tmp_path, status="heuristic")
+    verdict = ef.verify(model, tmp_path)
+    assert not verdict and "no efficient solution is better than the bound" not in verdict.checks
 
 
 @pytest.mark.parametrize("verb", ["solve", "hull", "select"])

@@ -62,7 +62,7 @@ class _Bound:
         prover, verdict = self._case.prover, self._case.verdict
         while self._corners and not verdict.faults and prover.has_time(len(self._corners)):
             prover.settle(self._examine, self._corners.pop())
-        if not verdict.faults and not prover.unfinished:
+        if verdict.passed and not prover.unfinished:
             verdict.checks.append("no efficient solution is better than the bound")
 
     def _examine(self, corner: Array) -> bool:
