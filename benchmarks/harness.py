@@ -17,7 +17,7 @@ from typing import Any
 
 from exactfront.formats import read_problem
 from exactfront.model.problem import Row, Variable
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = Path(os.environ.get("EXACTFRONT_REFERENCE", ROOT.parent / "shared" / "reference"))

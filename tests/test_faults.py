@@ -15,7 +15,7 @@ from support.places import FAULTS, ROOT, SOLVERS, WITH_HIGHS, read_points
 import exactfront as ef
 from exactfront.cli import execute
 from exactfront.formats import read_problem
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.search.context import Context
 
 POINTS = [

@@ -23,9 +23,9 @@ from benchmarks.harness import (
 )
 from exactfront.errors import InputError
 from exactfront.formats import read_problem
-from exactfront.model.scaling import scale
-from exactfront.search.choice import choose
-from exactfront.search.registry import algorithms_for
+from exactfront.planning.choice import choose
+from exactfront.planning.registry import algorithms_for
+from exactfront.reductions.scaling import scale
 
 _FACTOR, _SLACK = 1.5, 0.2
 """`auto` is to take at most so many times the best method's seconds, and so many more."""

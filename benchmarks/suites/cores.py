@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.harness import REFERENCE, Point, Table, ours, read_points, scratch
 from exactfront.families import generator
 from exactfront.formats import read_problem, write_problem
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 
 _SAMPLE = 5
 _LONGEST_SOLVE = 30.0

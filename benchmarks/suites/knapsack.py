@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.harness import Point, Table, ours, peer, reference_model, reference_points
 from exactfront.formats import read_problem
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 
 ONE_ROW = ["n200", "n200-aligned", "n200-conflicting", "n300", "n500", "n750"]
 MODELS = ["n50", "n100", *ONE_ROW, "n375-two-rows"]

@@ -14,10 +14,10 @@ import numpy as np
 from benchmarks.harness import REFERENCE, Table, ours, read_points, reference_model, scratch
 from exactfront.families import generator
 from exactfront.formats import read_problem, write_problem
-from exactfront.kernels.labels.search import DynamicProgramming, Options
+from exactfront.kernels.dynamic_programming.search import DynamicProgramming, Options
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
-from exactfront.model.scaling import ScaledModel, scale
+from exactfront.reductions.scaling import ScaledModel, scale
 from exactfront.search.context import Context
 from exactfront.search.points import Points
 

@@ -9,7 +9,7 @@ from unittest import mock
 import exactfront
 from benchmarks.harness import ROOT, Table, ours, reference_model, scratch, timed
 from exactfront.formats import read_problem
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.results.names import CHECKPOINT, SOLUTIONS
 from exactfront.runs.attempt import Attempt
 from exactfront.runs.run import run as run_search

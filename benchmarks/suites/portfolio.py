@@ -20,7 +20,7 @@ from benchmarks.harness import (
 )
 from exactfront.families import portfolio
 from exactfront.formats import read_problem, write_problem
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 
 LEVELS = 200
 STOCKS = {"prices": REFERENCE / "portfolio" / "EuroStoxx50.csv", "window": 209}

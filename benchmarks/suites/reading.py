@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.harness import Process, Table, scratch, timed
 from exactfront.formats import read_problem, write_problem
 from exactfront.model.problem import Problem
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 
 _SIZES = (300, 949)
 _FILES = ("dat", "lp", "extended.lp", "mps", "mop", "vlp", "mof.json")

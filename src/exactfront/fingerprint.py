@@ -10,7 +10,7 @@ from pathlib import Path
 _ROOT = Path(__file__).parent
 _DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef)
 # The registry only names modules, and the version changes whether or not the code does.
-_IGNORED = {"exactfront", "exactfront._version", "exactfront.search.registry"}
+_IGNORED = {"exactfront", "exactfront._version", "exactfront.planning.registry"}
 
 
 def code_digest(modules: Iterable[str]) -> str:

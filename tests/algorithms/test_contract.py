@@ -12,9 +12,9 @@ from support.running import assert_exact, fail_after, solve
 
 from exactfront.errors import UnsupportedError
 from exactfront.formats import read_problem
-from exactfront.model.scaling import scale
+from exactfront.planning.registry import algorithms_for
+from exactfront.reductions.scaling import scale
 from exactfront.search.context import Window
-from exactfront.search.registry import algorithms_for
 
 FRONTS = {n: a for n, a in algorithms_for("solve").items() if a.gives == "front"}
 METHODS = [

@@ -24,11 +24,11 @@ from exactfront.formats import read_problem, write_problem
 from exactfront.model.nonlinear import apply
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Variable
-from exactfront.model.scaling import scale
+from exactfront.planning.registry import algorithms_for
+from exactfront.reductions.scaling import scale
 from exactfront.runs import compilation
 from exactfront.search.context import Context
 from exactfront.search.points import nondominated
-from exactfront.search.registry import algorithms_for
 from exactfront.solvers import load_backend
 from exactfront.solvers.backend import Outcome, Reply
 
@@ -254,7 +254,7 @@ def test_an_estimate_encloses_the_optimum(solver):
 
 
 def test_no_bound_is_trusted_outside_the_trusted_range(monkeypatch, no_kernel):
-    from exactfront.model import conditioning, scaling
+    from exactfront.reductions import conditioning, scaling
 
     doubted = conditioning.Conditioning(untrusted="row 'r' is too wide")
     monkeypatch.setattr(scaling, "assess", lambda *_: doubted)

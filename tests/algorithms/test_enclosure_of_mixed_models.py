@@ -17,7 +17,7 @@ from exactfront.algorithms.enclosure.cuts import Cuts
 from exactfront.algorithms.enclosure.guessing import Guesser
 from exactfront.algorithms.enclosure.narrowing import Narrowing
 from exactfront.algorithms.enclosure.units import Ruler
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 
 
 def plants(seed, sunk_cost=0):

@@ -15,7 +15,7 @@ from exactfront.formats import read_problem
 from exactfront.model.nonlinear import Nonlinear
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.runs.settings import Settings
 from exactfront.runs.shards import merge, split
 

@@ -79,7 +79,7 @@ def test_an_edit_of_a_fallback_makes_a_run_stale(planned, monkeypatch, name, edi
 @pytest.mark.parametrize(
     "content",
     [
-        b"cexactfront.model.scaling\nMovedAway\n.",
+        b"cexactfront.reductions.scaling\nMovedAway\n.",
         b"cexactfront.moved_away\nScaledModel\n.",
         b"\x80\x04cut short",
         pickle.dumps(("the key of other code", "an outdated model")),

@@ -13,7 +13,7 @@ from exactfront.families import FAMILIES
 from exactfront.formats import read_problem, write_problem
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Variable
-from exactfront.search.registry import ALGORITHMS
+from exactfront.planning.registry import ALGORITHMS
 
 EXAMPLES = ROOT / "instances"
 SMALL = model_file(TRAPS / "decimal-steps")

@@ -15,10 +15,10 @@ from exactfront.families.portfolio import generate
 from exactfront.model.definiteness import is_sum_of_squares
 from exactfront.model.numbers import format_number
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import Scale, scale
+from exactfront.planning.choice import choose
 from exactfront.prices.frequency import frequency
+from exactfront.reductions.scaling import Scale, scale
 from exactfront.results.writers.tables import objective_columns
-from exactfront.search.choice import choose
 
 EXAMPLE = ROOT / "instances" / "prices.csv"
 _, HEADER, *LINES = (line.split(",") for line in EXAMPLE.read_text().splitlines())

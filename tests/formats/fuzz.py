@@ -26,7 +26,7 @@ from exactfront.errors import InputError
 from exactfront.formats import read_problem, write_problem
 from exactfront.model.logic import lowered
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 
 SAMPLES = Path(__file__).with_name("samples")
 FORMATS = ("lp", "mps", "vlp", "dat", "mof.json")

@@ -9,7 +9,7 @@ from support.places import REFERENCE, needs_reference
 
 from exactfront.errors import InputError
 from exactfront.formats import mof, read_problem
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 
 
 def document(*roots, node_list=(), constraints=()):

@@ -10,11 +10,11 @@ from support.running import read_solutions
 
 from exactfront.errors import InputError, UnsupportedError
 from exactfront.formats import write_problem
-from exactfront.model import conditioning
-from exactfront.model.scaling import scale
+from exactfront.planning.registry import ALGORITHMS
+from exactfront.reductions import conditioning
+from exactfront.reductions.scaling import scale
 from exactfront.runs.run import run
 from exactfront.runs.settings import Settings
-from exactfront.search.registry import ALGORITHMS
 from exactfront.solvers import SOLVERS
 from exactfront.solvers.rational import budget
 from exactfront.verification import Budget, verify

@@ -20,7 +20,7 @@ from exactfront.kernels.cores.relaxation import Relaxation
 from exactfront.kernels.cores.search import Cores, Options
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.search.context import Context, Window
 
 NAME = "cores"

@@ -22,7 +22,7 @@ from exactfront.kernels.knapsack import search as knapsack_kernel
 from exactfront.kernels.knapsack.search import KnapsackKernel
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.search.context import Context, Window
 from exactfront.search.points import Points
 

@@ -15,7 +15,7 @@ from exactfront.formats import read_problem
 from exactfront.kernels.quadratic import search as quadratic_kernel
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Indicator, Row, Variable
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.search.context import Context
 from exactfront.search.points import Points
 

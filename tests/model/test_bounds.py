@@ -8,7 +8,7 @@ from support.models import random_problem
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Problem, Row, Variable
-from exactfront.model.scaling import scale_as_stated
+from exactfront.reductions.scaling import scale_as_stated
 
 
 def bounds(variables, *rows):

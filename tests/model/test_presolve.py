@@ -10,7 +10,7 @@ from support.enumeration import pareto_filter
 
 import exactfront as ef
 from exactfront.api.model import problem_of
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 
 
 def lot_sizing(demands, setups, big_m):

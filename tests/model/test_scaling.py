@@ -13,7 +13,7 @@ from exactfront.errors import InputError
 from exactfront.model.nonlinear import apply
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
-from exactfront.model.scaling import scale, scale_as_stated
+from exactfront.reductions.scaling import scale, scale_as_stated
 
 problems = st.builds(
     random_problem, st.integers(0, 10**6), degree=st.integers(1, 3), variables=st.just(3)

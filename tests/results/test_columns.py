@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from exactfront.model.scaling import Scale
+from exactfront.reductions.scaling import Scale
 from exactfront.results.writers.tables import objective_columns
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.results.writers import binary_table, solutions
 from exactfront.search import points as module
 from exactfront.search.points import Packed, Points

@@ -14,8 +14,8 @@ from polars.testing import assert_frame_equal
 from exactfront.cli import execute
 from exactfront.families import generator
 from exactfront.formats import write_problem
+from exactfront.planning.registry import ALGORITHMS
 from exactfront.results.names import CHECKPOINT
-from exactfront.search.registry import ALGORITHMS
 
 # Saves after every step, and dies at a random moment within the steps after the given number.
 DOOMED = """

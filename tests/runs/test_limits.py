@@ -26,7 +26,7 @@ from exactfront.errors import Stopped
 from exactfront.formats import write_problem
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.results.names import CHECKPOINT
 from exactfront.runs import attempt
 from exactfront.search.context import Context

@@ -13,7 +13,7 @@ import exactfront
 from exactfront.algorithms.integer.epsilon.search import Epsilon
 from exactfront.errors import InputWarning
 from exactfront.formats import read_problem
-from exactfront.kernels.tree import fit
+from exactfront.kernels.branch_and_bound import fit
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
 from exactfront.runs import resuming

@@ -14,7 +14,7 @@ from support.running import assert_exact, solve
 from exactfront.errors import UnsupportedError
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
-from exactfront.model.scaling import scale_as_stated
+from exactfront.reductions.scaling import scale_as_stated
 from exactfront.solvers import load_backend
 from exactfront.solvers.backend import Outcome
 

@@ -6,7 +6,7 @@ from support.models import random_problem
 import exactfront as ef
 from exactfront import solvers
 from exactfront.api.model import model_of
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.runs import shards
 from exactfront.runs.settings import Settings
 

@@ -17,7 +17,7 @@ from exactfront import solvers
 from exactfront.errors import InputError, Stopped, Unbounded, UnsupportedError
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
-from exactfront.model.scaling import scale_as_stated
+from exactfront.reductions.scaling import scale_as_stated
 from exactfront.search.context import Context
 from exactfront.solvers.backend import Outcome, Reply
 from exactfront.solvers.oracle import TimedOut

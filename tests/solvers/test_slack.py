@@ -11,7 +11,7 @@ import exactfront as ef
 from exactfront.algorithms.enclosure.pool import Pool
 from exactfront.api.model import problem_of
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import scale, scale_as_stated
+from exactfront.reductions.scaling import scale, scale_as_stated
 from exactfront.search.context import Context
 from exactfront.solvers.oracle import Solution
 from exactfront.solvers.slack import Slack

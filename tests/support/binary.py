@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from exactfront.errors import Stopped
-from exactfront.kernels.labels.search import DynamicProgramming, Options
+from exactfront.kernels.dynamic_programming.search import DynamicProgramming, Options
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
 from exactfront.search.context import Context

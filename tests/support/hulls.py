@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from exactfront.algorithms.hull.polyhedra import library
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.runs.run import run
 from exactfront.runs.settings import Settings
 from support.enumeration import enumerated_front, image, is_feasible

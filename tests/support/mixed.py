@@ -16,7 +16,7 @@ import numpy as np
 
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.runs.run import run
 from exactfront.runs.settings import Settings
 from support.running import read_solutions

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from exactfront import solvers
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.runs.run import run
 from exactfront.runs.settings import Settings
 from exactfront.solvers.backend import Outcome, Reply

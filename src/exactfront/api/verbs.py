@@ -16,13 +16,13 @@ from exactfront.deadline import Deadline
 from exactfront.errors import InputError, NotStarted
 from exactfront.formats.paths import PathLike, as_path, require_another_file
 from exactfront.model.problem import Problem
-from exactfront.model.scaling import ScaledModel, scale
+from exactfront.planning.registry import AUTO
+from exactfront.reductions.scaling import ScaledModel, scale
 from exactfront.results.result import Result
 from exactfront.runs import run as runs
 from exactfront.runs.settings import Settings
 from exactfront.runs.supervisor import noting_signals
 from exactfront.search.options import unknown
-from exactfront.search.registry import AUTO
 from exactfront.solvers import DEFAULT_SOLVER
 
 if TYPE_CHECKING:

@@ -23,7 +23,7 @@ from exactfront.errors import InputError
 from exactfront.model.nonlinear import negated
 from exactfront.model.numbers import Value, format_number
 from exactfront.model.problem import Problem
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.report import OUTSIDE, UNVERIFIED
 from exactfront.results import folder
 from exactfront.results.names import FRONT

@@ -15,7 +15,7 @@ from exactfront.campaign.names import slug
 from exactfront.campaign.sources import Download, File, local_path
 from exactfront.campaign.steps import PARAMETER, Limits, Step
 from exactfront.campaign.variants import Variant, as_flags, chosen_instances, variants
-from exactfront.search.registry import AUTO, kernel_named
+from exactfront.planning.registry import AUTO, kernel_named
 from exactfront.solvers import DEFAULT_SOLVER
 
 GENERATED_MODEL = "model.mof.json.gz"

@@ -18,7 +18,7 @@ from exactfront.campaign.steps import (
 )
 from exactfront.deadline import TIME_LIMIT
 from exactfront.files import write_atomically
-from exactfront.search.registry import AUTO
+from exactfront.planning.registry import AUTO
 
 Record = dict[str, Any]
 

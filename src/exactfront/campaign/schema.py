@@ -7,8 +7,8 @@ from exactfront.campaign.config import Config
 from exactfront.campaign.document import NAMED_SECTIONS, SIZES
 from exactfront.campaign.instances import keywords
 from exactfront.families import FAMILIES
+from exactfront.planning.registry import ALGORITHMS, AUTO
 from exactfront.search.options import option_names
-from exactfront.search.registry import ALGORITHMS, AUTO
 
 Schema = dict[str, Any]
 

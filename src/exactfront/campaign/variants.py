@@ -18,11 +18,11 @@ from exactfront.campaign.names import combinations, value_text, with_values
 from exactfront.campaign.steps import OPTION, SOLVER_VERSION, Key
 from exactfront.errors import InputError
 from exactfront.fingerprint import package_version
+from exactfront.planning.own import algorithms_with
+from exactfront.planning.registry import ALGORITHMS, AUTO, Algorithm
 from exactfront.report import OUTSIDE
 from exactfront.runs.identity import options_as_json
 from exactfront.search.options import option_names, parse_options, unknown
-from exactfront.search.own import algorithms_with
-from exactfront.search.registry import ALGORITHMS, AUTO, Algorithm
 from exactfront.solvers import DEFAULT_SOLVER, SOLVERS
 
 

@@ -12,8 +12,8 @@ from exactfront.campaign.sources import content_mark
 from exactfront.campaign.steps import Code
 from exactfront.campaign.variants import candidates_for
 from exactfront.fingerprint import code_digest, module_digests
+from exactfront.planning.own import OwnAlgorithm
 from exactfront.runs.identity import algorithm_modules, algorithm_version
-from exactfront.search.own import OwnAlgorithm
 
 _PACKAGE = Path(__file__).parents[1]
 _SCRIPT_SUFFIXES = (".py", ".jl", ".r", ".m", ".sh", ".jar", ".js", ".pl", ".gms", ".mod", ".run")

@@ -15,7 +15,7 @@ from exactfront.errors import InputError, NotStarted
 from exactfront.files import write_atomically
 
 if TYPE_CHECKING:
-    from exactfront.model.scaling import ScaledModel
+    from exactfront.reductions.scaling import ScaledModel
 
 _SCALED = "scaled.pickle"
 
@@ -39,7 +39,7 @@ def scale(job: Job, *, model: Path, reading: Mapping[str, Any]) -> Record:
 
 
 def compile_kernel(job: Job, *, kernel: str) -> Record:
-    from exactfront.search.registry import kernel_named
+    from exactfront.planning.registry import kernel_named
 
     kernel_named(kernel).load().prepare()
     return {"status": DONE}
@@ -56,11 +56,11 @@ def split(job: Job, *, instance: Step, request: Mapping[str, Any], count: int) -
 def solve(
     job: Job, *, instance: Step, verb: str, request: Mapping[str, Any], shard: int | None = None
 ) -> Record:
+    from exactfront.planning.own import OwnAlgorithm, algorithms_with
     from exactfront.runs.checkpoint import Checkpoint
     from exactfront.runs.run import run
     from exactfront.runs.settings import Settings
     from exactfront.search.context import Window
-    from exactfront.search.own import OwnAlgorithm, algorithms_with
 
     window = None
     if shard:
@@ -117,6 +117,6 @@ def scaled(job: Job, instance: Step) -> "ScaledModel":
 
 def read_and_scale(model: Path, reading: Mapping[str, Any]) -> "ScaledModel":
     from exactfront.formats import read_problem
-    from exactfront.model import scaling
+    from exactfront.reductions import scaling
 
     return scaling.scale(read_problem(model, **reading))

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from exactfront.cli.levels import level_lines
 from exactfront.cli.picture import picture
+from exactfront.planning.registry import ALGORITHMS, algorithms_for
 from exactfront.results.folder import Record
 from exactfront.results.names import FRONT, RECORD, row_noun
 from exactfront.results.result import Result
 from exactfront.runs.attempt import Progress, Watcher
-from exactfront.search.registry import ALGORITHMS, algorithms_for
 from exactfront.wording import counted, for_terminal, percent
 
 HINT_SECONDS = 30.0

@@ -23,7 +23,7 @@ from exactfront.cli.arguments import (
 )
 from exactfront.deadline import Deadline
 from exactfront.errors import InputError
-from exactfront.search.registry import ALGORITHMS, AUTO, algorithms_for
+from exactfront.planning.registry import ALGORITHMS, AUTO, algorithms_for
 from exactfront.solvers import DEFAULT_SOLVER
 
 
@@ -171,7 +171,7 @@ def _refuse_unknown_flags(verb: str, algorithm: str, options: dict[str, Any]) ->
     """Any unknown flag arrives as an algorithm's option, but may be a slip in a common one."""
     if not options:
         return
-    from exactfront.search.own import algorithms_with
+    from exactfront.planning.own import algorithms_with
 
     schemas = [Common, *(a.load().Options for a in algorithms_with(algorithm, verb).values())]
     known = {"algorithm", *(field.name for each in schemas for field in dataclasses.fields(each))}
@@ -204,7 +204,7 @@ def _run_until(
     options: dict[str, Any],
 ) -> int:
     from exactfront.cli import display
-    from exactfront.model.scaling import scale
+    from exactfront.reductions.scaling import scale
     from exactfront.runs.outcome import NOT_PROVEN, exit_code
     from exactfront.runs.run import run
     from exactfront.runs.settings import Settings

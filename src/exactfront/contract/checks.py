@@ -9,8 +9,8 @@ from exactfront.contract.cases import Case, random_cases, traps
 from exactfront.contract.shrinking import shrunk
 from exactfront.contract.trial import ENDLESS, Trial
 from exactfront.errors import InputError, UnsupportedError
+from exactfront.planning.own import OwnAlgorithm, algorithms_with
 from exactfront.search.options import unknown
-from exactfront.search.own import OwnAlgorithm, algorithms_with
 
 _MODELS_PER_STOPPED_ONE = 8
 

@@ -11,10 +11,10 @@ from exactfront.contract.cases import Case, Point
 from exactfront.deadline import Deadline
 from exactfront.errors import InputError, Stopped, Unbounded
 from exactfront.model.numbers import format_number
-from exactfront.model.scaling import ScaledModel, scale
+from exactfront.planning.choice import Choice, choose
+from exactfront.reductions.scaling import ScaledModel, scale
 from exactfront.results.writers.tables import unscaled
 from exactfront.runs.supervisor import GRACE_SECONDS, supervise
-from exactfront.search.choice import Choice, choose
 from exactfront.search.context import Context
 from exactfront.search.points import Points, nondominated
 from exactfront.search.protocol import State

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from exactfront.errors import InputError
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.problem import Problem, Variable
-from exactfront.model.scaling import scale_as_stated
+from exactfront.reductions.scaling import scale_as_stated
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from exactfront.errors import InputError
 from exactfront.formats.text import quoted
 from exactfront.limits import INFINITE_BOUND, MAX_DIGITS
 from exactfront.model.floats import MOST_DIGITS
-from exactfront.model.noise import is_long
 from exactfront.model.numbers import (
     Number,
     absolute,
@@ -21,6 +20,7 @@ from exactfront.model.numbers import (
     parse_number,
     simplest,
 )
+from exactfront.reductions.noise import is_long
 
 Side = Number | float
 """A number, or a float infinity."""

@@ -3,7 +3,7 @@
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
-from exactfront.search.registry import ALGORITHMS, Algorithm
+from exactfront.planning.registry import ALGORITHMS, Algorithm
 
 
 def _prepare(algorithm: Algorithm) -> None:

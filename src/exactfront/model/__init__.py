@@ -1,1 +1,1 @@
-"""The problem, its exact evaluation, and γ scaling."""
+"""The problem as stated, its numbers and its exact evaluation."""

@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from exactfront.planning.registry import ALGORITHMS
 from exactfront.report import OUTSIDE, UNVERIFIED
 from exactfront.report.agreement import SOLVED
-from exactfront.search.registry import ALGORITHMS
 
 # Below this, a ratio would measure the clock's grain, or divide by zero.
 LEAST_SECONDS = 1e-3

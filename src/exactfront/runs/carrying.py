@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from exactfront.model.nonlinear import Nonlinear
-from exactfront.model.scaling import ScaledModel
+from exactfront.planning.choice import Choice
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.runs.checkpoint import Saved
 from exactfront.search import fits
-from exactfront.search.choice import Choice
 from exactfront.search.points import Array, Points
 from exactfront.search.protocol import State
 from exactfront.search.zones import SearchRegion

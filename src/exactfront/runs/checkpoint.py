@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from exactfront.files import reporting_write_errors, write_atomically
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.names import CHECKPOINT
 from exactfront.results.writers.solutions import restored
 from exactfront.search.points import Packed, Points

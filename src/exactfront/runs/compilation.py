@@ -14,7 +14,7 @@ from typing import IO
 from exactfront.deadline import Deadline
 from exactfront.errors import Stopped
 from exactfront.kernels import on_cache_miss
-from exactfront.search.registry import Algorithm
+from exactfront.planning.registry import Algorithm
 
 _POLL_SECONDS = 0.05
 
@@ -43,7 +43,7 @@ def prepare(algorithm: Algorithm, deadline: Deadline, *, quiet: bool) -> None:
         on_cache_miss.reset(token)
 
 
-def is_ready(algorithm: Algorithm) -> bool:
+def is_ready(prepare: Callable[[], None]) -> bool:
     """Import what the algorithm needs, if none of that has to be compiled."""
 
     def decline(*_: object) -> None:
@@ -51,7 +51,7 @@ def is_ready(algorithm: Algorithm) -> bool:
 
     token = on_cache_miss.set(decline)
     try:
-        algorithm.load().prepare()
+        prepare()
     except Stopped:
         return False
     finally:

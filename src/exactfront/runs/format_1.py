@@ -8,13 +8,13 @@ import json
 from pathlib import Path
 
 from exactfront.fingerprint import package_version
-from exactfront.model.conditioning import BIG_M, GUROBI_EQUATION, LONG_COEFFICIENT, unit_of
 from exactfront.model.numbers import largest
-from exactfront.model.scaling import ScaledModel
+from exactfront.planning.choice import Choice
+from exactfront.reductions.conditioning import BIG_M, GUROBI_EQUATION, LONG_COEFFICIENT, unit_of
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.folder import Record
 from exactfront.runs.identity import options_as_json, run_fingerprint
 from exactfront.runs.settings import Settings
-from exactfront.search.choice import Choice
 from exactfront.solvers import SOLVERS
 
 _PINNED = {"scip": "6.3.0", "gurobi": "14.0.0"}

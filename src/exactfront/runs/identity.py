@@ -7,12 +7,12 @@ from typing import Any
 
 from exactfront.fingerprint import code_digest, package_version
 from exactfront.model.problem import Objective, Problem
-from exactfront.model.scaling import ScaledModel
+from exactfront.planning.choice import Choice
+from exactfront.planning.own import own_version
+from exactfront.planning.registry import Algorithm, with_fallbacks
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.runs.settings import Settings
-from exactfront.search.choice import Choice
 from exactfront.search.options import stopping_option_names
-from exactfront.search.own import own_version
-from exactfront.search.registry import Algorithm, with_fallbacks
 from exactfront.solvers import SOLVERS
 
 

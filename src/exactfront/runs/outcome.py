@@ -3,7 +3,7 @@
 from typing import Any
 
 from exactfront.errors import Stopped, Unbounded
-from exactfront.model.conditioning import TRUSTED_VALUE
+from exactfront.reductions.conditioning import TRUSTED_VALUE
 from exactfront.results.folder import FINISHED, Record
 from exactfront.search.protocol import Search
 

@@ -9,12 +9,12 @@ from typing import Any
 
 from exactfront._version import __version__
 from exactfront.fingerprint import package_version
-from exactfront.model.scaling import ScaledModel
+from exactfront.planning.choice import Choice
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.writers.rounded import floating_point, resolution
 from exactfront.results.writers.tables import json_number
 from exactfront.runs.identity import options_as_json
 from exactfront.runs.settings import Settings
-from exactfront.search.choice import Choice
 from exactfront.solvers import SOLVERS
 
 FORMAT_VERSION = 1

@@ -9,7 +9,9 @@ from pathlib import Path
 from exactfront import solvers
 from exactfront.errors import InputError, InputWarning, UnsupportedError
 from exactfront.formats.text import placed
-from exactfront.model.scaling import ScaledModel, scale, scale_as_stated
+from exactfront.planning.choice import Choice, choose, earlier_choice
+from exactfront.planning.registry import AUTO
+from exactfront.reductions.scaling import ScaledModel, scale, scale_as_stated
 from exactfront.results import folder
 from exactfront.results.names import CHECKPOINT
 from exactfront.runs import carrying, format_1
@@ -17,9 +19,7 @@ from exactfront.runs.checkpoint import Checkpoint, Saved
 from exactfront.runs.identity import layout_digest, options_as_json, run_fingerprint
 from exactfront.runs.revisions import revisions
 from exactfront.runs.settings import Settings
-from exactfront.search.choice import Choice, choose, earlier_choice
 from exactfront.search.options import stopping_option_names
-from exactfront.search.registry import AUTO
 from exactfront.solvers.safety import require_float_range
 
 PRESOLVED, COARSE, STATED = "presolved", "coarse", "stated"

@@ -1,8 +1,8 @@
 """Runs that a release may have stored wrong, under the hash that their model still has."""
 
-from exactfront.model.infinities import without_infinities
-from exactfront.model.noise import is_long
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.infinities import without_infinities
+from exactfront.reductions.noise import is_long
+from exactfront.reductions.scaling import ScaledModel
 
 
 def revisions(verb: str, model: ScaledModel) -> list[str]:

@@ -11,7 +11,8 @@ from exactfront import memory
 from exactfront.deadline import TIME_LIMIT, Deadline
 from exactfront.errors import InputWarning, TooManySteps
 from exactfront.formats.text import placed
-from exactfront.model.scaling import ScaledModel
+from exactfront.planning.registry import AUTO
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.results import folder
 from exactfront.results.names import BOUNDS, INCUMBENTS
 from exactfront.results.writers import Rendered, incumbents, render
@@ -27,7 +28,6 @@ from exactfront.runs.supervisor import GRACE_SECONDS, prepared, stopping_on_sign
 from exactfront.search.context import Context
 from exactfront.search.points import Points
 from exactfront.search.protocol import Answer, Front, Search, State
-from exactfront.search.registry import AUTO
 
 if TYPE_CHECKING:
     from exactfront.algorithms.enclosure.answer import Approximation

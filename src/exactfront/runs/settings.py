@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from exactfront.errors import InputError
+from exactfront.planning.registry import AUTO
 from exactfront.search.context import Window
-from exactfront.search.registry import AUTO
 from exactfront.solvers import DEFAULT_SOLVER
 
 _MAX_THREADS = 1024

@@ -18,7 +18,8 @@ import numpy as np
 from exactfront.deadline import Deadline
 from exactfront.errors import InputError, Stopped, Unbounded
 from exactfront.model.numbers import Value
-from exactfront.model.scaling import Scale, ScaledModel
+from exactfront.planning.choice import choose
+from exactfront.reductions.scaling import Scale, ScaledModel
 from exactfront.results import folder
 from exactfront.results.names import FRONT, SOLUTIONS
 from exactfront.results.reading import read_solutions, read_texts
@@ -26,7 +27,6 @@ from exactfront.results.writers import render
 from exactfront.runs.carrying import scaled_values
 from exactfront.runs.settings import Settings
 from exactfront.search import fits
-from exactfront.search.choice import choose
 from exactfront.search.context import Context, Window
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, Front

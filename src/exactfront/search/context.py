@@ -11,8 +11,7 @@ from exactfront import solvers
 from exactfront.deadline import Deadline
 from exactfront.model.numbers import Value
 from exactfront.model.problem import Row
-from exactfront.model.scaling import ScaledModel
-from exactfront.search.registry import Algorithm
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.oracle import Oracle
 from exactfront.solvers.pool import BackendPool
 from exactfront.solvers.rays import refuse_falling_rays
@@ -38,8 +37,8 @@ class Context:
     """Set for one shard of a front. Oracles obey it by themselves; kernels have to read it."""
     backends: BackendPool = field(default_factory=BackendPool)
     """To be closed by whoever made the context, once no thread is solving."""
-    is_ready: Callable[[Algorithm], bool] = field(default=lambda _: False)
-    """Prepares another method for use within this one, unless it would have to be compiled."""
+    is_ready: Callable[[Callable[[], None]], bool] = field(default=lambda _: False)
+    """Calls another method's `prepare`, unless that would have to compile."""
     incumbents: list[tuple[Value, ...]] = field(default_factory=list, init=False)
     """Feasible solutions that a kernel has met, and could not prove before it was stopped."""
     _oracles: list[Oracle] = field(default_factory=list, init=False)

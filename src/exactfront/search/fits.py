@@ -2,7 +2,7 @@
 
 import math
 
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 
 
 def two_objectives(model: ScaledModel) -> str | None:

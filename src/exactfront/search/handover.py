@@ -1,90 +1,139 @@
-"""The hand-over, by which a kernel gives the zones that are too hard for it to the solver.
+"""The hand-over for good: a kernel gives up, and `regions` searches what it leaves.
 
-Each step is one ε-constraint subproblem, and what it leaves is zones again, so the kernel can take
-them back at any time. This needs two objectives. To give up for good, with any number of
-objectives, see `search/relay.py`.
+It takes any number of objectives. A kernel joins in three steps:
+
+1. It subclasses `Kernel`, and is otherwise an ordinary search.
+2. To give up, it lets `steps` return early, with a `state` that still fits its points.
+3. Its `remainder` then says what it has found and where points may still lie.
+
+The run keeps the kernel's name, its checkpoint goes on with the solver, and `details` in
+`run.json` names the method under `handed_over_to`.
 """
 
-import threading
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
-from exactfront.errors import Stopped
+import numpy as np
+
+from exactfront.planning.registry import algorithms_for
 from exactfront.search.context import Context
-from exactfront.search.points import Points
-from exactfront.search.subproblems import restored
-from exactfront.search.tasks import Done
-from exactfront.search.zone_solver import ZoneSolver, ZoneSubproblem
-from exactfront.solvers.oracle import Solution
+from exactfront.search.points import Array, Points, nondominated
+from exactfront.search.protocol import Answer, Box, Front, Search, State
+from exactfront.search.zones import Record, SearchRegion
 
-_PARTS = 64
-"""A box is halved while it spans more than one such part of the first objective's range."""
-_POINTS_TO_HALVE = 12
-_CUTOFF_STEPS = (2, 6, 18, 54)
-"""Cutoffs to try, in usual steps above a box's floor. A tight one prunes, and a miss is cheap."""
-_MEMORY = 16
+SUCCESSOR = "regions"
 
 
-class HandOver:
-    """Works on any thread. A box is [least z1, least z2, most z1, most z2].
+@dataclass(frozen=True)
+class Remainder:
+    """What a kernel knows when it gives up. All points lie within the context's window."""
 
-    z1 is the objective `axis`, which becomes the constraint, and z2 the other one.
-    """
+    found: Points
+    """Feasible points that were not handed out. They may be dominated, and there may be none."""
+    reported: Array | None = None
+    """The values of the points that were handed out, if any were."""
+    zones: Array | None = None
+    """Those local upper bounds of all these points that are not proven empty, as floats with
+    infinity for an open side. None stands for all of them."""
 
-    def __init__(self, context: Context, axis: int, extent: int) -> None:
-        """`extent` is about the range of z1."""
-        self._axis = axis
-        self._model, self._zone_solver = context.model, ZoneSolver(context)
-        self._lock = threading.Lock()
-        self._wide = extent // _PARTS
-        self._usual_steps = [0.0, 0.0]
-        """From one point to the next, in each objective."""
-        self._samples = 0
 
-    def step(self, box: list[int], pending: list[int] | None) -> Done:
-        """Minimise the second objective up to a level of the first, and cut the box there.
+class Kernel(Search):
+    """A search that may leave the rest of its work to the solver."""
 
-        `pending` is a solution at the box's lower right corner, which a later one may still match
-        in the second objective. The level lies just before it, or halfway through a wide box.
-        """
-        low1, low2, top1, top2 = box
-        wide = self._samples and top1 - low1 > max(
-            self._wide, _POINTS_TO_HALVE * self._usual_steps[0]
-        )
-        if pending is None or wide:
-            level = top1 if pending is None else (low1 + top1) // 2
-            found = self._minimise(level, [top2], probe=True)
-        else:
-            level, found = top1 - 1, self._next_point(box)
-        parts = []
-        if found:
-            z1, z2 = self._pair(found)
-            if z1 < low1 or z2 < low2:
-                raise Stopped("the solver missed the optimum of an earlier subproblem")
-            parts.append(([low1, z2, z1, top2], list(map(int, found.x))))
-            top2 = z2 - 1
-        if pending is not None and low2 <= top2:
-            parts.append(([level + 1, low2, top1, top2], pending))
-        proven = [restored(self._model, x) for part, x in parts if part[0] == part[2]]
-        tasks = [{"boxes": [part], "pending": x} for part, x in parts if part[0] < part[2]]
-        return Points.of(proven), tasks
+    @classmethod
+    def create(cls, context: Context, options: Any, state: State | None = None) -> Search:
+        if state and SUCCESSOR in state:
+            return _Relay(_successor(context, state[SUCCESSOR]), state["details"])
+        return _Relay(cls(context, options, state))
 
-    def _next_point(self, box: list[int]) -> Solution | None:
-        _, floor, top1, ceiling = box
-        reaches = (round(count * self._usual_steps[1]) for count in _CUTOFF_STEPS)
-        cutoffs = [floor + reach for reach in reaches if 0 < 2 * reach <= ceiling - floor]
-        if best := self._minimise(top1 - 1, [*cutoffs, ceiling], probe=False):
-            with self._lock:
-                self._samples += 1
-                z1, z2 = self._pair(best)
-                for k, step in enumerate((top1 - z1, z2 - floor)):
-                    change = float(step) - self._usual_steps[k]
-                    self._usual_steps[k] += change / min(self._samples, _MEMORY)
-        return best
+    @abstractmethod
+    def remainder(self) -> Remainder | None:
+        """Called once `steps` has ended. None if the search is complete."""
 
-    def _minimise(self, level: int, cutoffs: list[int], *, probe: bool) -> Solution | None:
-        limits = (level, None) if self._axis == 0 else (None, level)
-        opening = probe and not self._samples
-        subproblem = ZoneSubproblem(1 - self._axis, limits, cutoffs, probe=probe, opening=opening)
-        return self._zone_solver.answer(subproblem).best
 
-    def _pair(self, solution: Solution) -> tuple[int, int]:
-        return int(solution.values[self._axis]), int(solution.values[1 - self._axis])
+class _Relay(Search):
+    """Stands for the kernel, and later for its successor."""
+
+    def __init__(self, runner: Search, details: dict[str, Any] | None = None) -> None:
+        self.context, self.model, self.options = runner.context, runner.model, runner.options
+        self._runner, self._kernel_details = runner, details
+
+    @classmethod
+    def why_unsupported(cls, model: Any, options: Any) -> str | None:
+        return None
+
+    def initial_state(self) -> State:
+        return self._runner.initial_state()
+
+    @property
+    def state(self) -> State:  # type: ignore[override]
+        if self._kernel_details is None:
+            return self._runner.state
+        return {SUCCESSOR: self._runner.state, "details": self._kernel_details}
+
+    def steps(self) -> Iterator[Points | None]:
+        yield from self._runner.steps()
+        if isinstance(self._runner, Kernel) and (remainder := self._runner.remainder()):
+            region = _region(self.context, remainder)
+            proven = region.release_all()
+            details = {**self._runner.details(), "handed_over_to": SUCCESSOR}
+            for record in region.records:
+                if record:
+                    record["x"] = _nonzeros(remainder.found, *record.pop("span"))
+                    del record["row"]
+            state = {"extremes": [], "region": region.to_json()}
+            self._runner, self._kernel_details = _successor(self.context, state), details
+            yield remainder.found.take(np.array([r["row"] for r in proven if r], np.int64))
+            yield from self._runner.steps()
+
+    def answer(self, points: Points) -> Answer:
+        if self._kernel_details is None:
+            return self._runner.answer(points)
+        return Front(points, self.open_boxes())
+
+    def open_boxes(self) -> Sequence[Box]:
+        return self._runner.open_boxes()
+
+    def progress(self) -> float | None:
+        return self._runner.progress()
+
+    def details(self) -> dict[str, Any]:
+        return {**(self._kernel_details or {}), **self._runner.details()}
+
+
+def _successor(context: Context, state: State) -> Search:
+    method = algorithms_for("solve")[SUCCESSOR].load()
+    return method.create(context, method.Options(), state)
+
+
+def _region(context: Context, remainder: Remainder) -> SearchRegion:
+    """A point's record is empty if it was handed out, and says where it is in `found` if not."""
+    width, found = len(context.model.objectives), remainder.found
+    reported = np.empty((0, width)) if remainder.reported is None else remainder.reported
+    values = np.vstack([reported.reshape(-1, width), found.values.reshape(-1, width)])
+    ends = np.cumsum(found.counts).tolist()
+    records: list[Record] = [{} for _ in reported]
+    records += [
+        {"row": row, "span": (end - count, end)}
+        for row, (count, end) in enumerate(zip(found.counts.tolist(), ends, strict=True))
+    ]
+    # Of equal points, the first is kept, which is the one that was handed out.
+    kept = nondominated(values).tolist()
+    region = SearchRegion(width)
+    if remainder.zones is None:
+        for at in kept:
+            context.deadline.check()
+            region.add(values[at].tolist(), records[at])
+    else:
+        region.upper = np.array(remainder.zones, float).reshape(-1, width)
+        region.lower = np.full_like(region.upper, -np.inf)
+        region.points, region.records = values[kept].astype(float), [records[at] for at in kept]
+    return region
+
+
+def _nonzeros(points: Points, start: int, end: int) -> list[list[int]]:
+    pairs = np.column_stack([points.variables[start:end], points.entries[start:end]])
+    nonzeros: list[list[int]] = pairs.tolist()
+    return nonzeros

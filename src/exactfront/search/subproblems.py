@@ -6,7 +6,7 @@ from exactfront import limits
 from exactfront.errors import InputError, Stopped
 from exactfront.model.nonlinear import Function
 from exactfront.model.numbers import Value, magnitude
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.options import unknown
 from exactfront.solvers.oracle import Oracle, Solution

@@ -8,7 +8,7 @@ from functools import cache
 from exactfront.model.nonlinear import Function
 from exactfront.model.numbers import Value, magnitude
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.subproblems import improved_in, is_safe
 from exactfront.solvers.emphasis import EmphasisMeter

@@ -10,7 +10,7 @@ import numpy as np
 from exactfront.model.numbers import Value, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Variable
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.rows import is_linear
 from exactfront.solvers.subproblem import Requirement, model_requirements
 

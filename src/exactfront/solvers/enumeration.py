@@ -14,12 +14,12 @@ import numpy as np
 
 from exactfront.deadline import Deadline
 from exactfront.model.bounds import implied_bounds
-from exactfront.model.conditioning import TRUSTED_VALUE
 from exactfront.model.intervals import Extension, Floats, Intervals
 from exactfront.model.nonlinear import Function, Nonlinear
 from exactfront.model.numbers import Value, common_step, magnitude
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.conditioning import TRUSTED_VALUE
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.rational.tree import TooHard
 from exactfront.solvers.subproblem import Requirement, Solution, Subproblem, model_requirements
 

@@ -13,7 +13,7 @@ from exactfront.errors import Stopped, UnboundedProgram
 from exactfront.model.numbers import Number, Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.checking import rounded
 from exactfront.solvers.lp import LinearProgram, Optimum
 from exactfront.solvers.rational.budget import prefers_rationals

@@ -9,11 +9,11 @@ import gurobipy as gp
 from gurobipy import GRB
 
 from exactfront.errors import InputError, UnsupportedError
-from exactfront.model.conditioning import GUROBI_EQUATION
 from exactfront.model.nonlinear import Function
 from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Variable
+from exactfront.reductions.conditioning import GUROBI_EQUATION
 from exactfront.solvers.backend import Emphasis, Outcome, Reply
 
 _OUTCOMES = {

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from exactfront.deadline import TIME_LIMIT, Deadline
 from exactfront.errors import Stopped, UnboundedProgram
 from exactfront.model.numbers import Value
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 
 _STATUS = highspy.HighsModelStatus
 _SETTLED = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnbounded, _STATUS.kTimeLimit)

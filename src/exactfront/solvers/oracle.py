@@ -10,12 +10,12 @@ from functools import cached_property
 from exactfront.deadline import Deadline
 from exactfront.errors import Stopped, Unbounded
 from exactfront.model.bounds import are_crossed
-from exactfront.model.conditioning import TRUSTED_VALUE
 from exactfront.model.nonlinear import Function, Nonlinear
 from exactfront.model.numbers import Number, Value, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
-from exactfront.model.scaling import ScaledModel, scale_row
+from exactfront.reductions.conditioning import TRUSTED_VALUE
+from exactfront.reductions.scaling import ScaledModel, scale_row
 from exactfront.solvers.backend import Backend, Emphasis
 from exactfront.solvers.checking import Checker, rounded
 from exactfront.solvers.emphasis import Rule

@@ -8,7 +8,7 @@ from exactfront.model.bounds import implied_bounds
 from exactfront.model.definiteness import is_sum_of_squares
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row, Variable
-from exactfront.model.scaling import ScaledModel, scale_row
+from exactfront.reductions.scaling import ScaledModel, scale_row
 from exactfront.solvers.oracle import Oracle, TimedOut
 
 _LONGEST_STEP = 10

@@ -11,7 +11,7 @@ from exactfront.model.nonlinear import Function
 from exactfront.model.numbers import Value, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.backend import Backend, Emphasis, Outcome, Reply
 from exactfront.solvers.checking import TOLERANCE, Checker, rounded
 from exactfront.solvers.emphasis import after_failure

@@ -13,13 +13,13 @@ from typing import Any
 
 from exactfront.limits import MAX_LINEAR_VALUE, MAX_NONLINEAR_VALUE, MAX_ROW_COEFFICIENT
 from exactfront.model.bounds import Terms, implied_bounds, inequalities
-from exactfront.model.conditioning import LONG_COEFFICIENT, as_big_m, is_narrow
-from exactfront.model.noise import widened
 from exactfront.model.nonlinear import Function
 from exactfront.model.numbers import Number, Value, divide, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row, Variable
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.conditioning import LONG_COEFFICIENT, as_big_m, is_narrow
+from exactfront.reductions.noise import widened
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.backend import Backend
 from exactfront.solvers.subproblem import is_integer_valued
 

@@ -8,8 +8,8 @@ from exactfront.errors import InputError, TooManySteps
 from exactfront.model.nonlinear import Function, Nonlinear
 from exactfront.model.numbers import Number, absolute, magnitude
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.resolution import has_too_many_steps, value_limit
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.resolution import has_too_many_steps, value_limit
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.rows import largest_coefficient
 from exactfront.solvers.subproblem import Solution
 

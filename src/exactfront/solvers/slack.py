@@ -16,7 +16,7 @@ from exactfront.model.bounds import Terms, inequalities
 from exactfront.model.nonlinear import Nonlinear
 from exactfront.model.numbers import Number, Value, divide
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.checking import Checker, rounded
 
 _MOST_ROUNDS = 200

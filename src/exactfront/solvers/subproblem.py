@@ -10,7 +10,7 @@ from exactfront.model.nonlinear import Function
 from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 
 
 class TimedOut(Exception):

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from exactfront.errors import InputError, Unbounded
 from exactfront.formats import literal_digest
-from exactfront.model.infinities import without_infinities
-from exactfront.model.noise import without_noise
 from exactfront.model.problem import Problem
+from exactfront.reductions.infinities import without_infinities
+from exactfront.reductions.noise import without_noise
 from exactfront.results.folder import Record, is_untouched, read_record
 from exactfront.results.names import FRONT, RECORD, SEGMENTS
 from exactfront.verification import (

@@ -7,7 +7,7 @@ import numpy as np
 
 from exactfront.errors import Stopped
 from exactfront.model.numbers import Value
-from exactfront.model.scaling import Scale
+from exactfront.reductions.scaling import Scale
 from exactfront.results.names import FRONT
 from exactfront.verification import gaps, tables
 from exactfront.verification.case import Case

@@ -8,7 +8,7 @@ import numpy as np
 
 from exactfront.errors import InputError
 from exactfront.model.problem import Problem
-from exactfront.model.scaling import COMPUTED
+from exactfront.reductions.scaling import COMPUTED
 from exactfront.results.folder import Record
 from exactfront.results.names import SOLUTIONS
 from exactfront.verification import solutions

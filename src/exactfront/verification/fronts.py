@@ -9,7 +9,7 @@ import numpy as np
 from exactfront.errors import InputError
 from exactfront.model.nonlinear import Nonlinear
 from exactfront.model.numbers import Value, decimal_places
-from exactfront.model.scaling import Scale
+from exactfront.reductions.scaling import Scale
 from exactfront.results.names import FRONT, SOLUTIONS
 from exactfront.verification import gaps, tables
 from exactfront.verification.case import Case

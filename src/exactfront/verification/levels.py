@@ -8,7 +8,7 @@ from exactfront.errors import InputError
 from exactfront.model.numbers import Number, Value, as_number, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
-from exactfront.model.scaling import Scale
+from exactfront.reductions.scaling import Scale
 from exactfront.results.names import FRONT, RECORD
 from exactfront.verification import fronts
 from exactfront.verification.case import Case

@@ -3,7 +3,7 @@
 import numpy as np
 
 from exactfront.errors import Stopped
-from exactfront.model.scaling import Scale
+from exactfront.reductions.scaling import Scale
 from exactfront.verification.tables import Array
 
 RESOLUTION = 1e-5

@@ -16,7 +16,7 @@ from exactfront.model.bounds import implied_bounds
 from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Problem, Row
-from exactfront.model.scaling import ScaledModel, scale, scale_as_stated
+from exactfront.reductions.scaling import ScaledModel, scale, scale_as_stated
 from exactfront.results.folder import Record
 from exactfront.runs.supervisor import GRACE_SECONDS, supervise
 from exactfront.solvers.emphasis import EmphasisMeter

@@ -17,10 +17,10 @@ from exactfront.algorithms.hull.weighted_sums import WeightedSums
 from exactfront.errors import Stopped
 from exactfront.families import quadratic_covering
 from exactfront.formats import write_problem
-from exactfront.model.scaling import scale
+from exactfront.planning.registry import algorithms_for
+from exactfront.reductions.scaling import scale
 from exactfront.search.context import Context
 from exactfront.search.points import Points
-from exactfront.search.registry import algorithms_for
 
 PROBLEM = random_problem(3, objectives=3, variables=4, degree=2, rows=0)
 

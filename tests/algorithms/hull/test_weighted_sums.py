@@ -22,10 +22,10 @@ from exactfront.algorithms.hull.separation import separate
 from exactfront.algorithms.hull.solver_route import SolverRoute
 from exactfront.algorithms.hull.vectors import Vectors, dot
 from exactfront.families import generator
-from exactfront.kernels.tree.search import BranchAndBound
+from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
-from exactfront.model.scaling import scale_as_stated
+from exactfront.reductions.scaling import scale_as_stated
 from exactfront.search.context import Context
 
 

@@ -11,7 +11,7 @@ from support.running import assert_exact, solve
 from exactfront.errors import InputError
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 
 
 @given(seed=st.integers(0, 10**6), constraint=st.sampled_from(["1", "2", "return", "variance"]))

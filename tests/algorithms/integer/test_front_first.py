@@ -15,7 +15,7 @@ from exactfront.algorithms.integer import front_first
 from exactfront.algorithms.integer.front_first import FrontFirst, Options
 from exactfront.errors import Stopped, UnsupportedError
 from exactfront.families import generator
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 from exactfront.search.context import Context
 from exactfront.search.points import Points
 

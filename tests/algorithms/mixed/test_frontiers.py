@@ -28,7 +28,7 @@ from exactfront.families.mixed import generate
 from exactfront.formats import read_problem
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
-from exactfront.model.scaling import scale
+from exactfront.reductions.scaling import scale
 
 METHODS = ["slices", "triangle-splitting"]
 every_method = pytest.mark.parametrize("algorithm", METHODS)

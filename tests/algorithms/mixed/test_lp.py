@@ -8,7 +8,7 @@ from exactfront.deadline import Deadline
 from exactfront.errors import Stopped, UnboundedProgram
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Problem, Row, Variable
-from exactfront.model.scaling import scale_as_stated
+from exactfront.reductions.scaling import scale_as_stated
 from exactfront.solvers.lp import LinearProgram
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from exactfront.algorithms.enclosure.options import DEFAULT_POINTS, Options
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.points import Array, Points
 from exactfront.wording import counted, percent

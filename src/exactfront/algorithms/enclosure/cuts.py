@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from exactfront.algorithms.enclosure.units import Ruler
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Array
 
 _ERROR = 1e-6

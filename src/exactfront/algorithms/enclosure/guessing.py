@@ -10,7 +10,7 @@ import numpy as np
 
 from exactfront.algorithms.enclosure.pool import Pool
 from exactfront.algorithms.enclosure.tracing import Tracer, is_traceable
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.points import Array
 from exactfront.solvers.oracle import Oracle, Solution

@@ -16,7 +16,7 @@ from exactfront.algorithms.enclosure.guessing import Guesser
 from exactfront.algorithms.enclosure.pool import Pool
 from exactfront.algorithms.enclosure.probes import Probe
 from exactfront.model.numbers import Value
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.points import Array, Points
 from exactfront.search.workers import work_off

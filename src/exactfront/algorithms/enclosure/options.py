@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 from exactfront.algorithms.enclosure.units import TIE_NOISES, Ruler
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.options import stopping_option
 
 DEFAULT_POINTS = {True: 20, False: 50}

@@ -6,7 +6,7 @@ import numpy as np
 
 from exactfront.algorithms.enclosure.units import TIE_NOISES, Ruler, noise
 from exactfront.model.numbers import Value
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Array, Points
 from exactfront.solvers.oracle import Solution
 

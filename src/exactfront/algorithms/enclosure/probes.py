@@ -9,7 +9,7 @@ import numpy as np
 from exactfront.algorithms.enclosure.cuts import error_of
 from exactfront.algorithms.enclosure.units import Ruler, noise
 from exactfront.model.numbers import Value
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Array
 from exactfront.solvers.oracle import Solution
 from exactfront.solvers.rows import is_linear

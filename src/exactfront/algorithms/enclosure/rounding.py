@@ -14,7 +14,7 @@ from exactfront.deadline import Deadline
 from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Variable
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Array
 from exactfront.solvers.backend import Outcome
 from exactfront.solvers.highs import Session

@@ -18,7 +18,7 @@ from exactfront.algorithms.enclosure.options import Aim, Options
 from exactfront.algorithms.enclosure.pool import solutions_of
 from exactfront.algorithms.enclosure.units import NO_TOLERANCE, Ruler, in_floats
 from exactfront.errors import Stopped
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.points import Array, Points
 from exactfront.search.protocol import Search, State

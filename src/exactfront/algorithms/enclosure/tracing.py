@@ -8,7 +8,7 @@ import numpy as np
 from exactfront.deadline import Deadline
 from exactfront.errors import Stopped, UnboundedProgram
 from exactfront.model.problem import Variable
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Array
 from exactfront.solvers.oracle import Oracle, Solution
 

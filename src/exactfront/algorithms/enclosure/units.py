@@ -9,7 +9,7 @@ import numpy as np
 
 from exactfront.model.numbers import absolute
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import COMPUTED, ScaledModel
+from exactfront.reductions.scaling import COMPUTED, ScaledModel
 from exactfront.search.points import Array
 from exactfront.solvers.checking import TOLERANCE
 from exactfront.solvers.oracle import TRUSTED_COEFFICIENT

@@ -12,13 +12,13 @@ from exactfront.algorithms.enclosure.choosing import least_by_owner
 from exactfront.algorithms.enclosure.units import Ruler
 from exactfront.deadline import TIME_LIMIT
 from exactfront.errors import Stopped, UnsupportedError
-from exactfront.model.scaling import ScaledModel
+from exactfront.planning.choice import Choice, choose
+from exactfront.planning.registry import AUTO
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
-from exactfront.search.choice import Choice, choose
 from exactfront.search.context import Context
 from exactfront.search.points import Array, Points, nondominated
 from exactfront.search.protocol import Front
-from exactfront.search.registry import AUTO
 
 _MOST_CORNERS = 2000
 _MORE_CENTRES = 200
@@ -44,7 +44,9 @@ def exact_method(context: Context, *, by_kernel: bool) -> Choice | None:
             "solve", AUTO if by_kernel else "regions", context.solver, {}, context.model
         )
         # A kernel that has to be compiled first is never the sooner way.
-        if not by_kernel or (choice.algorithm.compiled and context.is_ready(choice.algorithm)):
+        if not by_kernel or (
+            choice.algorithm.compiled and context.is_ready(choice.algorithm.load().prepare)
+        ):
             return choice
     return None
 

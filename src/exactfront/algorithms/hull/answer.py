@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from exactfront.algorithms.hull.vectors import Vector
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Points
 
 

@@ -22,7 +22,7 @@ from exactfront.algorithms.hull.vectors import Vector, Vectors, floor_of, has_ra
 from exactfront.algorithms.hull.weighted_sums import ROUTES, WeightedSums
 from exactfront.deadline import Deadline
 from exactfront.errors import Stopped
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.context import Context
 from exactfront.search.options import option

@@ -9,7 +9,7 @@ import numpy as np
 
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.numbers import Number
-from exactfront.model.scaling import ScaledModel, scale
+from exactfront.reductions.scaling import ScaledModel, scale
 from exactfront.search.points import Array
 
 _SAFE = 2.0**61

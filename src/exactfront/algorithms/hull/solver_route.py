@@ -14,7 +14,7 @@ from exactfront.model.bounds import implied_bounds
 from exactfront.model.numbers import Value, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.solvers.emphasis import EmphasisMeter
 from exactfront.solvers.oracle import TRUSTED_COEFFICIENT, Oracle, Solution

@@ -16,7 +16,7 @@ from exactfront.algorithms.hull.vectors import (
     integer_vector,
 )
 from exactfront.model.numbers import Number, Value, magnitude
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 
 FLAT = 1e-7
 """The default tolerance, and the most that is put down to a solver's rounding."""

@@ -3,11 +3,11 @@
 import threading
 from collections.abc import Sequence
 
-from exactfront.kernels.tree import optima
-from exactfront.model.scaling import ScaledModel
+from exactfront.kernels.branch_and_bound import optima
+from exactfront.kernels.branch_and_bound.search import BranchAndBound
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.points import Points
-from exactfront.search.registry import kernel_named
 
 SOLVER_SECONDS = 1.0
 """The kernel is loaded once the solver has this much work ahead, since loading takes time too."""
@@ -50,8 +50,7 @@ class TreeRoute:
 
     def _load(self) -> bool:
         if self._optima is None:
-            kernel = kernel_named("branch-and-bound")
-            if optima.suits(self._model) and self._context.is_ready(kernel):
+            if optima.suits(self._model) and self._context.is_ready(BranchAndBound.prepare):
                 self._optima = optima.Optima(self._model, self._context.deadline)
             else:
                 self._credit = 0

@@ -17,7 +17,7 @@ from exactfront.algorithms.hull.vectors import Vector, axis, in_floats
 from exactfront.errors import Stopped, UnboundedProgram
 from exactfront.limits import MAX_VARIABLE_VALUE
 from exactfront.model.numbers import magnitude
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.points import Array, Points
 from exactfront.solvers.oracle import Solution

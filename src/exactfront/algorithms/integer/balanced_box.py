@@ -9,7 +9,7 @@ It takes two objectives that each have a γ. The largest rectangle is searched f
 from collections.abc import Iterator
 from typing import Any
 
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, State
 from exactfront.search.subproblems import (

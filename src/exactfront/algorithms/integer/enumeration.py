@@ -8,7 +8,7 @@ import numpy as np
 
 from exactfront.model.intervals import Extension, Floats
 from exactfront.model.problem import Row
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.context import Context
 from exactfront.search.points import Array, Points, nondominated

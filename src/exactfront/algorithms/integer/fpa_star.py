@@ -13,7 +13,7 @@ from typing import Any
 
 from exactfront.model.numbers import magnitude
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, Search, State
 from exactfront.search.subproblems import (

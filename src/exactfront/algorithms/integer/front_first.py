@@ -17,15 +17,15 @@ from exactfront.algorithms.mixed.frontier import Frontier
 from exactfront.algorithms.mixed.selection import Selection
 from exactfront.algorithms.mixed.slices_select import SlicesSelect
 from exactfront.errors import InputError
-from exactfront.kernels.tree import fit, optima
-from exactfront.kernels.tree.search import BranchAndBound
-from exactfront.model.scaling import ScaledModel
-from exactfront.search.choice import Choice, choose, first_that_fits
+from exactfront.kernels.branch_and_bound import fit, optima
+from exactfront.kernels.branch_and_bound.search import BranchAndBound
+from exactfront.planning.choice import Choice, choose, first_that_fits
+from exactfront.planning.registry import AUTO
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.options import option
 from exactfront.search.points import Array, Points
 from exactfront.search.protocol import Answer, Box, Front, Search, State
-from exactfront.search.registry import AUTO
 from exactfront.solvers.oracle import Solution
 
 _TREE_SECONDS = 1.0
@@ -138,7 +138,9 @@ class FrontFirst(Search):
     def _choice(self, part: Context) -> Choice:
         with contextlib.suppress(InputError):
             choice = choose("solve", AUTO, part.solver, {}, part.model)
-            if choice.algorithm.gives == "front" and self.context.is_ready(choice.algorithm):
+            if choice.algorithm.gives == "front" and self.context.is_ready(
+                choice.algorithm.load().prepare
+            ):
                 return choice
         return first_that_fits(("branch-and-bound", "regions"), part.solver, part.model)
 

@@ -6,11 +6,11 @@ from typing import cast
 
 from exactfront.algorithms.lexicographic.levels import Level
 from exactfront.model.bounds import implied_bounds
-from exactfront.model.conditioning import assess
 from exactfront.model.numbers import Number, common_step, largest
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.resolution import has_too_many_steps
-from exactfront.model.scaling import COMPUTED, Scale, ScaledModel
+from exactfront.reductions.conditioning import assess
+from exactfront.reductions.resolution import has_too_many_steps
+from exactfront.reductions.scaling import COMPUTED, Scale, ScaledModel
 
 
 def with_blends(model: ScaledModel, levels: Sequence[Level]) -> tuple[ScaledModel, list[int]]:

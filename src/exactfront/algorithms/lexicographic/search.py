@@ -18,7 +18,7 @@ from exactfront.formats.text import placed
 from exactfront.model.numbers import Number, Value, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
-from exactfront.model.scaling import Scale, ScaledModel, scale_row
+from exactfront.reductions.scaling import Scale, ScaledModel, scale_row
 from exactfront.search.context import Context
 from exactfront.search.options import option
 from exactfront.search.points import Points

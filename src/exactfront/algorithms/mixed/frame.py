@@ -16,7 +16,7 @@ import numpy as np
 from exactfront.algorithms.mixed import tolerances
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row, Variable
-from exactfront.model.scaling import Scale, ScaledModel
+from exactfront.reductions.scaling import Scale, ScaledModel
 from exactfront.search.points import Array
 
 Pair = tuple[float, float]

@@ -28,7 +28,7 @@ from exactfront.algorithms.mixed.tally import Tally
 from exactfront.errors import Stopped, Unbounded, UnboundedProgram
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.points import Array
 from exactfront.solvers.emphasis import EmphasisMeter

@@ -25,7 +25,7 @@ from exactfront.algorithms.mixed.tally import Tally
 from exactfront.deadline import Deadline
 from exactfront.errors import InputError
 from exactfront.model.problem import Row
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.context import Context
 from exactfront.search.options import option, unknown

@@ -23,7 +23,7 @@ from exactfront.algorithms.mixed.frontier import Corners
 from exactfront.algorithms.mixed.plane import DIAGONAL, UNRESOLVED
 from exactfront.algorithms.mixed.search import PlaneSearch
 from exactfront.errors import Stopped
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.protocol import State
 
 CHAIN, UPRIGHT, FLAT = "chain", "upright", "flat"

@@ -13,7 +13,7 @@ from exactfront.algorithms.mixed.frame import PlaneSolution, Segment
 from exactfront.algorithms.mixed.frontier import Corners
 from exactfront.algorithms.mixed.search import PlaneSearch, Result
 from exactfront.algorithms.mixed.triangles import Enhancements, Shape, Triangles
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.tasks import Task, last_free
 
 

@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 from exactfront.algorithms.own.interface import Subproblems, Traits
 from exactfront.errors import InputError
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import ScaledModel
 from exactfront.own import Own, keywords_of
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.options import option
 from exactfront.search.points import Points

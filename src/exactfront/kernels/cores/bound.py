@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactfront.kernels.tree.fit import Program
+from exactfront.kernels.branch_and_bound.fit import Program
 from exactfront.search.points import Array
 
 _ROOM = 2.0**60

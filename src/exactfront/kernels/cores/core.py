@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from exactfront.kernels.branch_and_bound.fit import spans_of
 from exactfront.kernels.cores.bound import Bound
-from exactfront.kernels.tree.fit import spans_of
-from exactfront.model.conditioning import LONG_COEFFICIENT
 from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row, Variable
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.conditioning import LONG_COEFFICIENT
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Array, Points, nondominated
 
 _MOST_INCUMBENTS = 10

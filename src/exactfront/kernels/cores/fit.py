@@ -1,7 +1,7 @@
 """Which models are searched by cores."""
 
-from exactfront.kernels.tree import fit as tree
-from exactfront.model.scaling import ScaledModel
+from exactfront.kernels.branch_and_bound import fit as tree
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 
 _LEAST_VARIABLES = 1000

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from exactfront.deadline import Deadline
-from exactfront.kernels.tree.fit import Program
+from exactfront.kernels.branch_and_bound.fit import Program
 from exactfront.search.points import Array
 
 _ATTRACTIVE = -1e-7

@@ -16,15 +16,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from exactfront.errors import InputError, Stopped
+from exactfront.kernels.branch_and_bound.fit import Program
+from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.kernels.cores import fit
-from exactfront.kernels.tree.fit import Program
-from exactfront.kernels.tree.search import BranchAndBound
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
+from exactfront.search.handover import Kernel, Remainder
 from exactfront.search.options import option
 from exactfront.search.points import Array, Points
 from exactfront.search.protocol import Box, State
-from exactfront.search.relay import Kernel, Remainder
 from exactfront.search.workers import work_off
 from exactfront.search.zones import SearchRegion
 from exactfront.solvers.oracle import TimedOut

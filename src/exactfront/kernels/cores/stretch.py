@@ -8,12 +8,12 @@ from typing import cast
 import numpy as np
 
 from exactfront.errors import Stopped
+from exactfront.kernels.branch_and_bound import fit as tree
+from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.kernels.cores.bound import Bound
 from exactfront.kernels.cores.core import Core
 from exactfront.kernels.cores.relaxation import Relaxation
-from exactfront.kernels.tree import fit as tree
-from exactfront.kernels.tree.search import BranchAndBound
-from exactfront.search.choice import first_that_fits
+from exactfront.planning.choice import first_that_fits
 from exactfront.search.context import Context
 from exactfront.search.points import Array, Points
 from exactfront.search.protocol import Search

@@ -10,7 +10,7 @@ import numpy as np
 from exactfront import limits
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.numbers import Number, magnitude
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.points import Array, Points
 

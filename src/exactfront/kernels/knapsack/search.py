@@ -15,9 +15,9 @@ import numpy as np
 
 from exactfront import memory
 from exactfront.kernels.knapsack.fit import Knapsack, is_slight, why_unsupported
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
+from exactfront.search.box_solver import BoxSolver
 from exactfront.search.context import Context
-from exactfront.search.handover import HandOver
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, State
 from exactfront.search.tasks import Done, Task, TaskSearch
@@ -68,7 +68,7 @@ class KnapsackKernel(TaskSearch):
         self._knapsack = Knapsack.of(context.model)
         self._account, self._local = _Account(), threading.local()
         extent = sum(abs(int(c)) for c in context.model.polynomials[0].coefficients())
-        self._hand_over = HandOver(context, 0, extent)
+        self._box_solver = BoxSolver(context, 0, extent)
         super().__init__(context, options, state)
 
     @classmethod
@@ -145,7 +145,7 @@ class KnapsackKernel(TaskSearch):
 
     def _solve(self, task: Task, aim: int) -> Done:
         boxes, began = task["boxes"], time.thread_time()
-        points, tasks = self._hand_over.step(boxes[aim], task.get("pending"))
+        points, tasks = self._box_solver.step(boxes[aim], task.get("pending"))
         self._account.book_solve(time.thread_time() - began)
         return points, [*tasks, *_tasks(boxes[:aim], boxes[aim + 1 :])]
 

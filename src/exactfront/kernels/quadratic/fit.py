@@ -10,7 +10,7 @@ from exactfront.kernels.quadratic.holdings import Switches, without_switches
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.definiteness import hessian
 from exactfront.model.numbers import Number
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 
 _MAX_VARIABLES = 500

@@ -15,7 +15,7 @@ from exactfront.model.bounds import implied_bounds
 from exactfront.model.numbers import divide
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Indicator, Row, Variable
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Points
 
 _WHOLE = 2**20

@@ -12,9 +12,9 @@ import numpy as np
 
 from exactfront.errors import Stopped, UnsupportedError
 from exactfront.kernels.quadratic.fit import linear_axis, recognise
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
+from exactfront.search.box_solver import BoxSolver
 from exactfront.search.context import Context
-from exactfront.search.handover import HandOver
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, State
 from exactfront.search.tasks import Done, Task, TaskSearch
@@ -55,7 +55,7 @@ class QuadraticKernel(TaskSearch):
             data.upper[0] = data.upper[0] if best is None else min(data.upper[0], -best)
         self._stop = np.frombuffer(context.deadline.flag, np.uint8)
         self._solver_seconds_per_point = 0.0
-        self._hand_over = HandOver(context, self._axis, int(data.upper[0] - data.lower[0]))
+        self._box_solver = BoxSolver(context, self._axis, int(data.upper[0] - data.lower[0]))
 
     @classmethod
     def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
@@ -161,7 +161,7 @@ class QuadraticKernel(TaskSearch):
     def _ask_solver(self, task: Task) -> Done:
         began = time.monotonic()
         box = [-task["high"], task["least"], -task["low"], task["ceiling"] - 1]
-        points, parts = self._hand_over.step(box, task.get("pending"))
+        points, parts = self._box_solver.step(box, task.get("pending"))
         self._solver_seconds_per_point = seconds = time.monotonic() - began
         left = (task["solver_seconds"] - seconds) / max(len(parts), 1)
         tasks = []

@@ -3,7 +3,7 @@
 import importlib
 from typing import Any, NamedTuple
 
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.names import SOLUTIONS
 from exactfront.results.writers.rounded import resolution, widened
 from exactfront.search.protocol import Answer

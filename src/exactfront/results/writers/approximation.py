@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from exactfront.algorithms.enclosure.answer import Approximation
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.names import BOUNDS
 from exactfront.results.writers import Rendered, front, tables
 from exactfront.results.writers.rounded import floating_point, resolution

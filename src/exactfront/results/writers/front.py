@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from exactfront.model.scaling import Scale, ScaledModel
+from exactfront.reductions.scaling import Scale, ScaledModel
 from exactfront.results.names import FRONT, SOLUTIONS
 from exactfront.results.writers import Rendered, tables
 from exactfront.results.writers.rounded import resolution, true_values

@@ -10,7 +10,7 @@ import polars as pl
 from exactfront.algorithms.mixed.frontier import Frontier
 from exactfront.algorithms.mixed.tolerances import DIGITS
 from exactfront.model.numbers import Value, format_number
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.names import SEGMENTS, SOLUTIONS
 from exactfront.results.writers import Rendered, tables
 from exactfront.results.writers.solutions import solutions_parquet

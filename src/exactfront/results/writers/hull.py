@@ -11,7 +11,7 @@ import polars as pl
 from exactfront.algorithms.hull.answer import Hull
 from exactfront.algorithms.hull.vectors import Vector, coordinates, integer_vector, primitive
 from exactfront.model.numbers import Number, Value, format_number
-from exactfront.model.scaling import Scale, ScaledModel
+from exactfront.reductions.scaling import Scale, ScaledModel
 from exactfront.results.names import FACETS, SOLUTIONS, VERTICES
 from exactfront.results.writers import Rendered, tables
 from exactfront.results.writers.solutions import solutions_parquet

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.writers import tables
 from exactfront.results.writers.rounded import true_values
 from exactfront.results.writers.solutions import restored

@@ -1,7 +1,7 @@
 """The one point of a lexicographic solve, and what each level could reach and gave up."""
 
 from exactfront.algorithms.lexicographic.search import Optimum
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.writers import Rendered, front
 from exactfront.results.writers.tables import json_number
 from exactfront.search.protocol import Front

@@ -7,10 +7,10 @@ from typing import cast
 import numpy as np
 import polars as pl
 
-from exactfront.model.noise import NOISE
 from exactfront.model.numbers import absolute
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import COMPUTED, Scale, ScaledModel
+from exactfront.reductions.noise import NOISE
+from exactfront.reductions.scaling import COMPUTED, Scale, ScaledModel
 from exactfront.results.writers.solutions import evaluated
 from exactfront.search.points import Points
 from exactfront.search.ties import tied

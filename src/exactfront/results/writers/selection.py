@@ -3,7 +3,7 @@
 from functools import partial
 
 from exactfront.algorithms.mixed.selection import Selection
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.names import EXPLORED, SOLUTIONS
 from exactfront.results.writers import Rendered
 from exactfront.results.writers.frontier import Units

@@ -13,7 +13,7 @@ from exactfront.errors import InputError
 from exactfront.limits import INFINITE_BOUND
 from exactfront.model.numbers import absolute
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.writers import binary_table
 from exactfront.search.points import Array, Points
 

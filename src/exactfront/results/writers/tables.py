@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from exactfront.model.numbers import Value, decimal_places, format_number
-from exactfront.model.scaling import Scale
+from exactfront.reductions.scaling import Scale
 from exactfront.search.points import Array
 from exactfront.spreadsheet import header_line
 

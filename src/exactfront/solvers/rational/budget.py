@@ -3,7 +3,7 @@
 Work is counted in entries of the tableau and not in seconds, so that a run is reproducible.
 """
 
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 
 _WORK_PER_SECOND = 4 * 10**6
 # By whether a solver could be trusted instead: the largest tableau, and the nominal seconds that

@@ -9,13 +9,13 @@ from typing import cast
 import numpy as np
 
 from exactfront.deadline import Deadline
-from exactfront.model import noise
 from exactfront.model.bounds import Bounds, implied_bounds
 from exactfront.model.intervals import Extension
 from exactfront.model.nonlinear import Function, Nonlinear
 from exactfront.model.numbers import Number, Value, absolute
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions import noise
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.rational.simplex import Status, Tableau, exact
 from exactfront.solvers.subproblem import (
     Requirement,

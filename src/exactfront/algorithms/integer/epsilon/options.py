@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from exactfront.model.numbers import Value, format_number
-from exactfront.model.scaling import Scale
+from exactfront.reductions.scaling import Scale
 from exactfront.search.options import option
 
 

@@ -13,7 +13,7 @@ from exactfront.algorithms.integer.epsilon.options import EpsilonOptions
 from exactfront.algorithms.integer.epsilon.tuned import TunedEpsilon
 from exactfront.errors import Stopped
 from exactfront.model.numbers import Value, magnitude
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.context import Context
 from exactfront.search.points import Points

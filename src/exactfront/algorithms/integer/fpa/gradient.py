@@ -13,7 +13,7 @@ from typing import Any
 from exactfront.algorithms.integer.fpa.linear_cuts import LinearCutFpa, quadratic_shapes
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.tasks import Task
 from exactfront.solvers.oracle import Solution
 from exactfront.solvers.rows import is_linear

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 from exactfront.algorithms.integer.fpa.search import Fpa, WeightOptions
 from exactfront.model.definiteness import Definiteness, definiteness, hessian
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box
 from exactfront.search.tasks import Done, Task

@@ -22,7 +22,7 @@ from exactfront.algorithms.integer.fpa.linear_cuts import (
 from exactfront.model.numbers import as_number
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row, Variable
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.tasks import Task
 from exactfront.solvers.oracle import Solution
 

@@ -19,7 +19,7 @@ from exactfront.algorithms.integer.fpa.scalarisations import Distance, Scalarisa
 from exactfront.errors import InputError
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.numbers import as_number, common_step, divide
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.options import option
 from exactfront.search.points import Points

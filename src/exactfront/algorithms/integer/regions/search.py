@@ -16,7 +16,7 @@ import numpy as np
 
 from exactfront.algorithms.integer.regions import supported
 from exactfront.algorithms.integer.regions.planner import Planner
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.context import Context
 from exactfront.search.points import Points

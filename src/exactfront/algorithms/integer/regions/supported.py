@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from exactfront.model.numbers import magnitude
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.scaling import ScaledModel
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.subproblems import is_safe
 from exactfront.search.zone_solver import quick_sum
 from exactfront.solvers.rows import is_linear

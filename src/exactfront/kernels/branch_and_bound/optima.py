@@ -1,0 +1,80 @@
+"""Single subproblems on the tree, for methods that would otherwise ask the solver."""
+
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from exactfront.deadline import Deadline
+from exactfront.kernels.branch_and_bound import fit
+from exactfront.kernels.branch_and_bound.long_rows import are_kept
+from exactfront.reductions.scaling import ScaledModel
+from exactfront.search.points import Array, Points
+
+if TYPE_CHECKING:
+    from exactfront.kernels.branch_and_bound.explorer import Explorer
+
+_EFFORT = 10**6
+"""Between two looks at the clock."""
+
+
+def suits(model: ScaledModel) -> bool:
+    return not fit.why_unsupported(model) and fit.suits(model)
+
+
+class Optima:
+    """For one thread at a time, and a model that `suits`.
+
+    Each method gives the optimum, no point if there is none, or None if the tree could not tell
+    within the seconds that it was given.
+    """
+
+    def __init__(self, model: ScaledModel, deadline: Deadline) -> None:
+        self._program, self._deadline = fit.Program.of(model, None), deadline
+        self._explorer: Explorer | None = None
+
+    def least_within(self, objective: int, upper: Array, seconds: float) -> Points | None:
+        """The least of one objective, with all at most `upper`. Its limits should be tight."""
+        from exactfront.kernels.branch_and_bound.explorer import Explorer
+
+        if (program := self._program) is None:
+            return Points.of([])
+        self._explorer = self._explorer or Explorer(program, self._deadline.flag)
+        corner = np.minimum(upper - program.offsets, program.top).astype(np.int64)
+        return self._least(program, self._explorer, objective, corner, seconds)
+
+    def least_sum(self, weights: list[int], below: int | None, seconds: float) -> Points | None:
+        """The least weighted sum of the objectives, if it is less than `below`."""
+        from exactfront.kernels.branch_and_bound.explorer import Explorer
+
+        if (whole := self._program) is None:
+            return Points.of([])
+        sizes = (np.abs(whole.costs) @ whole.widths + np.abs(whole.offsets) + 1).tolist()
+        if sum(w * size for w, size in zip(weights, sizes, strict=True)) > fit.MAX_SUM:
+            return None
+        program = whole.weighted(np.array(weights))
+        top, offset = int(program.top[0]), int(program.offsets[0])
+        bottom = int(program.bottom[0])
+        corner = top if below is None else max(min(top, below - 1 - offset), bottom - 1)
+        explorer = Explorer(program, self._deadline.flag)
+        if not (found := self._least(program, explorer, 0, np.array([corner]), seconds)):
+            return found
+        x = -whole.lowest
+        x[found.variables] += found.entries
+        return replace(found, values=(whole.costs @ x[whole.free] + whole.offsets)[None])
+
+    def _least(
+        self, program: fit.Program, explorer: "Explorer", axis: int, corner: Array, seconds: float
+    ) -> Points | None:
+        if (corner < program.bottom).any():
+            return Points.of([])
+        end = time.monotonic() + seconds
+        explorer.load(corner[None], corner[None][:0], 0, 1)
+        outcome = explorer.explore(
+            0 * corner, _EFFORT, lambda _: time.monotonic() < end, pause=False
+        )
+        self._deadline.check()
+        best = outcome.values[:, axis].argsort()[:1]
+        found = program.points(outcome.values[best], outcome.solutions[best])
+        return None if len(outcome.left) or not are_kept(program.long_rows, found) else found

@@ -1,0 +1,347 @@
+"""γ scaling: every objective is minimised and, where it can, is integer-valued."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from operator import attrgetter
+from typing import cast
+
+from exactfront import limits
+from exactfront.model.bounds import implied_bounds
+from exactfront.model.definiteness import is_sum_of_squares
+from exactfront.model.logic import lowered
+from exactfront.model.nonlinear import Function, Nonlinear, negated
+from exactfront.model.numbers import Number, Value, common_step, divide, magnitude, simplest
+from exactfront.model.polynomial import Polynomial
+from exactfront.model.problem import Indicator, Objective, Problem, Row, Sense, Variable
+from exactfront.reductions import resolution
+from exactfront.reductions.conditioning import WIDE_SPREAD, Conditioning, assess
+from exactfront.reductions.infinities import without_infinities
+from exactfront.reductions.noise import is_long, steps_of, without_noise
+from exactfront.reductions.presolve import Postsolve, presolve
+
+_LOWER, _UPPER = attrgetter("lower"), attrgetter("upper")
+_TINY = Fraction(1, 100)
+COMPUTED = "its coefficients are computed floats"
+
+
+@dataclass(frozen=True, slots=True)
+class Scale:
+    """The way back from one scaled objective to the model's units and sense."""
+
+    name: str
+    sense: Sense
+    unit: Number = 1
+    constant: Number = 0
+    root: bool = False
+    """The objective is a square root, and what is scaled is its square."""
+    why_no_gamma: str | None = None
+    noise: float = 0.0
+    """How far the removal of last-digit noise can have moved a value, in the model's units."""
+    unbounded_noise: Polynomial | None = None
+    """What the sizes of stated variables without bounds add to that."""
+    rounding: resolution.Rounding | None = None
+    """Set if the coefficients were rounded to multiples of `unit`; in steps, like the objective."""
+
+    @property
+    def gamma(self) -> Number | None:
+        """No two values of the objective (of its square, for a root) lie closer than this."""
+        return None if self.why_no_gamma else self.unit
+
+    @property
+    def factor(self) -> Number:
+        return self.unit if self.sense == "min" else -self.unit
+
+    def unscale(self, value: Value) -> Value:
+        result = self.factor * value + self.constant
+        if self.root:
+            return _square_root(result)
+        return result if isinstance(result, float) else simplest(result)
+
+
+@dataclass(frozen=True)
+class ScaledModel:
+    """What algorithms see: minimisation, no constants, and integers in all-integer rows."""
+
+    variables: Sequence[Variable]
+    objectives: Sequence[Function]
+    rows: Sequence[Row]
+    scales: Sequence[Scale]
+    stated: Problem = field(compare=False, repr=False)
+    """The problem before scaling, whose relaxation is looser than that of the rounded rows."""
+    indicators: Sequence[Indicator] = ()
+    presolved: bool = False
+    postsolve: Postsolve | None = None
+    conditioning: Conditioning = field(default_factory=Conditioning)
+    denoised: bool = False
+    """The stated problem had too many digits, so its result holds to a resolution."""
+
+    @cached_property
+    def digest(self) -> str:
+        return self.stated.digest()
+
+    @property
+    def source(self) -> str:
+        return self.stated.source
+
+    @cached_property
+    def pure_integer(self) -> bool:
+        return all(variable.integer for variable in self.variables)
+
+    @cached_property
+    def degree(self) -> float:
+        """The highest degree of any objective or row; infinite for a general nonlinear one."""
+        functions = [*self.objectives, *(row.function for row in self.rows)]
+        degrees = (f.degree if isinstance(f, Polynomial) else math.inf for f in functions)
+        return max(degrees, default=0)
+
+    @property
+    def polynomials(self) -> Sequence[Polynomial]:
+        """The objectives, for algorithms that refuse general nonlinear ones."""
+        assert math.isfinite(self.degree)
+        return cast(Sequence[Polynomial], self.objectives)
+
+    @cached_property
+    def has_frontier(self) -> bool:
+        """Whether the stated problem calls for segments, whatever presolve has made of it."""
+        curved = self.degree > 1 or any(scale.root for scale in self.scales)
+        return len(self.objectives) == 2 and not curved and self.stated_as_continuous
+
+    @cached_property
+    def stated_as_continuous(self) -> bool:
+        """Whether an objective has a continuous variable before presolve."""
+        variables, objectives = self.stated.variables, self.stated.objectives
+        return not all(_all_integer(objective.function, variables) for objective in objectives)
+
+    def in_stated_variables(self) -> "ScaledModel":
+        """For writing solutions that are in those already. It has the same scales, and no rows."""
+        return replace(self, variables=self.stated.variables, rows=(), postsolve=None)
+
+    def unrounded(self) -> "ScaledModel":
+        """With floating-point objectives in place of rounded ones, for methods that need no γ."""
+        if not any(scale.rounding for scale in self.scales):
+            return self
+        objectives, scales = list(self.objectives), list(self.scales)
+        for k, scale in enumerate(scales):
+            if scale.rounding:
+                parts = [cast(Polynomial, objectives[k]), scale.rounding.error]
+                exact = Polynomial.weighted_sum([1, 1], parts)
+                size = cast(Number, magnitude(*exact.coefficients()))
+                objectives[k] = exact.divided_by(size)
+                scales[k] = replace(
+                    scale, unit=scale.unit * size, why_no_gamma=COMPUTED, rounding=None
+                )
+        return replace(self, objectives=objectives, scales=scales)
+
+    def in_stated_units(self) -> "ScaledModel":
+        """For tolerances in scaled units. It is the same object unless presolve has inflated one.
+
+        An equation with a coefficient of 10⁷ passes that on to an objective whose values are small.
+        """
+        objectives, scales = list(self.objectives), list(self.scales)
+        for k, (stated, scale) in enumerate(zip(self.stated.objectives, scales, strict=True)):
+            if isinstance(stated.function, Polynomial) and not scale.gamma:
+                unit = cast(Number, magnitude(*stated.function.coefficients()))
+                if scale.unit > WIDE_SPREAD * unit > 0:
+                    objectives[k] = cast(Polynomial, objectives[k]).divided_by(
+                        divide(unit, scale.unit)
+                    )
+                    scales[k] = replace(scale, unit=unit)
+        same = scales == list(self.scales)
+        return self if same else replace(self, objectives=objectives, scales=scales)
+
+    def evaluate(self, x: Sequence[Value]) -> tuple[Value, ...]:
+        return tuple(objective.evaluate(x) for objective in self.objectives)
+
+    def is_integer(self, function: Function) -> bool:
+        """Whether the function involves integer variables only."""
+        return self.pure_integer or _all_integer(function, self.variables)
+
+    def extended(
+        self, *, variables: Sequence[Variable] = (), rows: Sequence[Row] = ()
+    ) -> "ScaledModel":
+        """A copy with further variables, numbered after the present ones, and further rows."""
+        return replace(self, variables=(*self.variables, *variables), rows=(*self.rows, *rows))
+
+
+def scale(problem: Problem, *, coarse: bool = False) -> ScaledModel:
+    """Presolve and scale a problem, in time about linear in its size.
+
+    An objective is rounded only if its digits are beyond the limits. `coarse` says that a search
+    has shown this of its values.
+
+    >>> gain = Objective("gain", "max", Polynomial({0: Fraction("0.4"), 1: Fraction("0.6")}, {}, 7))
+    >>> scaled = scale(Problem([Variable("a"), Variable("b")], [gain]))
+    >>> scaled.objectives[0].linear, scaled.scales[0].gamma, scaled.scales[0].unscale(-5)
+    ({0: -2, 1: -3}, Fraction(1, 5), 8)
+    """
+    finite = without_infinities(problem)
+    if _has_extreme_numbers(finite):
+        return scale_as_stated(problem)
+    clean = without_noise(finite)
+    if clean is finite and not _has_too_long_objective(clean):
+        model = _presolved(clean, problem)
+        if not (model.conditioning.awkward and _too_fine(model, coarse)):
+            return model
+    model = replace(_presolved(clean, problem), denoised=True)
+    objectives, bounds = list(model.objectives), implied_bounds(finite)
+    scales = list(model.scales)
+    for k, (stated, meant) in enumerate(zip(problem.objectives, clean.objectives, strict=True)):
+        noise, unbounded = resolution.noise_of(stated.function, meant.function, *bounds)
+        scales[k] = replace(scales[k], noise=noise, unbounded_noise=unbounded)
+    too_fine = _too_fine(model, coarse)
+    bounds = implied_bounds(model) if too_fine else bounds
+    for k in too_fine:
+        step, objectives[k], rounding = resolution.rounded(
+            cast(Polynomial, objectives[k]), scales[k].unit, *bounds, linear=model.degree <= 1
+        )
+        scales[k] = replace(scales[k], unit=step, rounding=rounding)
+    conditioning = assess(model.variables, objectives, model.rows, model.indicators, problem)
+    return replace(model, objectives=objectives, scales=scales, conditioning=conditioning)
+
+
+def scale_as_stated(problem: Problem) -> ScaledModel:
+    """Without presolve or rounding."""
+    return _scaled(lowered(without_infinities(problem)), problem)
+
+
+def _presolved(problem: Problem, stated: Problem) -> ScaledModel:
+    problem = lowered(problem)
+    if all(variable.integer for variable in problem.variables):
+        model = _scaled(problem, stated)
+        if not model.conditioning.awkward:
+            return model
+    reduced, postsolve = presolve(problem)
+    return replace(_scaled(reduced, stated), presolved=True, postsolve=postsolve)
+
+
+def _has_extreme_numbers(problem: Problem) -> bool:
+    """Such a model is refused when it is solved, in its author's terms."""
+    functions = [row.function for row in problem.rows]
+    functions += [o.function for o in problem.objectives if isinstance(o.function, Polynomial)]
+    numbers = {f.constant for f in functions}.union(*(f.coefficients() for f in functions))
+    for limited in (problem.rows, problem.variables):
+        numbers.update(filter(None, {*map(_LOWER, limited), *map(_UPPER, limited)}))
+    longest = max((max(abs(n.numerator), n.denominator) for n in numbers), default=0)
+    return longest > limits.MAX_MAGNITUDE
+
+
+def _too_fine(model: ScaledModel, by_values: bool) -> list[int]:
+    """The objectives with more steps than can be told apart. Integers are never rounded."""
+    bounds = implied_bounds(model) if by_values else None
+    return [
+        k
+        for k, (function, scale) in enumerate(zip(model.objectives, model.scales, strict=True))
+        if scale.gamma
+        and scale.unit.denominator > 1
+        and resolution.has_too_many_steps(cast(Polynomial, function), bounds)
+    ]
+
+
+def _has_too_long_objective(problem: Problem) -> bool:
+    """Whether computed floats give a function of integers more steps than the limits allow."""
+    return any(
+        isinstance(function := objective.function, Polynomial)
+        and any(map(is_long, function.coefficients()))
+        and _all_integer(function, problem.variables)
+        and steps_of(function) > resolution.value_limit(function)
+        for objective in problem.objectives
+    )
+
+
+def _scaled(problem: Problem, stated: Problem) -> ScaledModel:
+    variables = tuple(map(_with_integer_bounds, problem.variables))
+    rows = list(problem.rows)
+    objectives, scales = [], []
+    for objective in problem.objectives:
+        radicand = _radicand(objective.function)
+        if radicand is not None:
+            objective = replace(objective, function=radicand)
+            if not is_sum_of_squares(radicand):
+                rows.append(Row(radicand, lower=0, name=f"domain of {objective.name}"))
+        function, way_back = _scale_objective(objective, variables)
+        objectives.append(function)
+        scales.append(replace(way_back, root=radicand is not None))
+    rows = [scale_row(row, variables) for row in rows]
+    indicators = [replace(i, row=scale_row(i.row, variables)) for i in problem.indicators]
+    return ScaledModel(
+        variables,
+        tuple(objectives),
+        tuple(rows),
+        tuple(scales),
+        stated,
+        tuple(indicators),
+        conditioning=assess(variables, objectives, rows, indicators, stated),
+    )
+
+
+def scale_row(row: Row, variables: Sequence[Variable]) -> Row:
+    """The same row without a constant; over integers, in coprime integers."""
+    integer = _all_integer(row.function, variables)
+    step = common_step(row.function.coefficients()) if integer else _lift(row.function)
+    lower, upper = (
+        None if side is None else divide(side - row.function.constant, step)
+        for side in (row.lower, row.upper)
+    )
+    if integer:
+        lower, upper = _rounded_inward(lower, upper)
+    return Row(
+        row.function.without_constant().divided_by(step), lower, upper, row.name, row.noiseless
+    )
+
+
+def _lift(function: Polynomial) -> Number:
+    """A solver's tolerances are absolute, so it would overlook a row of tiny coefficients."""
+    largest = cast(Number, magnitude(*function.coefficients()))
+    return largest if 0 < largest < _TINY else 1
+
+
+def _scale_objective(objective: Objective, variables: Sequence[Variable]) -> tuple[Function, Scale]:
+    function, way_back = objective.function, Scale(objective.name, objective.sense)
+    if isinstance(function, Nonlinear):
+        way_back = replace(way_back, why_no_gamma="it is neither a polynomial nor a norm")
+        return (function if objective.sense == "min" else negated(function)), way_back
+    continuous = [index for index in function.variables() if not variables[index].integer]
+    if continuous:
+        # Dividing by the largest coefficient makes the solver's view independent of units.
+        unit = cast(Number, magnitude(*function.coefficients()))
+        reason = f"it depends on the continuous variable {variables[min(continuous)].name!r}"
+    else:
+        unit, reason = common_step(function.coefficients()), None
+    way_back = replace(way_back, unit=unit, constant=function.constant, why_no_gamma=reason)
+    return function.without_constant().divided_by(way_back.factor), way_back
+
+
+def _radicand(function: Function) -> Polynomial | None:
+    match function:
+        case Nonlinear("sqrt", (Polynomial() as radicand,)):
+            return radicand
+    return None
+
+
+def _square_root(square: Value) -> Value:
+    if isinstance(square, float):
+        return math.sqrt(max(square, 0.0))
+    # A bound on an open region may lie below the least possible square.
+    square = max(square, 0)
+    root = divide(math.isqrt(square.numerator), math.isqrt(square.denominator))
+    return root if root * root == square else math.sqrt(square)
+
+
+def _all_integer(function: Function, variables: Sequence[Variable]) -> bool:
+    return all(variables[index].integer for index in function.variables())
+
+
+def _rounded_inward(lower: Number | None, upper: Number | None) -> tuple[int | None, int | None]:
+    return (
+        None if lower is None else math.ceil(lower),
+        None if upper is None else math.floor(upper),
+    )
+
+
+def _with_integer_bounds(variable: Variable) -> Variable:
+    if variable.integer and Fraction in (type(variable.lower), type(variable.upper)):
+        return Variable(variable.name, *_rounded_inward(variable.lower, variable.upper))
+    return variable

@@ -1,0 +1,1 @@
+"""All that reaches into the insides of another library, with one file for each."""

@@ -1,0 +1,99 @@
+"""`dynamic-programming` on shortest paths."""
+
+import random
+
+import hypothesis
+import pytest
+from hypothesis import strategies as st
+from support.binary import binary_problem, front_in_stretches, front_of, listed, true_front
+from support.places import REFERENCE, read_points
+from support.running import assert_exact, solve
+
+from exactfront.formats import read_problem
+from exactfront.kernels.dynamic_programming import setting
+from exactfront.kernels.dynamic_programming.network import Network
+from exactfront.kernels.dynamic_programming.search import DynamicProgramming, Options
+from exactfront.reductions.scaling import scale
+from exactfront.search.context import Context, Window
+
+NAME = "dynamic-programming"
+STANDARD = REFERENCE.parent / "standard"
+
+
+def network(seed, nodes, arcs, objectives, *, least=0, size=9, units=1):
+    """With cycles and parallel arcs. Rows have either sign, and one may be left out."""
+    rng, rows = random.Random(seed), []
+    ends = [rng.sample(range(nodes), 2) for _ in range(arcs)]
+    for node, supply in enumerate([units, -units, *[0] * (nodes - 2)]):
+        sign = rng.choice([1, -1])
+        line = [sign * ((tail == node) - (head == node)) for tail, head in ends]
+        rows.append((sign * supply, line, sign * supply))
+    rows = rng.sample(rows, nodes - rng.randint(0, 1))
+    # Arcs into the sink are dear, so that the paths that matter have several arcs.
+    costs = [
+        [rng.randint(least, size) * (3 if end == [0, 1] else 1) for end in ends]
+        for _ in range(objectives)
+    ]
+    return binary_problem(costs, rows)
+
+
+@hypothesis.settings(max_examples=40)
+@hypothesis.given(st.integers(0, 10**6), st.integers(2, 5), st.sampled_from([1, 9, 10**12]))
+def test_against_enumeration(seed, objectives, size):
+    model = scale(network(seed, 5, 14, objectives, size=size))
+    hypothesis.assume(Network.of(model))
+    assert front_of(model) == true_front(model)
+
+
+@pytest.mark.parametrize("change", [{"least": -5}, {"units": 2}])
+def test_other_flows_are_not_taken_for_paths(change):
+    model = scale(network(1, 4, 14, 3, **change))
+    assert Network.of(model) is None
+    assert front_of(model) == true_front(model) != []
+
+
+def test_a_run_that_is_stopped_again_and_again_lists_each_point_once(monkeypatch):
+    model = scale(network(2, 25, 150, 4))
+    whole = front_of(model)
+    monkeypatch.setattr(setting, "LABELS_PER_STEP", 10)
+    front, stops = front_in_stretches(model, 2)
+    assert stops and len(whole) > 5
+    assert front == whole
+
+
+def test_a_run_whose_labels_were_not_stored_skips_the_points_that_it_has(monkeypatch):
+    monkeypatch.setattr(setting, "LABELS_PER_STEP", 10)
+    model = scale(network(2, 25, 150, 4))
+    first = DynamicProgramming.create(Context(model), Options())
+    early = next(filter(None, first.steps()))
+    later = DynamicProgramming.create(Context(model), Options(), first.state | {"labels": None})
+    assert listed([early, *later.steps()]) == front_of(model) != listed([early])
+
+
+def test_solutions_and_windows():
+    problem = network(2, 25, 150, 2)
+    solved = solve(problem, algorithm=NAME)
+    assert_exact(problem, solved, solve(problem, algorithm="epsilon").front)
+    cut = int(solved.front[0][0])
+    windows = Window(0, None, cut), Window(0, cut + 1, None)
+    lower, upper = (solve(problem, algorithm=NAME, window=window).front for window in windows)
+    assert lower and upper and lower + upper == solved.front
+
+
+def test_the_solver_takes_over_at_the_memory_cap(monkeypatch):
+    problem, real = network(2, 12, 50, 3), setting.Paths.__init__
+    whole = solve(problem, algorithm=NAME)
+    memory = whole.record["details"]["most_labels"] * 56
+    monkeypatch.setattr(setting.Paths, "__init__", lambda *given: real(*given[:-1], memory))
+    solved = solve(problem, algorithm=NAME)
+    assert solved.record["details"]["handed_over_to"] == "regions"
+    assert_exact(problem, solved, whole.front)
+
+
+@pytest.mark.skipif(not STANDARD.is_dir(), reason="../shared/standard is absent")
+def test_auto_on_a_grid():
+    problem = read_problem(STANDARD / "path-p3-15x15.lp.gz")
+    assert_exact(
+        problem, solved := solve(problem), read_points(STANDARD / "path-p3-15x15.front.csv")
+    )
+    assert (solved.record["algorithm"], solved.record["subproblems"]) == (NAME, 0)
