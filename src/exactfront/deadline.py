@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import threading
 import time
 from collections.abc import Callable, Iterator
 
@@ -36,18 +37,23 @@ class Deadline:
         self._interrupts.append(interrupt)
 
     @contextlib.contextmanager
-    def passed_on(self) -> Iterator["Deadline"]:
-        """One that stops with this one, and lets go of what listens to it at the end."""
-        inner = Deadline(self.remaining())
+    def passed_on(self, seconds: float | None = None) -> Iterator["Deadline"]:
+        """One that stops with this one or after `seconds`, and lets go of its listeners."""
+        inner = Deadline(min(self.remaining(), math.inf if seconds is None else seconds))
 
         def pass_on() -> None:
             inner.stop(self.reason or TIME_LIMIT)
 
+        alarm = threading.Timer(seconds or 0, pass_on)
+        alarm.daemon = True
         self.on_stop(pass_on)
         try:
             self.check()
+            if seconds is not None:
+                alarm.start()
             yield inner
         finally:
+            alarm.cancel()
             self._interrupts.remove(pass_on)
 
     def stop(self, reason: str) -> None:

@@ -15,13 +15,13 @@ from support.enumeration import enumerated_front
 from support.integer import assert_checkpoints_cover_the_front, listed, mixed_rows, scaled_front
 from support.models import random_problem
 from support.places import REFERENCE, needs_reference, read_points
-from support.running import assert_exact, solve
+from support.running import assert_exact, solve, started
 
 from exactfront.errors import Stopped, UnsupportedError
 from exactfront.families import generator
 from exactfront.formats import read_problem
 from exactfront.kernels.branch_and_bound import explorer, fit, search, trial
-from exactfront.kernels.branch_and_bound.search import BranchAndBound, Options
+from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
 from exactfront.reductions.scaling import scale, scale_as_stated
@@ -32,7 +32,7 @@ seeds = st.integers(0, 10**6)
 
 
 def tree(model, state=None, threads=1, hand_over=False):
-    return BranchAndBound.create(Context(model, threads=threads), Options(hand_over), state)
+    return started(NAME, model, state, {"hand_over": hand_over}, threads=threads)
 
 
 @pytest.fixture

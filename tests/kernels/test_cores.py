@@ -11,24 +11,24 @@ from support.enumeration import enumerated_front, image, is_feasible
 from support.integer import assert_checkpoints_cover_the_front, listed, mixed_rows, scaled_front
 from support.models import random_problem
 from support.places import REFERENCE, needs_reference, read_points
-from support.running import assert_exact, solve
+from support.running import assert_exact, solve, started
 
 from exactfront.families import generator
 from exactfront.formats import read_problem
 from exactfront.kernels.cores import search, stretch
 from exactfront.kernels.cores.relaxation import Relaxation
-from exactfront.kernels.cores.search import Cores, Options
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
 from exactfront.reductions.scaling import scale
 from exactfront.search.context import Context, Window
+from exactfront.search.execution import subsearch
 
 NAME = "cores"
 seeds = st.integers(0, 10**6)
 
 
 def cores(model, state=None, hand_over=False, **context):
-    return Cores.create(Context(model, **context), Options(hand_over), state)
+    return started(NAME, model, state, {"hand_over": hand_over}, **context)
 
 
 @hypothesis.given(seeds, st.integers(2, 4), st.sampled_from([9, 10**4, 10**12]))
@@ -129,7 +129,7 @@ def test_a_published_front_of_forty_thousand_variables():
 def test_a_checkpoint_within_a_core_knows_of_its_unproven_solves():
     model = scale(mixed_rows(4, 2))
     context = Context(model)
-    with context.for_part(model) as part:
+    with subsearch(context, model) as part:
         part.oracle.unproven += 1
         assert context.counts()["unproven"] == 1
     assert context.counts()["unproven"] == 1

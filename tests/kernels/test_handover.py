@@ -1,25 +1,24 @@
 """A kernel that gives up keeps its points, and the solver finds the others."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from support.models import random_problem
 
 from exactfront.algorithms.integer.regions.search import Regions
+from exactfront.planning.choice import choose
 from exactfront.reductions.scaling import scale
 from exactfront.search.context import Context
-from exactfront.search.handover import Kernel, Remainder
+from exactfront.search.execution import Execution
 from exactfront.search.points import Points
+from exactfront.search.protocol import Remainder, Search
 from exactfront.search.zones import SearchRegion
 
 
-class Quitter(Kernel):
+class Quitter(Search):
     """Its options are its remainder."""
-
-    @classmethod
-    def why_unsupported(cls, model, options):
-        return None
 
     def initial_state(self):
         return {}
@@ -53,9 +52,11 @@ def test_the_successor_lists_each_other_point_once(objectives, with_zones):
             region.add(values, {})
         zones = np.array([u for u in region.upper if (front.values <= u).all(axis=1).any()])
     remainder = Remainder(found, reported, zones)
-    steps = (first := Quitter.create(Context(model), remainder)).steps()
+    kernel = choose("solve", "branch-and-bound", "scip", {}, model)
+    quitter = replace(kernel, search=Quitter, options=remainder)
+    steps = (first := Execution(quitter, Context(model))).steps()
     batches = [next(steps), next(steps)]
-    resumed = Quitter.create(Context(model), remainder, json.loads(json.dumps(first.state)))
+    resumed = Execution(quitter, Context(model), json.loads(json.dumps(first.state)))
     points = listed([*batches, *resumed.steps()])
     assert [values for values, _ in points] == sorted(map(tuple, front.values[2:].tolist()))
     for values, nonzeros in points:

@@ -3,7 +3,11 @@ import os
 import shutil
 from pathlib import Path
 
+import hypothesis
+import numpy as np
 import pytest
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
 from support.enumeration import enumerated_front
 from support.models import random_problem
 from support.running import assert_exact, fail_after, solve
@@ -14,7 +18,7 @@ from exactfront.model.problem import Problem, Row, Variable
 from exactfront.results import folder
 from exactfront.results.names import CHECKPOINT
 from exactfront.runs import attempt, identity
-from exactfront.runs.checkpoint import Checkpoint
+from exactfront.runs.checkpoint import Checkpoint, as_stored
 from exactfront.search.points import Points
 
 PROBLEM = random_problem(0, rows=0)
@@ -157,3 +161,13 @@ def test_files_of_format_1_still_open(tmp_path):
     assert 0 < len(result.exact_points()) == sum(map(len, saved.batches))
     assert set(result.exact_points()) < set(FRONT)
     assert saved.state["pending"] and saved.totals["subproblems"] == 6
+
+
+@hypothesis.given(
+    st.lists(arrays(st.sampled_from(["i8", "f8", "u1", "?"]), array_shapes(min_side=0)))
+)
+def test_arrays_in_a_state_come_back_as_they_were(given):
+    stored = as_stored({"before": [1, None], "deep": [{"array": each} for each in given]})
+    assert stored["before"] == [1, None]
+    for each, back in zip(given, stored["deep"], strict=True):
+        np.testing.assert_array_equal(back["array"], each, strict=True)

@@ -16,7 +16,7 @@ from exactfront.formats import read_problem
 from exactfront.kernels.branch_and_bound import fit
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
-from exactfront.runs import resuming
+from exactfront.runs import migrations, resuming
 
 PLAIN = random_problem(0, rows=0)
 # Presolve moves these variables to zero, so the search's are not the stated ones.
@@ -49,12 +49,13 @@ def test_a_checkpoint_of_format_1_continues(tmp_path, with_record):
 
 def test_a_state_is_migrated(tmp_path, monkeypatch):
     stop_midway(PLAIN, tmp_path)
-    versions = []
+    states = []
     monkeypatch.setattr(Epsilon, "state_version", 2)
-    monkeypatch.setattr(Epsilon, "migrated", lambda state, old: versions.append(old) or state)
+    key = "solve", "epsilon", 1
+    monkeypatch.setitem(migrations.STATES, key, lambda state, _: states.append(state) or state)
     solved = solve(PLAIN, tmp_path, algorithm="epsilon")
     assert_exact(PLAIN, solved, enumerated_front(PLAIN))
-    assert (versions, solved.record["algorithm"], solved.record["attempts"]) == ([1], "epsilon", 2)
+    assert (len(states), solved.record["algorithm"], solved.record["attempts"]) == (1, "epsilon", 2)
 
 
 @pytest.mark.parametrize("problem", [PLAIN, SHIFTED])

@@ -1,13 +1,12 @@
 """Binary linear models, their fronts by brute force, and by `dynamic-programming`."""
 
-import json
-
 import numpy as np
 
 from exactfront.errors import Stopped
 from exactfront.kernels.dynamic_programming.search import DynamicProgramming, Options
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
+from exactfront.runs.checkpoint import as_stored
 from exactfront.search.context import Context
 from exactfront.search.points import nondominated
 from support.integer import listed
@@ -60,7 +59,7 @@ def front_in_stretches(model, steps):
                 if count == steps:
                     context.deadline.stop("the test says so")
         except Stopped:
-            state = json.loads(json.dumps(kernel.state))
+            state = as_stored(kernel.state)
         else:
             return listed(batches), stops
     raise AssertionError("the search makes no progress")

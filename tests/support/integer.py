@@ -1,7 +1,6 @@
 """Small linear models in integers, and their scaled fronts by enumeration."""
 
 import itertools
-import json
 import random
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from exactfront.errors import Stopped
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
+from exactfront.runs.checkpoint import as_stored
 from exactfront.search.points import Points, nondominated
 
 
@@ -61,9 +61,9 @@ def assert_checkpoints_cover_the_front(model, create, steps_between):
             batches.extend(steps)
             break
         except Stopped:
-            state = json.loads(json.dumps(run.state))
+            state = as_stored(run.state)
         assert attempt < 1000
-        boxes = np.array(run.open_boxes(), float).transpose(1, 0, 2)
+        boxes = np.array(run.search.open_boxes(), float).transpose(1, 0, 2)
         for point in set(map(tuple, front)) - set(map(tuple, listed(batches))):
             assert (~((point < boxes[0]) | (point > boxes[1])).any(axis=1)).any()
     assert attempt > 2

@@ -7,9 +7,12 @@ from typing import NamedTuple
 import polars as pl
 
 from exactfront import solvers
+from exactfront.planning.choice import choose
 from exactfront.reductions.scaling import scale
 from exactfront.runs.run import run
 from exactfront.runs.settings import Settings
+from exactfront.search.context import Context
+from exactfront.search.execution import Execution
 from exactfront.solvers.backend import Outcome, Reply
 from support.enumeration import image, is_feasible
 from support.places import read_points
@@ -60,3 +63,9 @@ def fail_after(monkeypatch, solver, calls):
         return real(self, **arguments)
 
     monkeypatch.setattr(backend, "solve", failing)
+
+
+def started(name, model, state=None, options=(), verb="solve", **context):
+    """A method at work on a scaled model, as the runner starts it."""
+    context = Context(model, **context)
+    return Execution(choose(verb, name, context.solver, dict(options), model), context, state)

@@ -1,7 +1,6 @@
 """One algorithm on one model with a known front, also with a solver that fails."""
 
 import contextlib
-import json
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -14,8 +13,10 @@ from exactfront.model.numbers import format_number
 from exactfront.planning.choice import Choice, choose
 from exactfront.reductions.scaling import ScaledModel, scale
 from exactfront.results.writers.tables import unscaled
+from exactfront.runs.checkpoint import as_stored
 from exactfront.runs.supervisor import GRACE_SECONDS, supervise
 from exactfront.search.context import Context
+from exactfront.search.execution import Execution
 from exactfront.search.points import Points, nondominated
 from exactfront.search.protocol import State
 from exactfront.solvers.oracle import Oracle
@@ -107,21 +108,21 @@ class _Run:
 
     def _search(self, answers: int) -> None:
         context = _Failing(self._model, self._solver, answers=answers)
-        search = self._choice.algorithm.load().create(context, self._choice.options, self._state)
-        search.prepare()
+        execution = Execution(self._choice, context, self._state)
+        self._choice.search.prepare()
         context.deadline = Deadline(_SECONDS)
 
         def work() -> None:
             with contextlib.closing(context.backends):
-                self._batches.extend(filter(None, search.steps()))
+                self._batches.extend(filter(None, execution.steps()))
 
         try:
             self.ended = supervise(work, context.deadline, lambda: None, GRACE_SECONDS)
         finally:
             if context.deadline.signal:
                 raise KeyboardInterrupt
-            self._exact = search.exact and not search.doubt
-            self._state = json.loads(json.dumps(search.state, default=repr))
+            self._exact = execution.search.exact and not execution.search.doubt
+            self._state = as_stored(execution.state, default=repr)
         if not self.ended:
             raise Stopped(context.deadline.reason)
 

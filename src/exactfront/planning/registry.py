@@ -29,8 +29,10 @@ class Algorithm:
     """It is a kernel for linear models, so only those need to hear why it did not fit."""
     needs_solver: bool = True
     """False if it asks a solver only as a last resort."""
-    fallbacks: tuple[str, ...] = ()
-    """The methods of `solve` that it loads by name; `auto` stands for all that list a front."""
+    fallback: str | None = None
+    """The method of `solve` that goes on from its points and zones if it gives up."""
+    parts: tuple[str, ...] = ()
+    """The methods of `solve` that it runs inside; `auto` stands for all that list a front."""
 
     @property
     def module(self) -> str:
@@ -69,7 +71,7 @@ ALGORITHMS = [
         "dynamic-programming",
         "kernels.dynamic_programming.search:DynamicProgramming",
         "front",
-        fallbacks=("regions",),
+        fallback="regions",
         purpose="Takes linear integer models in which few rows are in play at a time. Choose it "
         "for knapsacks with three or more objectives, shortest paths and facility "
         "location, unless you will stop the run early.",
@@ -90,7 +92,8 @@ ALGORITHMS = [
         "cores",
         "kernels.cores.search:Cores",
         "front",
-        fallbacks=("branch-and-bound", "epsilon", "regions"),
+        fallback="regions",
+        parts=("branch-and-bound", "epsilon", "regions"),
         purpose="Takes linear models in bounded integers. Choose it for thousands of variables "
         "and far fewer rows, as in a large assignment.",
         compiled=True,
@@ -101,7 +104,7 @@ ALGORITHMS = [
         "branch-and-bound",
         "kernels.branch_and_bound.search:BranchAndBound",
         "front",
-        fallbacks=("regions",),
+        fallback="regions",
         purpose="Takes linear models in bounded integers, with two or more objectives. Choose it "
         "for up to about a thousand rows, where no special kernel fits.",
         compiled=True,
@@ -188,7 +191,7 @@ ALGORITHMS = [
         "enclosure",
         "algorithms.enclosure.search:Enclosure",
         "approximation",
-        fallbacks=(AUTO,),
+        parts=(AUTO, "regions"),
         purpose="Takes any model that the solver takes, and gives a few points with a proven "
         "tolerance. Choose it where the whole front is too large or cannot be listed.",
     ),
@@ -197,7 +200,7 @@ ALGORITHMS = [
         "front-first",
         "algorithms.integer.front_first:FrontFirst",
         "selection",
-        fallbacks=(AUTO,),
+        parts=(AUTO, "branch-and-bound", "regions"),
         purpose="Takes linear models in bounded integers, with two objectives and the function. "
         "It is usually the fastest for those, but has no bound before its end.",
         compiled=True,
@@ -261,10 +264,6 @@ def with_fallbacks(algorithm: Algorithm) -> list[Algorithm]:
     fronts = [each for each in ALGORITHMS if each.gives == "front" and not each.heuristic]
     found = [algorithm]
     for known in found:
-        named = [each for each in fronts if {each.name, AUTO} & set(known.fallbacks)]
+        named = [each for each in fronts if {each.name, AUTO} & {*known.parts, known.fallback}]
         found += [each for each in named if each not in found]
     return found
-
-
-def kernel_named(name: str) -> Algorithm:
-    return next(each for each in ALGORITHMS if each.compiled and each.name == name)

@@ -8,7 +8,7 @@ import threading
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from exactfront import memory
@@ -17,6 +17,7 @@ from exactfront.runs.checkpoint import Checkpoint, Saved
 from exactfront.runs.footprint import is_short, why_too_large
 from exactfront.runs.reserve import Reserve
 from exactfront.runs.supervisor import GRACE_SECONDS, supervise
+from exactfront.search.execution import Execution
 from exactfront.search.points import Points, nondominated
 from exactfront.search.protocol import Answer, Search, State
 from exactfront.solvers.oracle import Solution
@@ -51,37 +52,46 @@ class Attempt:
 
     def __init__(
         self,
-        name: str,
-        search: Search,
+        execution: Execution,
         checkpoint: Checkpoint,
         saved: Saved,
         reserve: Reserve | None = None,
     ) -> None:
-        self.search, self.reserve = search, reserve
+        self.execution, self.reserve = execution, reserve
         self.batches = list(saved.batches)
-        search.recall(self.batches)
+        execution.search.recall(self.batches)
         self.carried = saved.carried
+        self.identity = {"fingerprint": saved.fingerprint, "form": saved.form, "plan": saved.plan}
         self.totals = dict(saved.totals)
         self.ending: Stopped | Unbounded | None = None
         """None if the search ran to its end."""
-        self._name, self._checkpoint, self._saved = name, checkpoint, saved
-        self._context = search.context
+        self._checkpoint, self._saved = checkpoint, saved
+        self._context = execution.context
         self._points = sum(map(len, self.batches))
         self._held_bytes = sum(batch.nbytes for batch in self.batches)
         self._warned_of_size = False
         self._share: float | None = None
         self._clocks: tuple[float, float] | None = None
-        self._snapshot = pickle.dumps(search.state), len(self.batches)
+        self._snapshot = pickle.dumps(execution.state), len(self.batches)
         self._snapshot_seconds = 0.0
         self._lock = threading.Lock()
         """Held by the search's thread for all but its steps, until it is `_abandoned`."""
         self._abandoned = False
         self._out_of_memory = False
 
+    @property
+    def search(self) -> Search:
+        return self.execution.search
+
     def run(
-        self, prepare: Callable[[], None], restore: Callable[[State], Search], watch: Watcher | None
+        self,
+        prepare: Callable[[], None],
+        restore: Callable[[State], Execution],
+        watch: Watcher | None,
     ) -> None:
         """`prepare` is left out of the timing, and `restore` replaces a search that hangs."""
+
+        name = self.execution.method.name
 
         def tick() -> None:
             self._warn_of_size()
@@ -91,18 +101,18 @@ class Attempt:
             if watch and self._clocks:
                 solved = self._saved.totals.get("subproblems", 0)
                 solved += self._context.counts()["subproblems"]
-                watch(Progress(self._name, self._share, self._points, int(solved)))
+                watch(Progress(name, self._share, self._points, int(solved)))
 
         deadline = self._context.deadline
         if not supervise(lambda: self._work(prepare), deadline, tick, GRACE_SECONDS):
             with self._lock:
                 self._abandoned = True
-            self.search = restore(self._roll_back())
+            self.execution = restore(self._roll_back())
             self._stop(Stopped(deadline.reason))
         elif self._out_of_memory:
-            del self.search  # Its memory is needed now.
+            del self.execution  # Its memory is needed now.
             gc.collect()
-            self.search = restore(self._roll_back())
+            self.execution = restore(self._roll_back())
             self._stop(Stopped(memory.reason()))
 
     def answer(self) -> Answer:
@@ -116,7 +126,7 @@ class Attempt:
 
     def keep(self) -> None:
         """Save a search that has run to its end."""
-        self._write(self.search.state)
+        self._write(self.execution.state)
 
     def incumbents(self) -> list[Solution]:
         """Feasible solutions that this attempt and earlier ones have met."""
@@ -152,8 +162,7 @@ class Attempt:
             self._context.deadline.check()
             prepare()
             self._clocks = time.perf_counter(), _cpu_seconds()
-            # Closing the steps waits for their threads, which may be using the back ends.
-            with contextlib.closing(self._steps()) as steps:
+            with contextlib.closing(self.execution.steps()) as steps:
                 self._follow(steps)
         except Exception as error:
             ending = error
@@ -164,17 +173,14 @@ class Attempt:
         finally:
             self._context.backends.close()
 
-    def _steps(self) -> Generator[Points | None, None, None]:
-        yield from self.search.steps()
-
     def _follow(self, steps: Iterable[Points | None]) -> None:
-        search = self.search
         began = saved_at = shown_at = time.monotonic()
         unsaved = 0
         for batch in steps:
             with self._lock:
                 if self._abandoned:
                     return
+                search = self.search
                 if batch:
                     self.batches.append(batch := batch.packed())
                     self._points += len(batch)
@@ -190,7 +196,7 @@ class Attempt:
                     saved_at, unsaved = time.monotonic(), 0
                 elif self._may_take_snapshot(now - began):
                     cpu = time.thread_time()
-                    self._take_snapshot(search.state)
+                    self._take_snapshot(self.execution.state)
                     self._snapshot_seconds += time.thread_time() - cpu
 
     def _conclude(self, ending: Exception | None) -> None:
@@ -220,7 +226,7 @@ class Attempt:
 
     def _save(self, state: State | None = None) -> State:
         self._add_up()
-        state = self.search.state if state is None else state
+        state = self.execution.state if state is None else state
         self._write(state)
         return state
 

@@ -1,39 +1,10 @@
-"""Going on from the proven points of a front, where a checkpoint's state cannot be used."""
-
-from dataclasses import replace
+"""The scaled values of stored solutions."""
 
 import numpy as np
 
 from exactfront.model.nonlinear import Nonlinear
-from exactfront.planning.choice import Choice
 from exactfront.reductions.scaling import ScaledModel
-from exactfront.runs.checkpoint import Saved
-from exactfront.search import fits
 from exactfront.search.points import Array, Points
-from exactfront.search.protocol import State
-from exactfront.search.zones import SearchRegion
-
-SUCCESSOR = "regions"
-
-
-def proven(saved: Saved, model: ScaledModel, choice: Choice) -> Points | None:
-    """The stored points, in the stated variables; None if they are of no use to this front."""
-    algorithm, thinned = choice.algorithm, getattr(choice.options, "step", None)
-    if algorithm.gives != "front" or algorithm.heuristic or thinned:
-        return None
-    if fits.integer_valued_objectives(model) or any(scale.rounding for scale in model.scales):
-        return None
-    points = Points.join([saved.carried, *(saved.stated or saved.batches)])
-    return replace(points, values=scaled_values(model, points)) if len(points) else None
-
-
-def state_around(points: Points) -> State:
-    """A state of the successor, whose open zones are all that the points do not dominate."""
-    region = SearchRegion(points.values.shape[1])
-    for values in points.values.tolist():
-        if region.admits(values):
-            region.add(values, {})
-    return {"extremes": [], "region": region.to_json()}
 
 
 def scaled_values(model: ScaledModel, points: Points) -> Array:

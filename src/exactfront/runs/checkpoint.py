@@ -1,8 +1,8 @@
 """The checkpoint: a journal of proven points and open work, which only grows at its end.
 
-Each record is a length, a CRC-32, and then a line of JSON followed by four `.npy` arrays for each
-table that it names. The first table holds the points proven since the record before. The last whole
-record holds the open work, so a torn file loses only its tail.
+Each record is a length, a CRC-32, a line of JSON, and then `.npy` arrays: those of the state, and
+four for each table that the line names. The first table holds the points proven since the record
+before. The last whole record holds the open work, so a torn file loses only its tail.
 """
 
 import io
@@ -11,7 +11,7 @@ import os
 import struct
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
@@ -22,11 +22,12 @@ from exactfront.files import reporting_write_errors, write_atomically
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.names import CHECKPOINT
 from exactfront.results.writers.solutions import restored
-from exactfront.search.points import Packed, Points
+from exactfront.search.points import Array, Packed, Points
 from exactfront.search.protocol import State
 
-FORMAT_VERSION = 2
-"""The arrays of format 1 were never packed."""
+FORMAT_VERSION = 3
+"""The arrays of format 1 were never packed, and the states of format 2 held none."""
+_ARRAY = "__array__"
 
 _FRAME = struct.Struct("<QI")
 _SPARE_BYTES = 2**20
@@ -39,6 +40,7 @@ class Saved:
     totals: dict[str, float] = field(default_factory=dict)
     """Seconds and counts over all attempts."""
     batches: list[Points] = field(default_factory=list)
+    plan: dict[str, Any] | None = None
     form: str | None = None
     """How the model was scaled. Checkpoints from before there was a presolve have none."""
     layout: str | None = None
@@ -120,7 +122,7 @@ class Checkpoint:
                 if not 0 < length <= size or zlib.crc32(body := file.read(length)) != checksum:
                     return
                 stream = io.BytesIO(body)
-                header = json.loads(stream.readline())
+                header = _read_json(stream)
                 if header["format_version"] > FORMAT_VERSION:
                     return
                 names = header.get("tables", ["batches"])
@@ -128,11 +130,49 @@ class Checkpoint:
                 yield header, dict(zip(names, tables, strict=True))
 
 
+def as_stored(state: State, default: Callable[[object], object] | None = None) -> State:
+    """What a checkpoint gives back for a state. `default` is as for `json.dumps`."""
+    stream = io.BytesIO()
+    _write_json(stream, state, default)
+    stream.seek(0)
+    return _read_json(stream)
+
+
+def _write_json(
+    stream: io.BytesIO, data: dict[str, Any], default: Callable[[object], object] | None = None
+) -> None:
+    """A line that gives only the type of each array. They follow it, in their narrowest types."""
+    arrays: list[Array] = []
+
+    def set_aside(value: object) -> object:
+        if not isinstance(value, np.ndarray):
+            return (default or json.JSONEncoder().default)(value)
+        arrays.append(value)
+        return {_ARRAY: value.dtype.str}
+
+    stream.write(json.dumps(data, separators=(",", ":"), default=set_aside).encode() + b"\n")
+    for array in arrays:
+        if array.dtype.kind == "i":
+            least, most = int(array.min(initial=0)), int(array.max(initial=0))
+            array = array.astype(np.min_scalar_type(min(least, -most - 1) if least else most))
+        np.save(stream, array, allow_pickle=False)
+
+
+def _read_json(stream: io.BytesIO) -> dict[str, Any]:
+    def with_arrays(value: dict[str, Any]) -> Any:
+        return np.load(stream).astype(value[_ARRAY]) if _ARRAY in value else value
+
+    line = stream.readline()
+    hook = with_arrays if _ARRAY.encode() in line else None
+    data: dict[str, Any] = json.loads(line, object_hook=hook)
+    return data
+
+
 def _encode(saved: Saved, tables: dict[str, Points]) -> bytes:
     header = {"format_version": FORMAT_VERSION, "tables": list(tables)}
     header |= {key: getattr(saved, key) for key in _HEADER}
     stream = io.BytesIO()
-    stream.write(json.dumps(header, separators=(",", ":")).encode() + b"\n")
+    _write_json(stream, header)
     for array in (array for points in tables.values() for array in points.stored()):
         np.save(stream, array, allow_pickle=False)
     body = stream.getbuffer()

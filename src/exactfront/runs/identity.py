@@ -7,10 +7,11 @@ from typing import Any
 
 from exactfront.fingerprint import code_digest, package_version
 from exactfront.model.problem import Objective, Problem
-from exactfront.planning.choice import Choice
 from exactfront.planning.own import own_version
+from exactfront.planning.plan import Plan
 from exactfront.planning.registry import Algorithm, with_fallbacks
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.runs.migrations.revisions import revisions
 from exactfront.runs.settings import Settings
 from exactfront.search.options import stopping_option_names
 from exactfront.solvers import SOLVERS
@@ -35,11 +36,13 @@ def options_as_json(options: Any) -> dict[str, Any]:
     return plain
 
 
-def run_fingerprint(model: ScaledModel, choice: Choice, settings: Settings, *code: str) -> str:
+def run_fingerprint(plan: Plan, settings: Settings, *code: str) -> str:
     """The model, the method and its options. Threads and time limits may change between attempts.
 
     Only fingerprints of format 1, and those of a user's algorithm, cover a version of the code.
     """
+    model, choice = plan.model, plan.method
+    code = code or revisions(plan.verb, model)
     options, stopping = options_as_json(choice.options), stopping_option_names(type(choice.options))
     parts = [
         model.digest,

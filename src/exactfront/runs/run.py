@@ -11,7 +11,7 @@ from exactfront import memory
 from exactfront.deadline import TIME_LIMIT, Deadline
 from exactfront.errors import InputWarning, TooManySteps
 from exactfront.formats.text import placed
-from exactfront.planning.registry import AUTO
+from exactfront.planning.plan import Plan, plan, plans
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.results import folder
 from exactfront.results.names import BOUNDS, INCUMBENTS
@@ -22,12 +22,13 @@ from exactfront.runs.attempt import Attempt, Watcher
 from exactfront.runs.checkpoint import Checkpoint, Saved
 from exactfront.runs.outcome import as_approximation, outcome
 from exactfront.runs.reserve import Reserve
-from exactfront.runs.resuming import COARSE, Setup, recalled, resumed
+from exactfront.runs.resuming import afresh, recalled, resumed
 from exactfront.runs.settings import Settings
 from exactfront.runs.supervisor import GRACE_SECONDS, prepared, stopping_on_signals
 from exactfront.search.context import Context
+from exactfront.search.execution import Execution
 from exactfront.search.points import Points
-from exactfront.search.protocol import Answer, Front, Search, State
+from exactfront.search.protocol import Answer, Front, State
 
 if TYPE_CHECKING:
     from exactfront.algorithms.enclosure.answer import Approximation
@@ -52,71 +53,75 @@ def run(
     """
     deadline = deadline or Deadline(settings.time_limit)
 
-    def set_up() -> Setup:
-        return Setup.of(verb, model() if callable(model) else model, settings)
+    def planned() -> Plan:
+        return plan(verb, model() if callable(model) else model, settings)
 
     with stopping_on_signals(deadline), memory.named():
-        requested = prepared(set_up, deadline, READING_GRACE_SECONDS)
+        requested = prepared(planned, deadline, READING_GRACE_SECONDS)
         with folder.locked(out):
-            if finished := recalled(requested, out):
+            if finished := recalled(requested, settings, out):
                 return {**finished, "reused": True}
-            checkpoint = Checkpoint(out)
-            setup, saved, continued = resumed(requested, out)
-            with placed(setup.model.source):
-                try:
-                    attempt = _search(setup, checkpoint, saved, watcher, deadline)
-                except TooManySteps:
-                    if setup.form == COARSE or settings.window:
-                        raise
-                    setup = prepared(lambda: requested.in_form(COARSE), deadline, GRACE_SECONDS)
-                    if not setup.model.denoised:
-                        raise
-                    checkpoint, deadline = Checkpoint(out), deadline.renewed()
-                    with stopping_on_signals(deadline):
-                        attempt = _search(setup, checkpoint, setup.afresh(), watcher, deadline)
+            own, saved, continued = resumed(requested, settings, out)
+            with placed(own.model.source):
+                own, attempt = _execute(own, settings, out, saved, watcher, deadline)
             if continued and (earlier := _in_place_of_a_late_result(out, attempt, continued)):
                 return earlier
             try:
-                files, facts = _result(setup, attempt)
+                files, facts = _result(own, settings, attempt)
             except BaseException as error:
                 if attempt.ending is None and memory.has_run_out(error):
                     attempt.keep()
                 raise
-            approximates = setup.choice.algorithm.gives == "approximation"
             # Such a result can be continued to a finer one.
-            if refinable := approximates and facts["status"] in ("approximate", "heuristic"):
+            refinable = own.gives == "approximation"
+            if refinable := refinable and facts["status"] in ("approximate", "heuristic"):
                 attempt.keep()
             result = _fuller_hull(out, facts) or folder.publish(out, files, facts, continued)
             if result["status"] != "partial" and not refinable:
-                checkpoint.remove()
+                Checkpoint(out).remove()
             return result
 
 
-def _search(
-    setup: Setup, checkpoint: Checkpoint, saved: Saved, watcher: Watcher | None, deadline: Deadline
-) -> Attempt:
-    settings, choice = setup.settings, setup.choice
+def _execute(
+    plan: Plan,
+    settings: Settings,
+    out: Path,
+    saved: Saved,
+    watcher: Watcher | None,
+    deadline: Deadline,
+) -> tuple[Plan, Attempt]:
+    """Also gives the plan that was followed in the end, which may be in the fallback form."""
 
-    def create(state: State | None) -> Search:
+    def create(state: State | None) -> Execution:
         context = Context(
-            setup.model, settings.solver, settings.threads, settings.seed, deadline, settings.window
+            plan.model, settings.solver, settings.threads, settings.seed, deadline, settings.window
         )
         context.is_ready = compilation.is_ready
-        return choice.algorithm.load().create(context, choice.options, state)
+        return Execution(plan.method, context, state)
 
     def prepare() -> None:
-        compilation.prepare(choice.algorithm, deadline, quiet=settings.quiet)
+        compilation.prepare(plan.method.algorithm, deadline, quiet=settings.quiet)
         if settings.total_time_limit is not None:
             deadline.shorten(settings.total_time_limit - saved.totals.get("wall_seconds", 0))
 
-    limited = settings.time_limit is not None and choice.algorithm.gives == "front"
-    write = functools.partial(_rendered, setup)
+    limited = settings.time_limit is not None and plan.method.algorithm.gives == "front"
+    write = functools.partial(_rendered, plan)
     reserve = Reserve(deadline, write, may_skip=bool(saved.batches)) if limited else None
-    search = prepared(lambda: create(saved.state), deadline, GRACE_SECONDS)
-    attempt = Attempt(choice.algorithm.name, search, checkpoint, saved, reserve)
-    del search  # The attempt may have to free it.
-    attempt.run(prepare, create, watcher)
-    return attempt
+    try:
+        execution = prepared(lambda: create(saved.state), deadline, GRACE_SECONDS)
+        attempt = Attempt(execution, Checkpoint(out), saved, reserve)
+        del execution  # The attempt may have to free it.
+        attempt.run(prepare, create, watcher)
+    except TooManySteps:
+        if (form := plan.fallback_form) is None:
+            raise
+        coarser = plans(plan.verb, plan.scaled, settings, form)
+        plan = prepared(lambda: next(coarser), deadline, GRACE_SECONDS)
+        if not plan.model.denoised:
+            raise
+        with stopping_on_signals(renewed := deadline.renewed()):
+            return _execute(plan, settings, out, afresh(plan, settings), watcher, renewed)
+    return plan, attempt
 
 
 def _in_place_of_a_late_result(
@@ -147,34 +152,33 @@ def _fuller_hull(out: Path, facts: folder.Record) -> folder.Record | None:
     return earlier if earlier and same and earlier["points"] > facts["points"] else None
 
 
-def _rendered(setup: Setup, answer: Answer, carried: Points | None = None) -> Rendered:
-    model, settings, written = setup.model, setup.settings, setup.model
+def _rendered(plan: Plan, answer: Answer, carried: Points | None = None) -> Rendered:
+    model = written = plan.model
     if isinstance(answer, Front) and carried:
         points = Points.join([carried, restored(model, answer.points)])
         answer, written = replace(answer, points=points), model.in_stated_variables()
-    by_default = settings.algorithm == AUTO and not settings.options
-    if isinstance(answer, Front) and model.has_frontier and by_default:
+    if isinstance(answer, Front) and plan.gives == "frontier":
         from exactfront.algorithms.mixed.frontier import Frontier
 
-        # Which file a model gives must not depend on what presolve finds out about it.
         answer = Frontier.of_points(answer)
     return render(answer, written)
 
 
-def _result(setup: Setup, attempt: Attempt) -> tuple[dict[str, bytes], folder.Record]:
-    model, settings, answer = setup.model, setup.settings, attempt.answer()
-    files, found = _rendered(setup, answer, attempt.carried)
+def _result(
+    plan: Plan, settings: Settings, attempt: Attempt
+) -> tuple[dict[str, bytes], folder.Record]:
+    model, answer = plan.model, attempt.answer()
+    files, found = _rendered(plan, answer, attempt.carried)
     search, unproven = attempt.search, bool(attempt.totals["unproven"])
     facts = {
         **outcome(search, attempt.ending, found["points"], unproven),
-        **record.request(setup.choice, settings),
+        **record.request(plan.method, settings),
         **{key: round(total, 6) for key, total in attempt.totals.items()},
         **record.model_facts(model),
         **found,
-        "details": search.details(),
+        "details": attempt.execution.details(),
         **record.environment(settings.solver),
-        "fingerprint": setup.fingerprint,
-        "form": setup.form,
+        **attempt.identity,
     }
     if answer.kind == "approximation":
         facts |= as_approximation(facts, cast("Approximation", answer).message)

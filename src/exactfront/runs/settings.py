@@ -5,26 +5,20 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from exactfront.errors import InputError
-from exactfront.planning.registry import AUTO
-from exactfront.search.context import Window
-from exactfront.solvers import DEFAULT_SOLVER
+from exactfront.planning.plan import Request
 
 _MAX_THREADS = 1024
 _MAX_SEED = 2_000_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
-    algorithm: str = AUTO
-    solver: str = DEFAULT_SOLVER
+class Settings(Request):
     threads: int = 1
     time_limit: float | None = None
     """Seconds for this attempt, with reading and preparing the model."""
     total_time_limit: float | None = None
     """Seconds for the search alone, in this attempt and all earlier ones together."""
     seed: int = 0
-    options: Mapping[str, Any] = field(default_factory=dict)
-    window: Window | None = None
     campaign: Mapping[str, Any] = field(default_factory=dict)
     """What a campaign adds to `run.json`."""
     quiet: bool = False

@@ -18,7 +18,7 @@ import numpy as np
 from exactfront.deadline import Deadline
 from exactfront.errors import InputError, Stopped, Unbounded
 from exactfront.model.numbers import Value
-from exactfront.planning.choice import choose
+from exactfront.planning.plan import PRESOLVED, plan
 from exactfront.reductions.scaling import Scale, ScaledModel
 from exactfront.results import folder
 from exactfront.results.names import FRONT, SOLUTIONS
@@ -41,8 +41,8 @@ _EVERYTHING = {"best": [None, None], "worst": [None, None]}
 
 def split(model: ScaledModel, settings: Settings, count: int) -> list[Window | None]:
     """At most `count` ranges of equal width, rising; just None for a front that cannot be split."""
-    choice = choose("solve", settings.algorithm, settings.solver, settings.options, model)
-    if choice.algorithm.gives == "approximation":
+    planned = plan("solve", model, settings)
+    if planned.gives == "approximation" or planned.form != PRESOLVED:
         return [None]
     if fits.two_objectives(model) or fits.integer_variables(model) or fits.polynomial(model):
         return [None]

@@ -1,11 +1,10 @@
 """What a run lends to a search: the model, threads, solvers and the deadline."""
 
-import contextlib
 import threading
-from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactfront import solvers
 from exactfront.deadline import Deadline
@@ -16,6 +15,9 @@ from exactfront.solvers.oracle import Oracle
 from exactfront.solvers.pool import BackendPool
 from exactfront.solvers.rays import refuse_falling_rays
 from exactfront.solvers.slack import Slack
+
+if TYPE_CHECKING:
+    from exactfront.search.execution import Planner
 
 
 class Window(NamedTuple):
@@ -39,10 +41,13 @@ class Context:
     """To be closed by whoever made the context, once no thread is solving."""
     is_ready: Callable[[Callable[[], None]], bool] = field(default=lambda _: False)
     """Calls another method's `prepare`, unless that would have to compile."""
+    fit: Any = field(default=None, init=False)
+    planner: "Planner | None" = field(default=None, init=False)
+    """These two are set from the plan when a search is created."""
     incumbents: list[tuple[Value, ...]] = field(default_factory=list, init=False)
     """Feasible solutions that a kernel has met, and could not prove before it was stopped."""
     _oracles: list[Oracle] = field(default_factory=list, init=False)
-    _counts_of_parts: dict[object, Callable[[], dict[str, int]]] = field(
+    counts_of_parts: dict[object, Callable[[], dict[str, int]]] = field(
         default_factory=dict, init=False
     )
     _tightened: dict[tuple[Value, ...], tuple[Value, ...]] = field(default_factory=dict, init=False)
@@ -74,33 +79,13 @@ class Context:
         """For a method to which it need not matter that an objective is unbounded."""
         return self._plain_oracle(model, threading.get_ident())
 
-    def limited(self, seconds: float) -> "Context":
-        """For a search within this one that may end sooner. Its solves are counted here too."""
-        inner = replace(self, deadline=Deadline(min(seconds, self.deadline.remaining())))
-        inner._oracles, inner._counts_of_parts = self._oracles, self._counts_of_parts
-        self.deadline.on_stop(lambda: inner.deadline.stop(self.deadline.reason or ""))
-        return inner
-
-    @contextlib.contextmanager
-    def for_part(self, model: ScaledModel, threads: int = 1) -> Iterator["Context"]:
-        """For a search of another model. Its solves count at once, and its solvers close after."""
-        with self.deadline.passed_on() as deadline:
-            inner = Context(model, self.solver, threads, self.seed, deadline)
-            self._counts_of_parts[key := object()] = inner.counts
-            try:
-                yield inner
-            finally:
-                # Only the numbers are kept, so that the part's models can be freed.
-                self._counts_of_parts[key] = inner.counts().copy
-                inner.backends.close()
-
     def _plain_oracle(self, model: ScaledModel, owner: Hashable) -> Oracle:
         oracle = Oracle(model, self.backends.open(self.solver, self.seed, owner), self.deadline)
         self._oracles.append(oracle)
         return oracle
 
     def counts(self) -> dict[str, int]:
-        parts = [counts() for counts in list(self._counts_of_parts.values())]
+        parts = [counts() for counts in list(self.counts_of_parts.values())]
         return {
             key: sum(getattr(oracle, key) for oracle in self._oracles)
             + sum(part[key] for part in parts)
@@ -114,9 +99,9 @@ class Context:
         own = [o for o in self._oracles if tuple(o.model.variables[:size]) == tuple(variables)]
         met = [*self.incumbents, *(seen.x[:size] for oracle in own for seen in oracle.seen)]
         for x in set(met).difference(self._tightened):
-            self._tightened[x] = self._slack.taken_up(x)
+            self._tightened[x] = self.slack.taken_up(x)
         return [self._tightened[x] for x in met]
 
     @cached_property
-    def _slack(self) -> Slack:
+    def slack(self) -> Slack:
         return Slack(self.model)

@@ -1,8 +1,26 @@
 """Requirements that several methods share. Each says why a model is unsupported, or gives None."""
 
+import functools
 import math
+from collections.abc import Callable
+from typing import TypeVar, cast
 
 from exactfront.reductions.scaling import ScaledModel
+
+_Found = TypeVar("_Found")
+
+
+def once_per_model(recognise: Callable[[ScaledModel], _Found]) -> Callable[[ScaledModel], _Found]:
+    """The result stays with the model, like a cached property, so nobody may change it."""
+    key = f"{recognise.__module__}.{recognise.__qualname__}"
+
+    @functools.wraps(recognise)
+    def recall(model: ScaledModel) -> _Found:
+        if key not in vars(model):
+            vars(model)[key] = recognise(model)
+        return cast(_Found, vars(model)[key])
+
+    return recall
 
 
 def two_objectives(model: ScaledModel) -> str | None:

@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Protocol
 
+from exactfront.errors import UnsupportedError
 from exactfront.model.numbers import Value
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.options import NoOptions
-from exactfront.search.points import Points
+from exactfront.search.points import Array, Points
 
 State = dict[str, Any]
-"""JSON data. Tuples come back from a checkpoint as lists."""
+"""JSON data, with NumPy arrays anywhere in it. Tuples come back from a checkpoint as lists."""
 
 
 class Answer(Protocol):
@@ -35,14 +36,27 @@ class Front:
     """Every nondominated point that is not in `points` lies in one of these."""
 
 
+@dataclass(frozen=True)
+class Remainder:
+    """What a search knows when it gives up. All points lie within the context's window."""
+
+    found: Points
+    """Feasible points that were not handed out. They may be dominated, and there may be none."""
+    reported: Array | None = None
+    """The values of the points that were handed out, if any were."""
+    zones: Array | None = None
+    """Those local upper bounds of all these points that are not proven empty, as floats with
+    infinity for an open side. None stands for all of them."""
+
+
 class Search(ABC):
-    """Subclasses open with their citation, and are named in `registry`."""
+    """Subclasses open with their citation, and are named in `planning/registry.py`."""
 
     Options: ClassVar[type] = NoOptions
     needs_steps: ClassVar[bool] = True
     """False for a method that takes computed floats as they are, and not rounded to a step."""
     state_version: ClassVar[int] = 1
-    """To be raised whenever `state` changes its meaning."""
+    """To be raised whenever `state` changes its meaning; see `runs/migrations`."""
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         self.context, self.model, self.options = context, context.model, options
@@ -58,19 +72,36 @@ class Search(ABC):
         return cls(context, options, state)
 
     @classmethod
-    @abstractmethod
     def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
         """Why the method cannot take this model, as a clause such as "it needs two objectives"."""
+        return None
+
+    @classmethod
+    def fit(cls, model: ScaledModel, options: Any) -> Any:
+        """What the method recognises in a model. Raises `UnsupportedError` with such a clause.
+
+        A method that recognises something overrides this in the place of `why_unsupported`. The
+        plan keeps the result, so no search may change it. What `automatic` needs of it too is
+        computed by a function under `fits.once_per_model`.
+        """
+        if reason := cls.why_unsupported(model, options):
+            raise UnsupportedError(reason)
+
+    @classmethod
+    def fit_in(cls, context: Context, options: Any) -> Any:
+        """That of the plan. A search that is made without one recognises its model itself."""
+        if context.fit is None:
+            context.fit = cls.fit(context.model, options)
+        return context.fit
+
+    @property
+    def fitted(self) -> Any:
+        return self.fit_in(self.context, self.options)
 
     @classmethod
     def automatic(cls, model: ScaledModel) -> dict[str, Any] | None:
         """The options with which `auto` runs the method, or None to pass it over."""
         return {}
-
-    @classmethod
-    def migrated(cls, state: State, version: int) -> State | None:
-        """A state of an earlier `state_version` in the present form, if that can be done."""
-        return None
 
     @classmethod  # noqa: B027
     def prepare(cls) -> None:
@@ -86,6 +117,14 @@ class Search(ABC):
     @abstractmethod
     def steps(self) -> Iterator[Points | None]:
         """Work off `state`, yielding after each step the points that it proved, if any."""
+
+    def remainder(self) -> Remainder | None:
+        """Asked once `steps` has ended. A kernel that has given up leaves this to its fallback."""
+        return None
+
+    def take_over(self, remainder: Remainder) -> Points:
+        """Make a new search go on from another's. Returns the found points that are now proven."""
+        raise NotImplementedError
 
     def answer(self, points: Points) -> Answer:
         """The result so far, given all points that were handed out.

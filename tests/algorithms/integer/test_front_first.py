@@ -1,7 +1,6 @@
 """`select` from a kernel's front, against enumeration and against the mixed-integer method."""
 
 import itertools
-import json
 
 import hypothesis
 import pytest
@@ -10,13 +9,13 @@ from hypothesis import strategies as st
 from support.enumeration import feasible_solutions
 from support.mixed import launch
 from support.models import random_problem
+from support.running import started
 
 from exactfront.algorithms.integer import front_first
-from exactfront.algorithms.integer.front_first import FrontFirst, Options
 from exactfront.errors import Stopped, UnsupportedError
 from exactfront.families import generator
 from exactfront.reductions.scaling import scale
-from exactfront.search.context import Context
+from exactfront.runs.checkpoint import as_stored
 from exactfront.search.points import Points
 
 NAME = "front-first"
@@ -65,7 +64,7 @@ def test_it_continues_from_every_checkpoint():
     model = scale(problem := generator("knapsack")(items=10, objectives=3))
     batches, state = [], None
     for attempt in itertools.count():
-        run = FrontFirst(Context(model), Options(), state)
+        run = started("front-first", model, state, verb="select").search
         run.recall(batches)
         taken = list(itertools.islice(steps := run.steps(), 2 + attempt // 4))
         run.context.deadline.stop("a test")
@@ -73,7 +72,7 @@ def test_it_continues_from_every_checkpoint():
             taken.extend(steps)
             break
         except Stopped:
-            state = json.loads(json.dumps(run.state))
+            state = as_stored(run.state)
             assert run.answer(Points.join(batches)).bound is None
         finally:
             batches += filter(None, taken)

@@ -1,8 +1,6 @@
 """Giving an exact method a short time for the whole front, from which points are then chosen."""
 
 import contextlib
-import threading
-from collections.abc import Generator
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -10,13 +8,11 @@ import numpy as np
 from exactfront.algorithms.enclosure.bounds import LowerBounds, nearest
 from exactfront.algorithms.enclosure.choosing import least_by_owner
 from exactfront.algorithms.enclosure.units import Ruler
-from exactfront.deadline import TIME_LIMIT
-from exactfront.errors import Stopped, UnsupportedError
-from exactfront.planning.choice import Choice, choose
-from exactfront.planning.registry import AUTO
+from exactfront.errors import Stopped
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.context import Context
+from exactfront.search.execution import Execution, Method, planned, subsearch
 from exactfront.search.points import Array, Points, nondominated
 from exactfront.search.protocol import Front
 
@@ -35,43 +31,29 @@ class Listing(NamedTuple):
         return self.open_corners is not None and not len(self.open_corners)
 
 
-def exact_method(context: Context, *, by_kernel: bool) -> Choice | None:
+def exact_method(context: Context, *, by_kernel: bool) -> Method | None:
     """The kernel that plain `solve` would take, or else the method that takes any model with γ."""
     if fits.integer_valued_objectives(context.model):
         return None
-    with contextlib.suppress(UnsupportedError):
-        choice = choose(
-            "solve", AUTO if by_kernel else "regions", context.solver, {}, context.model
-        )
-        # A kernel that has to be compiled first is never the sooner way.
-        if not by_kernel or (
-            choice.algorithm.compiled and context.is_ready(choice.algorithm.load().prepare)
-        ):
-            return choice
-    return None
+    method = planned(context, ["auto" if by_kernel else "regions"])
+    return method if method and method.compiled == by_kernel else None
 
 
-def listed_within(seconds: float, choice: Choice, context: Context) -> Listing:
-    own, batches, finished = context.limited(seconds), [], False
-    alarm = threading.Timer(seconds, own.deadline.stop, [TIME_LIMIT])
-    alarm.daemon = True
-    alarm.start()
+def listed_within(seconds: float, method: Method, context: Context) -> Listing:
+    batches: list[Points] = []
     try:
-        search = choice.algorithm.load().create(own, choice.options)
-        steps = cast(Generator[Points | None, None, None], search.steps())
-        with contextlib.suppress(Stopped), contextlib.closing(steps):
-            for batch in filter(None, steps):
-                batches.append(batch)
-            finished = True
-        front = cast(Front, search.answer(Points.join(batches)))
+        with subsearch(context, context.model, threads=context.threads, seconds=seconds) as inner:
+            execution = Execution(method, inner)
+            with contextlib.suppress(Stopped), contextlib.closing(execution.steps()) as steps:
+                batches += filter(None, steps)
+            search = execution.search
+            front = cast(Front, search.answer(Points.join(batches)))
     except Stopped:
         return Listing(Points.of([]), None)
-    finally:
-        alarm.cancel()
-    points, size = front.points.take(nondominated(front.points.values)), len(own.model.scales)
+    points, size = front.points.take(nondominated(front.points.values)), len(inner.model.scales)
     best = LowerBounds(np.array([box.lower for box in front.open_boxes], float), size).corners
     proven = search.exact and not search.doubt
-    return Listing(points, best if proven and (finished or len(best)) else None)
+    return Listing(points, best if proven and (execution.has_ended or len(best)) else None)
 
 
 def corners(

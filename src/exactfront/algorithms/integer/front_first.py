@@ -7,7 +7,7 @@ solution there with a better value of the function than the best so far.
 import contextlib
 import math
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -16,13 +16,11 @@ import numpy as np
 from exactfront.algorithms.mixed.frontier import Frontier
 from exactfront.algorithms.mixed.selection import Selection
 from exactfront.algorithms.mixed.slices_select import SlicesSelect
-from exactfront.errors import InputError
 from exactfront.kernels.branch_and_bound import fit, optima
 from exactfront.kernels.branch_and_bound.search import BranchAndBound
-from exactfront.planning.choice import Choice, choose, first_that_fits
-from exactfront.planning.registry import AUTO
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
+from exactfront.search.execution import Execution, planned, subsearch
 from exactfront.search.options import option
 from exactfront.search.points import Array, Points
 from exactfront.search.protocol import Answer, Box, Front, Search, State
@@ -44,7 +42,7 @@ class FrontFirst(Search):
     Options = Options
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
-        self._lister: Search | None = None
+        self._lister: Execution | None = None
         super().__init__(context, options, state)
         self._function = cast(int, SlicesSelect.function_of(self.model, options))
         self._axes = [k for k in range(3) if k != self._function]
@@ -91,17 +89,13 @@ class FrontFirst(Search):
         if self._state["listed"]:
             return
         plane = _with_objectives(self.model, self._axes)
-        with self.context.for_part(plane, self.context.threads) as part:
-            self._lister = self._resumed_lister(part)
-            steps = cast(Generator[Points | None, None, None], self._lister.steps())
-            try:
+        with subsearch(self.context, plane, threads=self.context.threads) as inner:
+            self._lister = self._resumed_lister(inner)
+            with contextlib.closing(self._lister.steps()) as steps:
                 for batch in steps:
                     self._unchecked += batch.values.tolist() if batch else []
                     yield batch
                     yield from self._check_points(tree)
-            finally:
-                steps.close()
-                self.context.incumbents += part.seen()
         self._lister = None
         self._state.update(lister=None, listed=True)
 
@@ -127,22 +121,14 @@ class FrontFirst(Search):
     def details(self) -> dict[str, Any]:
         return {"checked_points": self._state["checked"]}
 
-    def _resumed_lister(self, part: Context) -> Search:
+    def _resumed_lister(self, inner: Context) -> Execution:
         """A state that its method has outgrown is dropped. Points then come twice, harmlessly."""
-        stored, choice = self._state["lister"], self._choice(part)
-        method = choice.algorithm.load()
-        self._state["lister"] = own = {"method": [choice.algorithm.name, method.state_version]}
+        method = planned(inner, ["auto", "branch-and-bound", "regions"], hand_over=True)
+        assert method
+        stored = self._state["lister"]
+        self._state["lister"] = own = {"method": [method.name, method.search.state_version]}
         fitting = stored and stored["method"] == own["method"]
-        return method.create(part, choice.options, stored.get("state") if fitting else None)
-
-    def _choice(self, part: Context) -> Choice:
-        with contextlib.suppress(InputError):
-            choice = choose("solve", AUTO, part.solver, {}, part.model)
-            if choice.algorithm.gives == "front" and self.context.is_ready(
-                choice.algorithm.load().prepare
-            ):
-                return choice
-        return first_that_fits(("branch-and-bound", "regions"), part.solver, part.model)
+        return Execution(method, inner, stored.get("state") if fitting else None)
 
     def _check_points(self, tree: optima.Optima) -> Iterator[None]:
         while self._unchecked:

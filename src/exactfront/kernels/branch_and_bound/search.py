@@ -22,10 +22,9 @@ from exactfront.kernels.branch_and_bound.long_rows import are_kept
 from exactfront.kernels.branch_and_bound.trial import Trial
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
-from exactfront.search.handover import Kernel, Remainder
 from exactfront.search.options import option
 from exactfront.search.points import Array, Points, nondominated
-from exactfront.search.protocol import Box, State
+from exactfront.search.protocol import Box, Remainder, Search, State
 from exactfront.search.workers import work_off
 from exactfront.search.zones import finite
 
@@ -64,7 +63,7 @@ class _Done:
     found: Points | None = None
 
 
-class BranchAndBound(Kernel):
+class BranchAndBound(Search):
     """Zones and points are in the terms of the `Program`, until they leave this class."""
 
     Options = Options

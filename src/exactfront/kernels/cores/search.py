@@ -21,10 +21,9 @@ from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.kernels.cores import fit
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
-from exactfront.search.handover import Kernel, Remainder
 from exactfront.search.options import option
 from exactfront.search.points import Array, Points
-from exactfront.search.protocol import Box, State
+from exactfront.search.protocol import Box, Remainder, Search, State
 from exactfront.search.workers import work_off
 from exactfront.search.zones import SearchRegion
 from exactfront.solvers.oracle import TimedOut
@@ -48,7 +47,7 @@ class Options:
     )
 
 
-class Cores(Kernel):
+class Cores(Search):
     """Every point is proven when it is found, so the region's records are empty."""
 
     Options = Options

@@ -3,20 +3,17 @@
 import contextlib
 import time
 from collections.abc import Generator
-from typing import cast
 
 import numpy as np
 
 from exactfront.errors import Stopped
 from exactfront.kernels.branch_and_bound import fit as tree
-from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.kernels.cores.bound import Bound
 from exactfront.kernels.cores.core import Core
 from exactfront.kernels.cores.relaxation import Relaxation
-from exactfront.planning.choice import first_that_fits
 from exactfront.search.context import Context
+from exactfront.search.execution import Execution, planned, subsearch
 from exactfront.search.points import Array, Points
-from exactfront.search.protocol import Search
 
 REPORT_SECONDS = 0.5
 """A stretch that takes longer hands out the points that it has proven so far."""
@@ -95,18 +92,11 @@ class Stretch:
             return
         core = Core(self._context.model, bound, gap, corner)
         self.variables = len(core.model.variables)
-        with self._context.for_part(core.model) as part:
-            try:
-                with contextlib.closing(cast(_Steps, _method_for(part).steps())) as steps:
-                    for found in steps:
-                        yield core.points(found) if found else None
-            except (Stopped, GeneratorExit):
-                self._context.incumbents += core.solutions(part.seen())
-                raise
-
-
-def _method_for(context: Context) -> Search:
-    if tree.tableau_size(context.model) <= tree.MAX_TABLEAU and tree.suits(context.model):
-        return BranchAndBound.create(context, BranchAndBound.Options(hand_over=True))
-    choice = first_that_fits(("epsilon", "regions"), context.solver, context.model)
-    return choice.algorithm.load().create(context, choice.options)
+        suits = tree.tableau_size(core.model) <= tree.MAX_TABLEAU and tree.suits(core.model)
+        names = ["branch-and-bound"] * suits + ["epsilon", "regions"]
+        with subsearch(self._context, core.model, lifted=core.solutions) as inner:
+            method = planned(inner, names, hand_over=True, tuned=True)
+            assert method
+            with contextlib.closing(Execution(method, inner).steps()) as steps:
+                for found in steps:
+                    yield core.points(found) if found else None

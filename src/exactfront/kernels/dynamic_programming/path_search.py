@@ -9,15 +9,14 @@ from exactfront.kernels.dynamic_programming import storage
 from exactfront.kernels.dynamic_programming.network import Network
 from exactfront.kernels.dynamic_programming.reporting import unreported
 from exactfront.reductions.scaling import ScaledModel
-from exactfront.search.handover import Kernel, Remainder
 from exactfront.search.points import Points
-from exactfront.search.protocol import Box, State
+from exactfront.search.protocol import Box, Remainder, Search, State
 
 if TYPE_CHECKING:
     from exactfront.kernels.dynamic_programming.setting import Paths
 
 
-class PathSearch(Kernel):
+class PathSearch(Search):
     """Points come in a fixed order, from the best first objective on.
 
     In the state, `arrivals` counts those that have come, `level` is the first objective of the

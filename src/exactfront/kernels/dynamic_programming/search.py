@@ -27,10 +27,9 @@ from exactfront.kernels.dynamic_programming.split_search import SplitSearch
 from exactfront.kernels.dynamic_programming.storage import packed, unpacked
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
-from exactfront.search.handover import Kernel, Remainder
 from exactfront.search.options import option
 from exactfront.search.points import Points, nondominated
-from exactfront.search.protocol import Box, Search, State
+from exactfront.search.protocol import Box, Remainder, Search, State
 
 if TYPE_CHECKING:
     from exactfront.kernels.dynamic_programming.bounds import BoundSets
@@ -60,7 +59,7 @@ class Options:
             raise ValueError("option 'memory' must be at least 1")
 
 
-class DynamicProgramming(Kernel):
+class DynamicProgramming(Search):
     """The front is the last layer, so until then only weighted sums give proven points.
 
     In the state, `layer` holds the labels of some earlier layer, and `proven` what was handed out.

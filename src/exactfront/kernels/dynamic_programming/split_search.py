@@ -11,9 +11,8 @@ from exactfront.kernels.dynamic_programming.parts import Parts
 from exactfront.kernels.dynamic_programming.reporting import unreported
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
-from exactfront.search.handover import Kernel, Remainder
 from exactfront.search.points import Array, Points
-from exactfront.search.protocol import Box, State
+from exactfront.search.protocol import Box, Remainder, Search, State
 
 if TYPE_CHECKING:
     from exactfront.kernels.dynamic_programming.switches import SwitchTree
@@ -21,7 +20,7 @@ if TYPE_CHECKING:
 _MOST_SUMS = 10
 
 
-class SplitSearch(Kernel):
+class SplitSearch(Search):
     """A few weighted sums come first. Their optima are proven, and their switches a good start.
 
     In the state, `tree` is the search for the front, `sum` that for the present weighted sum, and

@@ -68,12 +68,6 @@ class QuadraticKernel(TaskSearch):
 
         sweep.compile_now()
 
-    @classmethod
-    def migrated(cls, state: State, version: int) -> State:
-        """A pace now has three parts. It only saves time, so an old one is dropped."""
-        tasks = [{key: task[key] for key in task.keys() - {"pace"}} for task in state["tasks"]]
-        return {**state, "tasks": tasks}
-
     def initial_state(self) -> State:
         return {"tasks": [{"low": None}], "levels": None}
 

@@ -19,8 +19,8 @@ from exactfront.algorithms.integer.regions.planner import Planner
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.context import Context
-from exactfront.search.points import Points
-from exactfront.search.protocol import Box, Search, State
+from exactfront.search.points import Points, nondominated
+from exactfront.search.protocol import Box, Remainder, Search, State
 from exactfront.search.subproblems import known_to_exist, restored
 from exactfront.search.workers import work_off
 from exactfront.search.zone_solver import ZoneResult, ZoneSolver, ZoneSubproblem
@@ -70,6 +70,28 @@ class Regions(Search):
         self._region = SearchRegion(len(self.model.objectives), state["region"])
         self._slowest: float = state.get("slowest", 0.0)
         self._sums: int = state.get("sums", 0)
+
+    def take_over(self, remainder: Remainder) -> Points:
+        region, found, width = self._region, remainder.found, len(self.model.objectives)
+        reported = np.reshape(() if remainder.reported is None else remainder.reported, (-1, width))
+        values = np.vstack([reported, found.values.reshape(-1, width)])
+        # Of equal points, the first is kept, which is the one that was handed out.
+        kept = nondominated(values)
+        records = [{"row": row} if row >= 0 else {} for row in (kept - len(reported)).tolist()]
+        if remainder.zones is None:
+            for point, record in zip(values[kept].tolist(), records, strict=True):
+                self.context.deadline.check()
+                region.add(point, record)
+        else:
+            region.upper = np.array(remainder.zones, float).reshape(-1, width)
+            region.lower = np.full_like(region.upper, -np.inf)
+            region.points, region.records = values[kept].astype(float), records
+        proven = [record["row"] for record in region.release_all() if record]
+        starts = np.r_[0, np.cumsum(found.counts)]
+        for record in filter(None, region.records):
+            span = slice(starts[row := record.pop("row")], starts[row + 1])
+            record["x"] = np.column_stack([found.variables[span], found.entries[span]]).tolist()
+        return found.take(np.array(proven, np.int64))
 
     def minimised_objective(self) -> int:
         """A nonlinear one if there is any, since it is easier as the objective than as a row."""

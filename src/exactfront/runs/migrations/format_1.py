@@ -9,22 +9,21 @@ from pathlib import Path
 
 from exactfront.fingerprint import package_version
 from exactfront.model.numbers import largest
-from exactfront.planning.choice import Choice
+from exactfront.planning.plan import Plan
 from exactfront.reductions.conditioning import BIG_M, GUROBI_EQUATION, LONG_COEFFICIENT, unit_of
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.folder import Record
 from exactfront.runs.identity import options_as_json, run_fingerprint
+from exactfront.runs.migrations.revisions import revisions
 from exactfront.runs.settings import Settings
 from exactfront.solvers import SOLVERS
 
 _PINNED = {"scip": "6.3.0", "gurobi": "14.0.0"}
 
 
-def is_same_run(
-    fingerprint: str, record: Record | None, model: ScaledModel, choice: Choice, settings: Settings
-) -> bool:
+def is_same_run(fingerprint: str, record: Record | None, plan: Plan, settings: Settings) -> bool:
     """`record` is the folder's `run.json`, which a killed run does not leave."""
-    algorithm = choice.algorithm
+    model, choice, algorithm = plan.model, plan.method, plan.method.algorithm
     if record and record.get("fingerprint") == fingerprint:
         keys = "model_hash", "verb", "algorithm", "options", "solver", "seed", "window"
         window = settings.window and list(settings.window)
@@ -34,13 +33,21 @@ def is_same_run(
     hashes = json.loads(Path(__file__).with_suffix(".json").read_bytes())
     versions = _PINNED.get(settings.solver), package_version(SOLVERS[settings.solver].package)
     return any(
-        run_fingerprint(model, choice, settings, code + ending) == fingerprint
+        run_fingerprint(plan, settings, code + ending) == fingerprint
         for code in hashes.get(f"{algorithm.verb} {algorithm.name}", ())
         for ending in ("", *(f"-{version}" for version in versions))
     )
 
 
-def was_trusted(model: ScaledModel, solver: str) -> bool:
+def is_proven(plan: Plan, totals: Record) -> bool:
+    """Whether such a run can be believed. Its fingerprint holds no revisions."""
+    if revisions(plan.verb, plan.model):
+        return False
+    by_kernel = not totals.get("subproblems") and plan.verb == "solve"
+    return by_kernel or _was_trusted(plan.model, plan.request.solver)
+
+
+def _was_trusted(model: ScaledModel, solver: str) -> bool:
     """Whether a solver was right on the model as stated, with none of today's remedies."""
     equations = (row.function for row in model.rows if row.lower == row.upper)
     risky = (f for f in equations if largest(f.coefficients()) >= GUROBI_EQUATION)

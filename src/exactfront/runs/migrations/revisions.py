@@ -5,7 +5,7 @@ from exactfront.reductions.noise import is_long
 from exactfront.reductions.scaling import ScaledModel
 
 
-def revisions(verb: str, model: ScaledModel) -> list[str]:
+def revisions(verb: str, model: ScaledModel) -> tuple[str, ...]:
     """They enter the fingerprint, so that such a run is neither recalled nor continued."""
     stated = model.stated
     found = {
@@ -16,7 +16,7 @@ def revisions(verb: str, model: ScaledModel) -> list[str]:
         "stated units": verb == "hull" and model.in_stated_units() is not model,
         "rows by themselves": (model.denoised or model.degree > 1) and _has_long_row(model),
     }
-    return [name for name, applies in found.items() if applies]
+    return tuple(name for name, applies in found.items() if applies)
 
 
 def _has_steps(model: ScaledModel) -> bool:
