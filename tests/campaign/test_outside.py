@@ -14,8 +14,8 @@ from campaign.study import Study, finish, wait_for
 from support.places import ROOT, TRAPS, published, read_points
 
 from exactfront.campaign import outside, records
-from exactfront.campaign.processes import Usage
 from exactfront.errors import InputError
+from exactfront.processes import Usage
 
 MODEL = ROOT / "instances" / "projects.lp"
 RUN = ("m.lp", "rival")

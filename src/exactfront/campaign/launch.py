@@ -4,8 +4,6 @@ import argparse
 import contextlib
 import json
 import shutil
-import signal
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,6 +13,7 @@ from exactfront.campaign import document
 from exactfront.campaign.places import DEFAULT_FILE, FILES_KEY, workflow_folder
 from exactfront.errors import InputError
 from exactfront.files import reporting_write_errors
+from exactfront.processes import run_in_foreground
 
 if TYPE_CHECKING:
     from exactfront.campaign.plan import Plan
@@ -67,8 +66,8 @@ def run(arguments: Sequence[str] = (), folder: Path = Path()) -> int:
     command += ["--nolock", "--rerun-incomplete", "--keep-going", *targets, *others]
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder")
-    with subprocess.Popen(command, cwd=folder) as snakemake:
-        return _wait(snakemake)
+    code = run_in_foreground(command, folder)
+    return code if code >= 0 else 128 - code
 
 
 def _is_config(path: Path) -> bool:
@@ -116,17 +115,3 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--config", "-C", nargs="*", action="extend", default=[])
     parser.add_argument("--profile", action="append", default=[])
     return parser
-
-
-def _wait(process: "subprocess.Popen[bytes]") -> int:
-    """Snakemake hears Ctrl-C by itself, and needs the time to stop its jobs."""
-    with contextlib.ExitStack() as stack:
-        with contextlib.suppress(ValueError):  # Only the main thread may listen for signals.
-            before = signal.signal(signal.SIGTERM, lambda *_: process.terminate())
-            stack.callback(signal.signal, signal.SIGTERM, before)
-        try:
-            code = process.wait()
-        except KeyboardInterrupt:
-            process.wait()
-            raise
-    return code if code >= 0 else 128 - code

@@ -6,7 +6,6 @@ Whatever the program does is a row of the report, and is not tried again.
 import os
 import re
 import shutil
-import signal
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -15,7 +14,6 @@ from pathlib import Path
 
 from exactfront.campaign import work
 from exactfront.campaign.jobs import Job
-from exactfront.campaign.processes import Usage, run_limited
 from exactfront.campaign.records import PARTIAL, SKIPPED, Record, failure, out_of_memory
 from exactfront.campaign.steps import Step
 from exactfront.deadline import TIME_LIMIT
@@ -23,6 +21,7 @@ from exactfront.errors import InputError
 from exactfront.model.nonlinear import negated
 from exactfront.model.numbers import Value, format_number
 from exactfront.model.problem import Problem
+from exactfront.processes import Usage, cause, run_limited
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.report import OUTSIDE, UNVERIFIED
 from exactfront.results import folder
@@ -43,11 +42,11 @@ def contend(job: Job, *, instance: Step, command: Sequence[str], suffix: str, se
         try:
             write_problem(problem, paths["{model}"])
         except InputError as error:
-            cause = str(error).replace(str(paths["{model}"]), f"format {suffix}")
-            return {"status": SKIPPED, "message": cause}
+            message = str(error).replace(str(paths["{model}"]), f"format {suffix}")
+            return {"status": SKIPPED, "message": message}
         words = [re.sub(r"\{model}|\{front}", lambda m: str(paths[m[0]]), w) for w in command]
         try:
-            usage = run_limited(words, _environment(job, seed), job.step.limits)
+            usage = run_limited(words, _environment(job, seed), *job.step.limits)
         except OSError as error:
             return failure(f"{command[0]} cannot be started: {error.strerror}")
         if failed := _failure(usage, job):
@@ -88,8 +87,7 @@ def _failure(usage: Usage, job: Job) -> Record | None:
         return failure("it was stopped", again=True)
     if usage.ended_by or not (code := usage.exit_code):
         return None
-    cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
-    return failure(f"the program failed ({cause}); its output is in the run's log")
+    return failure(f"the program failed ({cause(code)}); its output is in the run's log")
 
 
 def _table(path: Path, signs: Mapping[str, int], *, stopped: bool) -> tuple[bytes, int]:

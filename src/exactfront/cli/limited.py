@@ -15,13 +15,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from exactfront import memory
+from exactfront import memory, processes
 from exactfront.cli.failure import result_folder
 from exactfront.results.names import CHECKPOINT
 
 _BYTES_PER_THREAD = 2**30
-_M_ARENA_MAX, _PR_SET_PDEATHSIG = -8, 1
-_PASSED_ON = {signal.SIGINT, signal.SIGTERM}
+_M_ARENA_MAX = -8
 _CRASHES = (signal.SIGABRT, signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGTRAP)
 
 
@@ -53,12 +52,9 @@ def _economise() -> None:
 
 def _in_child(command: Callable[[], int], leave: Callable[[int], NoReturn]) -> int | None:
     """None if memory ran out."""
-    ending, heard = mmap.mmap(-1, 2), {*_PASSED_ON, signal.SIGCHLD}
-    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_BLOCK, heard)
-    if not (child := os.fork()):
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, heard)
+    ending = mmap.mmap(-1, 2)
+
+    def in_child() -> NoReturn:
         try:
             code = command()
         except SystemExit as leaving:
@@ -67,16 +63,12 @@ def _in_child(command: Callable[[], int], leave: Callable[[int], NoReturn]) -> i
             os._exit(1)
         ending[:] = bytes([True, code])
         leave(code)
-    while not (ended := os.waitpid(child, os.WNOHANG))[0]:
-        told = signal.sigwaitinfo(heard)
-        # A terminal's Ctrl-C, which has no sender, has reached the child as well.
-        if told.si_signo in _PASSED_ON and told.si_pid:
-            os.kill(child, told.si_signo)
+
+    code = processes.run_forked(in_child)
     if ending[0]:
         return ending[1]
-    code = os.waitstatus_to_exitcode(ended[1])
     if -code in _CRASHES:
-        cause = signal.strsignal(-code)
+        cause = processes.cause(code)
         print(f"exactfront: a library crashed ({cause}), probably short of memory", file=sys.stderr)
     return 128 - code if code < 0 and -code not in _CRASHES else None
 

@@ -1,16 +1,13 @@
 """Calls to vl-convert, which a process of its own makes.
 
 Its JavaScript engine aborts the whole process if it cannot reserve its address space, and holds
-Python's lock while it works. Run as a script, this file is that process.
+Python's lock while it works.
 """
 
-import contextlib
-import pickle
 import resource
-import signal
-import subprocess
-import sys
 from typing import Any, Self
+
+from exactfront.processes import Child, Ended
 
 _RESERVED_GB = 70
 
@@ -23,48 +20,31 @@ class Renderer:
     """One process serves all calls, and a call that ends it leaves the next one a new process."""
 
     def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
+        self._child: Child | None = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._stop()
+        if self._child:
+            self._child.close()
 
     def call(self, function: str, *arguments: Any, **keywords: Any) -> Any:
         """What this function of vl-convert returns."""
         try:
-            process = self._process = self._process or subprocess.Popen(
-                [sys.executable, "-P", __file__],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-            )
+            self._child = self._child or Child.spawned(_convert)
+            answer, refusal = self._child.call(function, arguments, keywords)
         except OSError as error:
             raise NotRendered(f"vl-convert cannot be started: {error.strerror}") from None
-        assert process.stdin
-        assert process.stdout
-        try:
-            pickle.dump((function, arguments, keywords), process.stdin)
-            process.stdin.flush()
-            answer, refusal = pickle.load(process.stdout)
-        except (BrokenPipeError, EOFError, pickle.UnpicklingError):
-            code = process.wait()
-            self._stop()
-            raise NotRendered(_why_it_ended(code)) from None
+        except Ended as ended:
+            self._child = None
+            raise NotRendered(_why_it_ended(str(ended))) from None
         if refusal:
             raise NotRendered(f"vl-convert failed: {refusal}")
         return answer
 
-    def _stop(self) -> None:
-        process, self._process = self._process, None
-        if process:
-            with contextlib.suppress(BrokenPipeError), process:
-                process.kill()
 
-
-def _why_it_ended(code: int) -> str:
-    cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
+def _why_it_ended(cause: str) -> str:
     limit, _ = resource.getrlimit(resource.RLIMIT_AS)
     if limit == resource.RLIM_INFINITY or limit > _RESERVED_GB * 2**30:
         return f"vl-convert ended abruptly ({cause})"
@@ -74,21 +54,11 @@ def _why_it_ended(code: int) -> str:
     )
 
 
-def _serve() -> None:
+def _convert(function: str, arguments: Any, keywords: Any) -> tuple[Any, str | None]:
     import vl_convert
 
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    reply: tuple[Any, str | None]
-    with contextlib.suppress(EOFError):
-        while True:
-            function, arguments, keywords = pickle.load(sys.stdin.buffer)
-            try:
-                reply = getattr(vl_convert, function)(*arguments, **keywords), None
-            except (ValueError, RuntimeError) as error:
-                reply = None, " ".join(str(error).splitlines()[:2]).strip()
-            pickle.dump(reply, sys.stdout.buffer)
-            sys.stdout.buffer.flush()
-
-
-if __name__ == "__main__":
-    _serve()
+    try:
+        return getattr(vl_convert, function)(*arguments, **keywords), None
+    except (ValueError, RuntimeError) as error:
+        return None, " ".join(str(error).splitlines()[:2]).strip()

@@ -2,10 +2,7 @@
 
 import contextlib
 import fcntl
-import os
-import subprocess
 import sys
-import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +12,7 @@ from exactfront.deadline import Deadline
 from exactfront.errors import Stopped
 from exactfront.kernels import on_cache_miss
 from exactfront.planning.registry import Algorithm
+from exactfront.processes import run_detached
 
 _POLL_SECONDS = 0.05
 
@@ -34,7 +32,7 @@ def prepare(algorithm: Algorithm, deadline: Deadline, *, quiet: bool) -> None:
                 with (cache / "compile.lock").open("a") as lock:
                     _acquire(lock, deadline)
                     if not is_cached():
-                        _compile_apart(algorithm, lock, deadline)
+                        run_detached("exactfront.kernels", algorithm.name, lock, deadline.check)
 
     token = on_cache_miss.set(compile_once)
     try:
@@ -66,20 +64,3 @@ def _acquire(lock: IO[str], deadline: Deadline) -> None:
             return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         deadline.check()
         time.sleep(_POLL_SECONDS)
-
-
-def _compile_apart(algorithm: Algorithm, lock: IO[str], deadline: Deadline) -> None:
-    process = subprocess.Popen(
-        [sys.executable, "-P", "-m", "exactfront.kernels", algorithm.name],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-        pass_fds=[lock.fileno()],
-        start_new_session=True,
-    )
-    reaper = threading.Thread(target=process.wait, name="compilation", daemon=True)
-    reaper.start()
-    while reaper.is_alive():
-        deadline.check()
-        reaper.join(_POLL_SECONDS)
