@@ -10,7 +10,7 @@ from support.places import FAULTS, ROOT
 from support.running import assert_exact, fail_after, solve
 
 import exactfront
-from exactfront.algorithms.integer.epsilon.search import Epsilon
+from exactfront.algorithms.integer.epsilon import Epsilon
 from exactfront.errors import InputWarning
 from exactfront.formats import read_problem
 from exactfront.kernels.branch_and_bound import fit

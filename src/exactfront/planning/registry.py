@@ -123,7 +123,7 @@ ALGORITHMS = [
     Algorithm(
         "solve",
         "epsilon",
-        "algorithms.integer.epsilon.search:Epsilon",
+        "algorithms.integer.epsilon:Epsilon",
         "front",
         purpose="Takes two objectives, linear or not, of which one moves in steps. With --tuned "
         "true, it is the best choice for two objectives where no kernel fits.",

@@ -1,13 +1,10 @@
 """Doing a run's work on its own thread, so that this one can hear signals and keep the time."""
 
 import contextlib
-import ctypes
 import math
 import signal
-import sys
 import threading
 import time
-import traceback
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from types import FrameType
@@ -15,6 +12,7 @@ from typing import TypeVar
 
 from exactfront.deadline import Deadline
 from exactfront.errors import NotStarted
+from exactfront.workarounds import cpython
 
 GRACE_SECONDS = 0.5
 """How long stopped work may take to notice, before the run goes on without it."""
@@ -53,11 +51,11 @@ def prepared(work: Callable[[], _Result], deadline: Deadline, grace: float) -> _
     worker = _Worker(lambda: results.append(work()))
     try:
         for overdue in worker.watch(deadline):
-            # A first call must not fare worse than a second, and half an import would last.
-            if not worker.is_importing() and (grace := grace - overdue) < 0:
+            # A first call must not fare worse than a second.
+            if not cpython.is_importing(worker) and (grace := grace - overdue) < 0:
                 raise NotStarted(f"{deadline.reason} while the model was being read and prepared")
     finally:
-        worker.end()
+        cpython.end(worker)
     return results[0]
 
 
@@ -89,17 +87,6 @@ class _Worker(threading.Thread):
                 deadline.stop("it was abandoned")
         if self._errors:
             raise self._errors.pop()
-
-    def is_importing(self) -> bool:
-        frame = sys._current_frames().get(self.ident or 0)
-        stack = traceback.walk_stack(frame) if frame else ()
-        return any(f.f_code.co_filename.startswith("<frozen importlib") for f, _ in stack)
-
-    def end(self) -> None:
-        """Raise SystemExit in the thread, as soon as it runs Python code."""
-        if self.is_alive() and not self.is_importing():
-            ident = ctypes.c_ulong(self.ident or 0)
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(SystemExit))
 
 
 @contextlib.contextmanager

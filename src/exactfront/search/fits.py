@@ -23,6 +23,10 @@ def once_per_model(recognise: Callable[[ScaledModel], _Found]) -> Callable[[Scal
     return recall
 
 
+def an_objective(model: ScaledModel) -> str | None:
+    return None if model.objectives else "it needs an objective"
+
+
 def two_objectives(model: ScaledModel) -> str | None:
     count = len(model.objectives)
     return None if count == 2 else f"it needs two objectives, and the model has {count}"
@@ -39,6 +43,14 @@ def integer_valued_objectives(model: ScaledModel) -> str | None:
     for scale in model.scales:
         if scale.why_no_gamma:
             return f"objective {scale.name!r} has no γ, since {scale.why_no_gamma}"
+    return None
+
+
+def two_integer_valued_objectives(model: ScaledModel) -> str | None:
+    if reason := two_objectives(model):
+        return reason
+    if reason := integer_valued_objectives(model):
+        return f"{reason}; epsilon needs a γ for one objective only, and takes the option gamma"
     return None
 
 

@@ -1,7 +1,7 @@
 """What every algorithm is: a search that can be stopped, stored and continued."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -53,6 +53,8 @@ class Search(ABC):
     """Subclasses open with their citation, and are named in `planning/registry.py`."""
 
     Options: ClassVar[type] = NoOptions
+    requires: ClassVar[Sequence[Callable[[ScaledModel], str | None]]] = ()
+    """What a model must meet, as in `fits`."""
     needs_steps: ClassVar[bool] = True
     """False for a method that takes computed floats as they are, and not rounded to a step."""
     state_version: ClassVar[int] = 1
@@ -74,7 +76,7 @@ class Search(ABC):
     @classmethod
     def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
         """Why the method cannot take this model, as a clause such as "it needs two objectives"."""
-        return None
+        return next(filter(None, (requirement(model) for requirement in cls.requires)), None)
 
     @classmethod
     def fit(cls, model: ScaledModel, options: Any) -> Any:

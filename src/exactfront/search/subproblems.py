@@ -7,7 +7,6 @@ from exactfront.errors import InputError, Stopped
 from exactfront.model.nonlinear import Function
 from exactfront.model.numbers import Value, magnitude
 from exactfront.reductions.scaling import ScaledModel
-from exactfront.search import fits
 from exactfront.search.options import unknown
 from exactfront.solvers.oracle import Oracle, Solution
 from exactfront.solvers.rows import is_linear
@@ -16,14 +15,6 @@ Limits = Sequence[Value | None]
 
 # A weighted sum must tell its last unit apart, so it gets less room than one objective.
 _WEIGHTED_ROOM = 100
-
-
-def two_integer_valued_objectives(model: ScaledModel) -> str | None:
-    if reason := fits.two_objectives(model):
-        return reason
-    if reason := fits.integer_valued_objectives(model):
-        return f"{reason}; epsilon needs a γ for one objective only, and takes the option gamma"
-    return None
 
 
 def constrained_objective(model: ScaledModel, wanted: str | None = None) -> int:

@@ -1,14 +1,27 @@
 """The one pool of worker threads."""
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from exactfront.search.context import Context
 
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
 _Step = TypeVar("_Step")
+
+
+def per_thread(make: Callable[[], _Result]) -> Callable[[], _Result]:
+    """A function that gives each thread its own thing, which is made on first use."""
+    local = threading.local()
+
+    def own() -> _Result:
+        if not hasattr(local, "made"):
+            local.made = make()
+        return cast(_Result, local.made)
+
+    return own
 
 
 def work_off(

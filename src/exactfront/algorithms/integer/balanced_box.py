@@ -7,16 +7,14 @@ It takes two objectives that each have a γ. The largest rectangle is searched f
 """
 
 from collections.abc import Iterator
-from typing import Any
 
-from exactfront.reductions.scaling import ScaledModel
+from exactfront.search import fits
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, State
 from exactfront.search.subproblems import (
     known_to_exist,
     lexicographic,
     restored,
-    two_integer_valued_objectives,
 )
 from exactfront.search.tasks import Done, Task, TaskSearch
 from exactfront.solvers.oracle import Solution
@@ -29,9 +27,7 @@ class BalancedBox(TaskSearch):
     found. Once its lower half is searched, it has edges and no bottom.
     """
 
-    @classmethod
-    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
-        return two_integer_valued_objectives(model)
+    requires = (fits.two_integer_valued_objectives,)
 
     def initial_state(self) -> State:
         return {"tasks": [{"top": None, "lower": [None, None], "upper": [None, None], "area": 0}]}

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from exactfront.errors import UnsupportedError
 from exactfront.model.intervals import Extension, Floats
 from exactfront.model.problem import Row
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
-from exactfront.search.context import Context
 from exactfront.search.points import Array, Points, nondominated
 from exactfront.search.protocol import Box, Search, State
 from exactfront.search.subproblems import restored
@@ -27,18 +27,17 @@ _TIE = 1e-12
 class Enumeration(Search):
     """Tries every assignment of a small integer model, whatever its objectives are."""
 
-    def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
-        super().__init__(context, options, state)
-        self._lower, self._sizes = domain(self.model) or ([], [])
-        self._total = math.prod(self._sizes)
+    requires = (fits.integer_variables,)
 
     @classmethod
-    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
-        if reason := fits.integer_variables(model):
-            return reason
-        if domain(model) is None:
-            return f"it takes up to {MOST_ASSIGNMENTS:,} assignments of the variables"
-        return None
+    def fit(cls, model: ScaledModel, options: Any) -> tuple[Sequence[int], Sequence[int]]:
+        """The lowest value of each variable, and how many values it has."""
+        super().fit(model, options)
+        if (found := domain(model)) is None:
+            raise UnsupportedError(
+                f"it takes up to {MOST_ASSIGNMENTS:,} assignments of the variables"
+            )
+        return found
 
     @classmethod
     def automatic(cls, model: ScaledModel) -> dict[str, Any] | None:
@@ -52,11 +51,12 @@ class Enumeration(Search):
     def steps(self) -> Iterator[Points | None]:
         model, window, state = self.model, self.context.window, self.state
         require_safe_objectives(model)
+        total = math.prod(self.fitted[1])
         rows = [Row(model.polynomials[window[0]], *window[1:])] if window else []
         sieve = Sieve(model.extended(rows=rows), lambda _: self.context.deadline.check())
         kept = [restored(model, x) for x in state["kept"]]
-        while state["tried"] < self._total:
-            last = min(state["tried"] + _BATCH, self._total)
+        while state["tried"] < total:
+            last = min(state["tried"] + _BATCH, total)
             kept = self._merged(kept, self._assignments(state["tried"], last), sieve)
             state.update(tried=last, kept=[solution.x for solution in kept])
             self.context.incumbents[:] = state["kept"]
@@ -70,14 +70,14 @@ class Enumeration(Search):
         return [] if self.state["finished"] else [Box(anywhere, anywhere)]
 
     def progress(self) -> float | None:
-        return float(self.state["tried"] / max(self._total, 1))
+        return float(self.state["tried"] / max(math.prod(self.fitted[1]), 1))
 
     def details(self) -> dict[str, Any]:
         return {"assignments": self.state["tried"]}
 
     def _assignments(self, first: int, last: int) -> Floats:
-        numbers, x = np.arange(first, last), np.empty((len(self._sizes), last - first))
-        for j, (lower, size) in enumerate(zip(self._lower, self._sizes, strict=True)):
+        numbers, x = np.arange(first, last), np.empty((len(self.model.variables), last - first))
+        for j, (lower, size) in enumerate(zip(*self.fitted, strict=True)):
             numbers, digits = np.divmod(numbers, size)
             x[j] = lower + digits
         return x

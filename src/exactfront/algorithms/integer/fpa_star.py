@@ -13,7 +13,7 @@ from typing import Any
 
 from exactfront.model.numbers import magnitude
 from exactfront.model.polynomial import Polynomial
-from exactfront.reductions.scaling import ScaledModel
+from exactfront.search import fits
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, Search, State
 from exactfront.search.subproblems import (
@@ -22,16 +22,13 @@ from exactfront.search.subproblems import (
     known_to_exist,
     lexicographic,
     limit_on,
-    two_integer_valued_objectives,
 )
 
 
 class FpaStar(Search):
     """One weighted sum per point, each with one cut."""
 
-    @classmethod
-    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
-        return two_integer_valued_objectives(model)
+    requires = (fits.two_integer_valued_objectives,)
 
     def initial_state(self) -> State:
         # `extremes` holds the values of a minimiser of each objective, `last` the latest point.

@@ -8,7 +8,6 @@ It takes two convex objectives that each have a γ.
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from exactfront.algorithms.integer.fpa.linear_cuts import LinearCutFpa, quadratic_shapes
 from exactfront.model.polynomial import Polynomial
@@ -22,17 +21,17 @@ _MISSES = 8
 """A node ends after this many solutions that break its nonlinear cuts."""
 
 
+def _convex_objectives(model: ScaledModel) -> str | None:
+    for name, shape in quadratic_shapes(model).items():
+        if shape == "indefinite":
+            return f"it needs convex objectives, and {name!r} is not convex"
+    return None
+
+
 class FpaGradient(LinearCutFpa):
     """Heuristic: FPA with the tangent at the last solution in place of a nonlinear cut."""
 
-    @classmethod
-    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
-        if reason := super().why_unsupported(model, options):
-            return reason
-        for name, shape in quadratic_shapes(model).items():
-            if shape == "indefinite":
-                return f"it needs convex objectives, and {name!r} is not convex"
-        return None
+    requires = (*LinearCutFpa.requires, _convex_objectives)
 
     def solve_node(self, task: Task) -> Solution | None:
         cuts = [_descent(self.model.polynomials[k], x) for k, x in task.get("tangents", [])]

@@ -9,7 +9,6 @@ It takes two objectives over integer variables, each linear or strictly convex a
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +22,10 @@ from exactfront.model.numbers import as_number
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row, Variable
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.search.context import Context
+from exactfront.search.protocol import State
 from exactfront.search.tasks import Task
+from exactfront.search.workers import per_thread
 from exactfront.solvers.oracle import Solution
 
 _ROOM = 1e-6
@@ -37,46 +39,46 @@ class _Ellipsoid(NamedTuple):
     """The objective at the centre c."""
 
 
+def _strictly_convex_objectives(model: ScaledModel) -> str | None:
+    shapes, wanted = quadratic_shapes(model), "linear or strictly convex quadratic objectives"
+    for objective, scale in zip(model.polynomials, model.scales, strict=True):
+        if objective.degree > 1 and shapes.get(scale.name) != "positive definite":
+            return f"it needs {wanted}, and {scale.name!r} is neither"
+    return None
+
+
 class FpaNormBox(LinearCutFpa):
     """Heuristic: FPA with bounds on two other norms in place of a quadratic cut."""
 
-    @classmethod
-    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
-        if reason := super().why_unsupported(model, options):
-            return reason
-        shapes = quadratic_shapes(model)
-        for objective, scale in zip(model.polynomials, model.scales, strict=True):
-            if objective.degree > 1 and shapes.get(scale.name) != "positive definite":
-                return (
-                    "it needs linear or strictly convex quadratic objectives, "
-                    f"and {scale.name!r} is neither"
-                )
-        return None
+    requires = (*LinearCutFpa.requires, _strictly_convex_objectives)
+
+    def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
+        super().__init__(context, options, state)
+        model, self._ellipsoids = _with_norms(self.model)
+        self._oracle = per_thread(lambda: context.new_oracle(model))
 
     def solve_node(self, task: Task) -> Solution | None:
-        model, ellipsoids = self._with_norms
         cuts = []
-        for k, (radius, least) in ellipsoids.items():
+        for k, (radius, least) in self._ellipsoids.items():
             if task["upper"][k] is not None:
                 reach = math.sqrt(max(task["upper"][k] - least, 0))
                 cuts.append(
                     Row(Polynomial({radius: 1}), upper=as_number(reach + _ROOM * (reach + 1)))
                 )
-        oracle = self.per_thread(lambda: self.context.new_oracle(model))
-        found = oracle.minimise(self.weights, upper=self.linear_limits(task), cuts=cuts)
+        found = self._oracle().minimise(self.weights, upper=self.linear_limits(task), cuts=cuts)
         return found and Solution(found.x[: len(self.model.variables)], found.values)
 
-    @cached_property
-    def _with_norms(self) -> tuple[ScaledModel, dict[int, _Ellipsoid]]:
-        model, ellipsoids = self.model, {}
-        for k, objective in enumerate(self.model.polynomials):
-            if objective.products:
-                radius = len(model.variables)
-                axes, least = _principal_form(objective)
-                added = [Variable(f"norm {k} {n}", integer=False) for n in range(len(axes) + 1)]
-                model = model.extended(variables=added, rows=list(_norm_rows(axes, radius)))
-                ellipsoids[k] = _Ellipsoid(radius, least)
-        return model, ellipsoids
+
+def _with_norms(model: ScaledModel) -> tuple[ScaledModel, dict[int, _Ellipsoid]]:
+    ellipsoids = {}
+    for k, objective in enumerate(model.polynomials):
+        if objective.products:
+            radius = len(model.variables)
+            axes, least = _principal_form(objective)
+            added = [Variable(f"norm {k} {n}", integer=False) for n in range(len(axes) + 1)]
+            model = model.extended(variables=added, rows=list(_norm_rows(axes, radius)))
+            ellipsoids[k] = _Ellipsoid(radius, least)
+    return model, ellipsoids
 
 
 def _principal_form(objective: Polynomial) -> tuple[list[Polynomial], float]:

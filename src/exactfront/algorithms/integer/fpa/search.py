@@ -8,29 +8,29 @@ The numbers in this folder are those of the preprint. It takes two objectives th
 (Assumption 3.6). A front of N points costs 2N + 1 nodes (Theorem 3.10).
 """
 
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar
 
 from exactfront.algorithms.integer.fpa.scalarisations import Distance, Scalarisation, WeightedSum
 from exactfront.errors import InputError
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.numbers import as_number, common_step, divide
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.search import fits
 from exactfront.search.context import Context
 from exactfront.search.options import option
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, State
-from exactfront.search.subproblems import limit_on, two_integer_valued_objectives
+from exactfront.search.subproblems import limit_on
 from exactfront.search.tasks import Done, Task, TaskSearch
+from exactfront.search.workers import per_thread
 from exactfront.solvers.oracle import Solution
 
 _MAX_WEIGHT = 10**9
 _Weight = int | float | Fraction | str
-_Kept = TypeVar("_Kept")
 
 
 @dataclass(frozen=True)
@@ -69,16 +69,15 @@ class Fpa(TaskSearch):
     """Each point splits its node in two, with one cut on each objective."""
 
     Options: ClassVar[type] = FpaOptions
+    requires: ClassVar = (fits.two_integer_valued_objectives,)
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         super().__init__(context, options, state)
         self.weights: list[int] = options.integer_weights()
         self.weighted_sum = WeightedSum(context, self.weights)
-        self._local = threading.local()
-
-    @classmethod
-    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
-        return two_integer_valued_objectives(model)
+        self._distance = per_thread(
+            lambda: Distance(context, self.weights, self.state["extremes"], options.scalarisation)
+        )
 
     def initial_state(self) -> State:
         return {"extremes": [], "tasks": [{"lower": [None, None], "upper": [None, None]}]}
@@ -99,18 +98,7 @@ class Fpa(TaskSearch):
         return Points.of([found]), [self.child(task, k, found) for k in (0, 1)]
 
     def solve_node(self, task: Task) -> Solution | None:
-        if not self._needs_ideal:
-            return self.weighted_sum.solve(task["upper"])
-        extremes, kind = self.state["extremes"], self.options.scalarisation
-        distance = self.per_thread(lambda: Distance(self.context, self.weights, extremes, kind))
-        return distance.solve(task["upper"])
-
-    def per_thread(self, make: Callable[[], _Kept]) -> _Kept:
-        """The one thing that this thread keeps from node to node, made on first use."""
-        if not hasattr(self._local, "kept"):
-            self._local.kept = make()
-        kept: _Kept = self._local.kept
-        return kept
+        return (self._distance() if self._needs_ideal else self.weighted_sum).solve(task["upper"])
 
     def child(self, task: Task, k: int, found: Solution) -> Task:
         """Cut (6): the part of a node that beats `found` in objective k, and loses in the other."""

@@ -16,7 +16,6 @@ import numpy as np
 
 from exactfront.algorithms.integer.regions import supported
 from exactfront.algorithms.integer.regions.planner import Planner
-from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.context import Context
 from exactfront.search.points import Points, nondominated
@@ -40,15 +39,11 @@ _MOST_REPEATS = 3
 class Regions(Search):
     """Any number of objectives: each solve finds a point in a zone, or proves the zone empty."""
 
+    requires = (fits.an_objective, fits.integer_valued_objectives)
+
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         super().__init__(context, options, state)
         self._zone_solver = ZoneSolver(context)
-
-    @classmethod
-    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
-        if not model.objectives:
-            return "it needs an objective"
-        return fits.integer_valued_objectives(model)
 
     def initial_state(self) -> State:
         # `extremes` holds the values of a minimiser of each objective, `slowest` the most seconds

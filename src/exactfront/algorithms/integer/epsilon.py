@@ -6,16 +6,19 @@ nonlinear integer programming", Operations Research Letters 50 (2022), Algorithm
 It takes two objectives of any kind. Only f₁, which becomes the constraint, needs a γ (Remark 2.6).
 """
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
-from exactfront.algorithms.integer.epsilon.options import EpsilonOptions
-from exactfront.algorithms.integer.epsilon.tuned import TunedEpsilon
+from exactfront.algorithms.integer.regions.search import Regions
 from exactfront.errors import Stopped
-from exactfront.model.numbers import Value, magnitude
-from exactfront.reductions.scaling import ScaledModel
+from exactfront.model.numbers import Value, format_number, magnitude
+from exactfront.reductions.scaling import Scale, ScaledModel
 from exactfront.search import fits
 from exactfront.search.context import Context
+from exactfront.search.options import option
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, Search, State
 from exactfront.search.subproblems import (
@@ -29,6 +32,37 @@ from exactfront.solvers.oracle import Solution
 
 _FLOAT_TIE = 1e-9
 _MOST_TIES = 8
+
+
+@dataclass(frozen=True)
+class EpsilonOptions:
+    step: Fraction | None = option(
+        None, "δ, in units of the constrained objective. Default: γ. More thins the front."
+    )
+    constraint: str | None = option(
+        None, "The objective that becomes the constraint, by name or as 1 or 2."
+    )
+    gamma: Fraction | None = option(
+        None, "The least gap between two values of a constrained objective that has no γ."
+    )
+    tuned: bool = option(
+        False, "Add cutoffs, measured solver emphasis and threads, where both objectives have a γ."
+    )
+
+    def __post_init__(self) -> None:
+        for name, value in (("step", self.step), ("gamma", self.gamma)):
+            if value is not None and value <= 0:
+                raise ValueError(f"option {name!r} must be above 0, not {format_number(value)}")
+
+    def exact_step(self, scale: Scale) -> Value:
+        """In scaled units: the δ ≤ γ with which no point is skipped."""
+        # Half of a user's γ separates the same values, and leaves room for rounding.
+        return 1 if scale.gamma or not self.gamma else float(self.gamma / scale.unit) / 2
+
+    def chosen_step(self, scale: Scale) -> Value:
+        if self.step is None or self.step <= (scale.gamma or self.gamma or 0):
+            return self.exact_step(scale)
+        return math.ceil(self.step / scale.unit) if scale.gamma else float(self.step / scale.unit)
 
 
 class Epsilon(Search):
@@ -138,3 +172,10 @@ class Epsilon(Search):
     def _pending(self) -> Solution | None:
         x = self.state["pending"]
         return None if x is None else restored(self.model, x)
+
+
+class TunedEpsilon(Regions):
+    """With cutoffs, a measured emphasis and threads. The zones are the stretches left to sweep."""
+
+    def minimised_objective(self) -> int:
+        return 1 - constrained_objective(self.model, self.options.constraint)
