@@ -79,3 +79,7 @@ class Backend(Protocol):
 
     def close(self) -> None:
         """Give back the licence, if there is one."""
+
+
+def float_sides(lower: Value | None, upper: Value | None) -> tuple[float, float]:
+    return -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper)

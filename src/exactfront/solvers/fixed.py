@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Protocol, cast
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,30 +22,11 @@ from exactfront.solvers.rational.tree import exact_sides
 from exactfront.solvers.subproblem import Requirement, Subproblem, model_requirements
 
 
-class FixedProgram(Protocol):
-    """`LinearProgram`, for assignments that satisfy the rows of integer variables."""
+def fixed_program(model: ScaledModel, deadline: Deadline) -> "FixedProgram":
+    """A `LinearProgram`, whose method `fix` takes one value for each integer variable in order.
 
-    def fix(self, assignment: Sequence[int]) -> None:
-        """One value for each integer variable, in the model's order."""
-
-    def set_costs(self, variables: ArrayLike, costs: ArrayLike) -> None: ...
-
-    def set_bounds(self, variables: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None: ...
-
-    def add_row(
-        self, terms: Mapping[int, Value], lower: Value | None, upper: Value | None
-    ) -> int: ...
-
-    def set_sides(self, row: int, lower: Value | None, upper: Value | None) -> None: ...
-
-    def set_coefficients(
-        self, row: int, variables: Sequence[int], values: Sequence[float]
-    ) -> None: ...
-
-    def minimise(self) -> Optimum | None: ...
-
-
-def fixed_program(model: ScaledModel, deadline: Deadline) -> FixedProgram:
+    These must satisfy the rows of integer variables.
+    """
     return (_Rational if prefers_rationals(model) else _Floating)(model, deadline)
 
 
@@ -148,6 +129,9 @@ class _Rational:
         if status is Status.INFEASIBLE:
             return None
         return Optimum(np.array(tableau.solution(), float), float(tableau.value()))
+
+
+FixedProgram = _Floating | _Rational
 
 
 def _integers(model: ScaledModel) -> list[int]:

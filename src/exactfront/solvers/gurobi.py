@@ -14,7 +14,7 @@ from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Variable
 from exactfront.reductions.conditioning import GUROBI_EQUATION
-from exactfront.solvers.backend import Emphasis, Outcome, Reply
+from exactfront.solvers.backend import Emphasis, Outcome, Reply, float_sides
 
 _OUTCOMES = {
     GRB.OPTIMAL: Outcome.OPTIMAL,
@@ -58,14 +58,14 @@ class Session:
         kind = (
             GRB.BINARY if variable.binary else GRB.INTEGER if variable.integer else GRB.CONTINUOUS
         )
-        lower, upper = _bounds(variable.lower, variable.upper)
+        lower, upper = float_sides(variable.lower, variable.upper)
         self._declared.append(variable)
         self._variables.append(self._model.addVar(lower, upper, vtype=kind))
         return len(self._variables) - 1
 
     def set_bounds(self, index: int, lower: Value | None, upper: Value | None) -> None:
         variable = self._variables[index]
-        variable.LB, variable.UB = _bounds(lower, upper)
+        variable.LB, variable.UB = float_sides(lower, upper)
         # Gurobi would offer its last solution again if that is within tolerance of the new bounds.
         self._model.reset()
 
@@ -188,10 +188,3 @@ class Session:
             [variables[j] for _, j in products],
         )
         return quadratic
-
-
-def _bounds(lower: Value | None, upper: Value | None) -> tuple[float, float]:
-    return (
-        -math.inf if lower is None else float(lower),
-        math.inf if upper is None else float(upper),
-    )

@@ -15,8 +15,9 @@ from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Variable
 from exactfront.solvers import why_too_curved
-from exactfront.solvers.backend import Emphasis, Outcome, Reply
+from exactfront.solvers.backend import Emphasis, Outcome, Reply, float_sides
 from exactfront.solvers.indicators import Indicators
+from exactfront.solvers.lp import open_highs
 
 _STATUS = highspy.HighsModelStatus
 _OUTCOMES = {
@@ -29,7 +30,6 @@ _OUTCOMES = {
     _STATUS.kInterrupt: Outcome.STOPPED,
 }
 _OPTIONS = {
-    "output_flag": False,
     "threads": 1,
     "mip_rel_gap": 0.0,
     "mip_improving_solution_save": True,
@@ -62,7 +62,7 @@ class Session:
     """New variables and rows wait for the next solve, since HiGHS is slow to take them singly."""
 
     def __init__(self, seed: int, sibling: "Session | None" = None) -> None:
-        self._highs: Any = highspy.Highs()
+        self._highs = open_highs(_OPTIONS | {"random_seed": seed % 2**31})
         self._bounds: list[tuple[float, float]] = []
         self._integer: list[bool] = []
         self._rows: list[_Row] = []
@@ -71,17 +71,16 @@ class Session:
         self._objective, self._objective_is_new = Polynomial(), False
         self._indicators = Indicators(self, self._bounds)
         self._interrupted = self._refused = False
-        self._set({**_OPTIONS, "random_seed": seed % 2**31})
         self.set_emphasis("full")
 
     def add_variable(self, variable: Variable) -> int:
-        self._bounds.append(_sides(variable.lower, variable.upper))
+        self._bounds.append(float_sides(variable.lower, variable.upper))
         self._integer.append(variable.integer)
         self._shown = len(self._bounds)
         return len(self._bounds) - 1
 
     def set_bounds(self, index: int, lower: Value | None, upper: Value | None) -> None:
-        self._bounds[index] = _sides(lower, upper)
+        self._bounds[index] = float_sides(lower, upper)
         if index < self._highs.getNumCol():
             self._require(self._highs.changeColBounds(index, *self._bounds[index]))
 
@@ -89,7 +88,7 @@ class Session:
         function = _linear(function)
         divisor = self._divisor(function)
         sides = (None if s is None else (s - function.constant) / divisor for s in (lower, upper))
-        self._rows.append(_Row(len(self._rows), function, *_sides(*sides), divisor))
+        self._rows.append(_Row(len(self._rows), function, *float_sides(*sides), divisor))
         return self._rows[-1]
 
     def set_upper(self, row: Any, upper: Value) -> None:
@@ -242,10 +241,3 @@ def _linear(function: Function) -> Polynomial:
     if not isinstance(function, Polynomial) or function.products:
         raise UnsupportedError(f"this method poses curved subproblems: {why_too_curved('highs')}")
     return function
-
-
-def _sides(lower: Value | None, upper: Value | None) -> tuple[float, float]:
-    return (
-        -math.inf if lower is None else float(lower),
-        math.inf if upper is None else float(upper),
-    )

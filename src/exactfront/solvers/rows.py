@@ -20,7 +20,7 @@ from exactfront.model.problem import Row, Variable
 from exactfront.reductions.conditioning import LONG_COEFFICIENT, as_big_m, is_narrow
 from exactfront.reductions.noise import widened
 from exactfront.reductions.scaling import ScaledModel
-from exactfront.solvers.backend import Backend
+from exactfront.solvers.backend import Backend, float_sides
 from exactfront.solvers.subproblem import is_integer_valued
 
 _BASE = 2**10
@@ -165,7 +165,7 @@ class Rows:
             self.backend.set_bounds(carry := self._spare_carries.pop(), lower, upper)
         else:
             carry = self.backend.add_variable(Variable("carry", lower, upper))
-        self._ranges[carry] = _range(lower, upper)
+        self._ranges[carry] = float_sides(lower, upper)
         return carry
 
     def release(self, carries: list[int]) -> None:
@@ -173,7 +173,7 @@ class Rows:
 
     @cached_property
     def _ranges(self) -> dict[int, tuple[float, float]]:
-        return dict(enumerate(map(_range, *implied_bounds(self._model))))
+        return dict(enumerate(map(float_sides, *implied_bounds(self._model))))
 
 
 class _Plain:
@@ -251,7 +251,3 @@ def _shrunk(row: Row, divisor: int) -> Row:
 def _margin(function: Function, integer_valued: bool) -> float:
     """A curved row that is met with equality survives rounding better with half a step of room."""
     return 0.5 if integer_valued and not is_linear(function) else 0
-
-
-def _range(lower: Value | None, upper: Value | None) -> tuple[float, float]:
-    return -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper)

@@ -1,5 +1,6 @@
 """The subproblems that narrow the enclosure at one corner: ε-constraints and weighted sums."""
 
+import contextlib
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -8,6 +9,8 @@ import numpy as np
 
 from exactfront.algorithms.enclosure.cuts import error_of
 from exactfront.algorithms.enclosure.units import Ruler, noise
+from exactfront.deadline import Deadline
+from exactfront.errors import Stopped, UnboundedProgram
 from exactfront.model.numbers import Value
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Array
@@ -155,22 +158,18 @@ def _zone(points: Array, beyond: Array, order: list[int]) -> Array:
 
 
 def _facet(excess: Array) -> tuple[Array, float]:
-    """The weights with sum 1 under which the least of these rows is largest, and that least sum."""
-    import highspy
+    """The weights with sum 1 under which the least of these rows is largest, and that least sum.
+
+    They are the multipliers of the least t for which some mix of the rows is nowhere above t.
+    """
+    from exactfront.solvers.lp import LeastStep, LinearProgram
 
     count, size = excess.shape
-    highs = highspy.Highs()
-    for option in {"output_flag": False, "presolve": "off"}.items():
-        highs.setOptionValue(*option)
-    highs.addVars(size + 1, np.r_[np.zeros(size), -math.inf], np.full(size + 1, math.inf))
-    highs.changeColCost(size, -1)
-    table = np.block([[excess, -np.ones((count, 1))], [np.ones(size), 0]])
-    lines, places = np.nonzero(table)
-    starts = np.searchsorted(lines, np.arange(count + 1))
-    sides = np.r_[np.zeros(count), 1], np.r_[np.full(count, math.inf), 1]
-    highs.addRows(count + 1, *sides, len(places), starts, places, table[lines, places])
-    highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return np.zeros(size), -math.inf
-    *weights, depth = highs.getSolution().col_value
-    return np.array(weights), depth
+    program = LinearProgram(None, Deadline(), precise=False)
+    program.add_variables([(0, math.inf)] * count + [(-math.inf, math.inf)])
+    with contextlib.suppress(Stopped, UnboundedProgram):
+        step = LeastStep(program, count, [dict(enumerate(line)) for line in excess.T.tolist()])
+        program.add_row(dict.fromkeys(range(count), 1), 1, 1)
+        if optimum := step.minimise(np.zeros(size)):
+            return -program.row_duals()[:size], optimum.value
+    return np.zeros(size), -math.inf

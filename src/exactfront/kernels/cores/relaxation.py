@@ -4,16 +4,17 @@ It holds only the variables that have looked useful, and prices the others in, w
 sifting. Every row can be broken at a high cost, so there are always multipliers.
 """
 
+import contextlib
 import math
-from typing import Any
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from exactfront.deadline import Deadline
+from exactfront.errors import Stopped, UnboundedProgram
 from exactfront.kernels.branch_and_bound.fit import Program
 from exactfront.search.points import Array
+from exactfront.solvers.lp import LeastStep, LinearProgram
 
 _ATTRACTIVE = -1e-7
 _LEAST_INTAKE = 200
@@ -34,17 +35,14 @@ class Relaxation:
         self._intake = max(_LEAST_INTAKE, m)
         self._held = np.arange(0)
         self._corner = program.top
-        self._highs: Any = highspy.Highs()
-        for option in {"output_flag": False, "presolve": "off", "solver": "simplex"}.items():
-            self._highs.setOptionValue(*option)
-        deadline.on_stop(lambda: self._highs.setOptionValue("time_limit", 0.0))
-        lower, upper = (np.r_[np.zeros(p), side] * self._scales for side in program.sides.T)
-        self._highs.addRows(p + m, lower, upper, 0, [], [], [])
-        t = sparse.csc_array(np.r_[-np.ones(p), np.zeros(m)][:, None])
-        self._add(t, 1, -math.inf, math.inf)
+        self._lp = LinearProgram(None, deadline, precise=False)
+        self._lp.add_variables([(-math.inf, math.inf)])
+        self._step = LeastStep(self._lp, 0, [{}] * p)
+        for sides in (program.sides * self._scales[p:, None]).tolist():
+            self._lp.add_row({}, *sides)
         penalty = float(((program.top - program.bottom) / program.units).max()) + 1
         breaches = sparse.eye_array(p + m, m, k=-p, format="csc")
-        self._add(sparse.hstack([breaches, -breaches], format="csc"), penalty, 0, math.inf)
+        self._lp.add_columns(sparse.hstack([breaches, -breaches], format="csc"), penalty, math.inf)
         self._first = 1 + 2 * m
 
     def distances(self, corners: Array) -> Array:
@@ -53,9 +51,7 @@ class Relaxation:
 
     def multipliers(self, corner: Array) -> Array:
         """For the objectives and then the rows; a positive one leans on the upper side."""
-        highs, p, self._corner = self._highs, len(corner), corner
-        for k, side in enumerate((corner * self._scales[:p]).tolist()):
-            highs.changeRowBounds(k, -math.inf, side)
+        self._corner = corner
         for _ in range(_MOST_ROUNDS):
             duals = self._duals()
             reduced = duals @ self._columns
@@ -66,31 +62,22 @@ class Relaxation:
             self._drop_unattractive(own)
             count = min(self._intake, len(reduced) - len(own))
             taken = np.argpartition(reduced, count - 1)[:count]
-            self._add(self._columns[:, taken], 0, 0, self.program.widths[taken])
+            self._lp.add_columns(self._columns[:, taken], 0, self.program.widths[taken])
             self._held = np.r_[self._held, taken]
         return np.asarray(duals * self._scales)
 
     def _duals(self) -> Array:
         """Whatever becomes of the LP, these are valid multipliers."""
+        with contextlib.suppress(Stopped, UnboundedProgram):
+            self._step.minimise(self._corner * self._scales[: len(self._corner)])
         self._deadline.check()
-        self._highs.run()
-        self._deadline.check()
-        duals = -np.nan_to_num(np.array(self._highs.getSolution().row_dual), posinf=0, neginf=0)
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            self._highs.clearSolver()
+        duals = -np.nan_to_num(self._lp.row_duals(), posinf=0, neginf=0)
         return np.resize(duals, len(self._scales))
 
     def _drop_unattractive(self, reduced: Array) -> None:
         kept = _KEPT_INTAKES * self._intake
         if (reduced > -_ATTRACTIVE).sum() > 2 * kept:
             limit = np.partition(reduced[reduced > -_ATTRACTIVE], kept)[kept]
-            places = np.flatnonzero(reduced >= limit).astype(np.int32)
-            self._highs.deleteCols(len(places), places + self._first)
+            places = np.flatnonzero(reduced >= limit)
+            self._lp.remove_variables(places + self._first)
             self._held = np.delete(self._held, places)
-
-    def _add(self, columns: Any, cost: float, lower: float, upper: float | Array) -> None:
-        count = columns.shape[1]
-        numbers = (np.full(count, each, float) for each in (cost, lower, upper))
-        self._highs.addCols(
-            count, *numbers, columns.nnz, columns.indptr[:-1], columns.indices, columns.data
-        )

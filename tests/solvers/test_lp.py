@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 from exactfront.deadline import Deadline
@@ -9,7 +10,7 @@ from exactfront.errors import Stopped, UnboundedProgram
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Problem, Row, Variable
 from exactfront.reductions.scaling import scale_as_stated
-from exactfront.solvers.lp import LinearProgram
+from exactfront.solvers.lp import LeastStep, LinearProgram
 
 
 def program(deadline=None):
@@ -44,3 +45,14 @@ def test_infeasible_unbounded_and_stopped_are_told_apart():
     deadline.stop("enough")
     with pytest.raises(Stopped, match="enough"):
         lp.minimise()
+
+
+def test_the_least_step_meets_the_boundary():
+    """Minimise −a and −b, whose front is the line 2a + b = 5."""
+    lp = program()
+    lp.set_costs([0, 1], [0, 0])
+    lp.add_variables([(-math.inf, math.inf)])
+    step = LeastStep(lp, 2, [{0: -1}, {1: -1}])
+    assert step.minimise(np.array([-3.0, -5.0])).x == pytest.approx([1, 3, 2])
+    assert step.minimise(np.array([-2.0, -5.0]), np.array([0.0, 2.0])).x == pytest.approx([2, 1, 2])
+    assert step.minimise(np.array([math.inf, -9.0])).x == pytest.approx([0, 5, 2])
