@@ -14,7 +14,7 @@ from scipy import sparse
 from benchmarks.harness import REFERENCE, Table, reference_model, scratch
 from exactfront.families import generator
 from exactfront.formats import read_problem
-from exactfront.kernels.branch_and_bound.ranges import variable_ranges
+from exactfront.kernels.base.ranges import variable_ranges
 from exactfront.kernels.branch_and_bound.search import BranchAndBound, Options
 from exactfront.model.problem import Problem
 from exactfront.reductions.scaling import ScaledModel, scale

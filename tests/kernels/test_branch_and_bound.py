@@ -102,7 +102,7 @@ def test_the_solver_takes_over_after_a_lost_race(small_steps, monkeypatch, objec
 @pytest.mark.parametrize(("worth", "lost"), [(0, True), (10**6, False)])
 def test_the_race_goes_to_the_faster(worth, lost):
     model = scale(mixed_rows(5, 3))
-    program = fit.Program.of(model, None)
+    program = fit.recognise(model)
     race = trial.Trial(context := Context(model), program.offsets, program.top)
     race.book(100, worth, program.top[None])
     assert race.is_lost == lost
@@ -220,7 +220,7 @@ def test_a_solution_that_breaks_a_row_in_its_last_digit_is_not_listed():
 
 def test_one_narrow_defeat_does_not_end_the_race(monkeypatch):
     model = scale(mixed_rows(5, 3))
-    program = fit.Program.of(model, None)
+    program = fit.recognise(model)
     monkeypatch.setattr(trial, "_CLEAR_LEAD", 10**12)
     race, verdicts = trial.Trial(Context(model), program.offsets, program.top), []
     for seconds in (100, 200):

@@ -11,7 +11,7 @@ from exactfront.families import generator
 from exactfront.formats import write_problem
 
 KERNEL = """
-from exactfront.kernels.compiled import entry_point
+from exactfront.kernels.base.compiled import entry_point
 
 @entry_point
 def double(x):

@@ -2,7 +2,7 @@
 
 | module | job |
 |---|---|
-| `fit`, `ranges`, `cliques`, `long_rows` | Which models it takes, and their arrays |
+| `fit`, `cliques` | Which models it takes, and their arrays |
 | `search`, `batches`, `trial` | Tasks and passes; open zones and points; the race with a solver |
 | `optima` | Single subproblems, for `hull` and `select` |
 | `explorer` | One thread's buffers, and the calls of compiled code |
@@ -10,6 +10,3 @@
 | `nodes`, `simplex`, `vectors` | A node's memory and its LP, in floats, which only guide |
 | `proofs`, `domains`, `zones`, `solutions` | All decisions, in integers |
 """
-
-NARROW = 32
-"""A variable with a wider range, such as a makespan, is measured and branched on differently."""

@@ -2,7 +2,8 @@
 
 import math
 
-from exactfront.kernels.branch_and_bound import NARROW
+from exactfront.kernels.base import NARROW
+from exactfront.kernels.base.compiled import borrowing, inlined
 from exactfront.kernels.branch_and_bound.nodes import (
     COLUMNS,
     DISTANCE,
@@ -16,7 +17,6 @@ from exactfront.kernels.branch_and_bound.nodes import (
     Work,
 )
 from exactfront.kernels.branch_and_bound.vectors import LANES, Pointer, extreme_products, pointer
-from exactfront.kernels.compiled import borrowing, inlined
 
 _WHOLE = 1e-6
 _HISTORY = 0.2

@@ -2,23 +2,19 @@
 
 import numpy as np
 
-from exactfront.search.points import Array
+from exactfront.kernels.base.program import Program
+from exactfront.kernels.base.terms import Terms
 
 _MOST_VARIABLES = 3000
 
 
-def with_cliques(rows: Array, sides: Array, widths: Array, costs: Array) -> tuple[Array, Array]:
-    """The same integer solutions.
-
-    >>> triangle = np.array([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
-    >>> ones = np.ones(3, int)
-    >>> with_cliques(triangle, np.array([[0, 1]] * 3), ones, ones[None])
-    (array([[1, 1, 1]]), array([[0, 1]]))
-    """
+def with_cliques(program: Program) -> Program:
+    """The same integer solutions."""
+    rows, sides, widths, costs = program.rows, program.sides, program.widths, program.costs
     at_most_one = ((rows == 0) | ((rows == 1) & (widths == 1))).all(axis=1) & (sides[:, 1] == 1)
     packing = at_most_one & (sides[:, 0] == 0)
     if packing.sum() < 3 or len(widths) > _MOST_VARIABLES:
-        return rows, sides
+        return program
     conflicts = np.zeros((len(widths),) * 2, bool)
     for row in rows[at_most_one] != 0:
         conflicts[np.ix_(row, row)] = True
@@ -33,5 +29,5 @@ def with_cliques(rows: Array, sides: Array, widths: Array, costs: Array) -> tupl
                 row[candidates[appeal[candidates].argmax()]] = True
             uncovered[np.ix_(row, row)] = False
             cliques.append(row)
-    limits = np.tile([0, 1], (len(cliques), 1))
-    return np.vstack([rows[~packing], *cliques]), np.vstack([sides[~packing], limits])
+    terms = Terms.in_table(np.array(cliques, np.int64))
+    return program.without_rows(packing).with_rows(terms, np.tile([0, 1], (len(cliques), 1)))

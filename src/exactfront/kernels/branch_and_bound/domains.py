@@ -1,7 +1,7 @@
 """Narrowing the bounds of a node, and what the rows then imply. All of it is in integers."""
 
+from exactfront.kernels.base.compiled import borrowing, inlined
 from exactfront.kernels.branch_and_bound.nodes import EFFORT, QUEUED, Matrix, Node, Work
-from exactfront.kernels.compiled import borrowing, inlined
 
 
 @inlined

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from exactfront.kernels.base.program import Program
+from exactfront.kernels.base.terms import Terms
 from exactfront.kernels.branch_and_bound import nodes, walk, zones
-from exactfront.kernels.branch_and_bound.fit import Program
 from exactfront.kernels.branch_and_bound.nodes import Matrix, Work
-from exactfront.kernels.branch_and_bound.terms import Terms
 from exactfront.kernels.branch_and_bound.vectors import LANES
 from exactfront.kernels.branch_and_bound.zones import Zones
 from exactfront.search.points import Array
@@ -40,8 +40,7 @@ class Outcome:
 
 class Explorer:
     def __init__(self, program: Program, stop: bytearray) -> None:
-        self._program, self._terms = program, Terms.in_table(program.rows)
-        self._matrix = _matrix_of(program, self._terms)
+        self._program, self._matrix = program, _matrix_of(program)
         n, m, p = self._matrix[:3]
         size = n + m + p + 2 * LANES
         self._work = Work(
@@ -153,7 +152,7 @@ class Explorer:
 
     def _plant(self, words: int) -> nodes.Node:
         """The root's first basis holds t, the rows, and all objectives but the first."""
-        program, terms, scales = self._program, self._terms, self._matrix.scales
+        program, terms, scales = self._program, self._program.terms, self._matrix.scales
         n, m, p = self._matrix[:3]
         self._tasks = 0
         self._stack = stack = _aligned(words)
@@ -191,7 +190,8 @@ def lie_within(points: Array, groups: Sequence[Array]) -> Array:
 def warm_up() -> None:
     one = np.ones((2, 1), np.int64)
     none, pair = np.zeros((0, 1), np.int64), one[:, 0].copy()
-    program = Program(none, one, none.reshape(0, 2), one[0], 0 * pair, pair, one[0], one[0], pair)
+    rows = Terms.in_table(none), none.reshape(0, 2)
+    program = Program(one, one[0], *rows, 0 * pair, pair, one[0], one[0], pair)
     explorer = Explorer(program, bytearray(1))
     corners, _ = explorer.load(pair[None], none.reshape(0, 2), 0, 1)
     explorer.explore(0 * pair, 10**6, lambda found: True)
@@ -203,7 +203,13 @@ def _aligned(words: int) -> Array:
     return memory[-(memory.ctypes.data // 8) % LANES :][:words]
 
 
-def _matrix_of(program: Program, terms: Terms) -> Matrix:
+def _compressed(terms: Terms) -> tuple[Array, Array]:
+    """Where each line starts, and the places and entries in turn."""
+    return terms.starts(), np.column_stack([terms.places, terms.entries]).ravel()
+
+
+def _matrix_of(program: Program) -> Matrix:
+    terms = program.terms
     costs, widths, magnitudes = program.costs, program.widths, np.abs(terms.entries)
     largest = terms.most(magnitudes, 1)
     smallest = np.minimum(-terms.most(-magnitudes, -(2**62)), largest)
@@ -211,11 +217,11 @@ def _matrix_of(program: Program, terms: Terms) -> Matrix:
     reaches = magnitudes * widths[terms.places]
     return Matrix(
         len(widths),
-        terms.count,
+        len(program.sides),
         len(costs),
         costs.T.flatten(),
-        *terms.transposed(len(widths)).compressed(),
-        *terms.compressed(),
+        *_compressed(terms.transposed()),
+        *_compressed(terms),
         terms.most(reaches, 0),
         # A corner lies within an objective's range, and so does a shift.
         np.r_[terms.sums(reaches), 2 * (np.abs(costs) @ widths) + 1].astype(float),

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from numba.extending import register_jitable
 
+from exactfront.kernels.base.compiled import borrowing
 from exactfront.kernels.branch_and_bound.vectors import LANES, Pointer, copy_words, pointer
-from exactfront.kernels.compiled import borrowing
 
 # The words at the head of a node. The last two are floats.
 ROWS, COLUMNS, ROOM, STRIDE, PARENT, LIVE, AIM, STAMP, BRANCHED = range(9)

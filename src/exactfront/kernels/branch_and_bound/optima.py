@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from exactfront.deadline import Deadline
+from exactfront.kernels.base.program import MAX_SUM, Program, spans_of
+from exactfront.kernels.base.terms import Terms
 from exactfront.kernels.branch_and_bound import fit
-from exactfront.kernels.branch_and_bound.long_rows import are_kept
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Array, Points
 
@@ -31,7 +32,7 @@ class Optima:
     """
 
     def __init__(self, model: ScaledModel, deadline: Deadline) -> None:
-        self._program, self._deadline = fit.Program.of(model, None), deadline
+        self._program, self._deadline = fit.recognise(model), deadline
         self._explorer: Explorer | None = None
 
     def least_within(self, objective: int, upper: Array, seconds: float) -> Points | None:
@@ -51,9 +52,9 @@ class Optima:
         if (whole := self._program) is None:
             return Points.of([])
         sizes = (np.abs(whole.costs) @ whole.widths + np.abs(whole.offsets) + 1).tolist()
-        if sum(w * size for w, size in zip(weights, sizes, strict=True)) > fit.MAX_SUM:
+        if sum(w * size for w, size in zip(weights, sizes, strict=True)) > MAX_SUM:
             return None
-        program = whole.weighted(np.array(weights))
+        program = _weighted(whole, np.array(weights))
         top, offset = int(program.top[0]), int(program.offsets[0])
         bottom = int(program.bottom[0])
         corner = top if below is None else max(min(top, below - 1 - offset), bottom - 1)
@@ -65,7 +66,7 @@ class Optima:
         return replace(found, values=(whole.costs @ x[whole.free] + whole.offsets)[None])
 
     def _least(
-        self, program: fit.Program, explorer: "Explorer", axis: int, corner: Array, seconds: float
+        self, program: Program, explorer: "Explorer", axis: int, corner: Array, seconds: float
     ) -> Points | None:
         if (corner < program.bottom).any():
             return Points.of([])
@@ -76,5 +77,15 @@ class Optima:
         )
         self._deadline.check()
         best = outcome.values[:, axis].argsort()[:1]
-        found = program.points(outcome.values[best], outcome.solutions[best])
-        return None if len(outcome.left) or not are_kept(program.long_rows, found) else found
+        if len(outcome.left) or not program.keeps_long_rows(outcome.solutions[best]):
+            return None
+        return program.points(outcome.values[best], outcome.solutions[best])
+
+
+def _weighted(program: Program, weights: Array) -> Program:
+    """With a weighted sum as its one objective. Limits on the others become rows."""
+    limits = np.column_stack([program.bottom, program.top])
+    limited = program.with_rows(Terms.in_table(program.costs), limits)
+    costs, offsets = (weights @ program.costs)[None], (weights @ program.offsets)[None]
+    bottom, top = spans_of(costs, program.widths).T.copy()
+    return replace(limited, costs=costs, bottom=bottom, top=top, offsets=offsets)

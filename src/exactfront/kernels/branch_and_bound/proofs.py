@@ -9,6 +9,8 @@ within a node's bounds whose objectives are at most u has
 So poor duals cost time, and never a point. The multipliers are the whole reason for a decision.
 """
 
+from exactfront.kernels.base import MULTIPLIER_ROOM
+from exactfront.kernels.base.compiled import borrowing, inlined
 from exactfront.kernels.branch_and_bound.domains import enqueue, narrow, steps_within
 from exactfront.kernels.branch_and_bound.nodes import (
     AIM,
@@ -21,10 +23,6 @@ from exactfront.kernels.branch_and_bound.nodes import (
     Work,
 )
 from exactfront.kernels.branch_and_bound.vectors import Pointer, pointer
-from exactfront.kernels.compiled import borrowing, inlined
-
-_ROOM = 2.0**60
-"""For Σ |yᵢ| · sizeᵢ. No number below exceeds four times that, so none overflows."""
 
 
 @borrowing
@@ -111,7 +109,7 @@ def _round_multipliers(matrix: Matrix, node: Node, work: Work, row: int) -> tupl
         total += abs(work.reals[k]) * matrix.sizes[work.picks[k]]
     if not 1e-100 < total < 1e100:
         return 0, 1.0
-    factor = _ROOM / total
+    factor = MULTIPLIER_ROOM / total
     for k in range(count):
         i, rounded = work.picks[k], int(work.reals[k] * factor)
         # A zone limits an objective from above only.

@@ -18,7 +18,6 @@ import numpy as np
 from exactfront.errors import Stopped
 from exactfront.kernels.branch_and_bound import fit
 from exactfront.kernels.branch_and_bound.batches import Batch, Findings
-from exactfront.kernels.branch_and_bound.long_rows import are_kept
 from exactfront.kernels.branch_and_bound.trial import Trial
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
@@ -69,7 +68,8 @@ class BranchAndBound(Search):
     Options = Options
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
-        self._program = program = fit.Program.of(context.model, context.window)
+        whole = fit.recognise(context.model)
+        self._program = program = whole and whole.within(context.window)
         self._local, self._explorers = threading.local(), list["Explorer"]()
         self._trial: Trial | None = None
         if program and options.hand_over:
@@ -196,7 +196,7 @@ class BranchAndBound(Search):
 
         outcome = explorer.explore(shift, TASK_EFFORT, carry_on)
         found = program.points(outcome.values, outcome.solutions)
-        if not are_kept(program.long_rows, found):
+        if not program.keeps_long_rows(outcome.solutions):
             self._give_up("a solution breaks a row in digits that the tree cannot hold")
             return _Done(batch)
         if outcome.out_of_memory:

@@ -4,6 +4,7 @@ Branching, fixing and turning to another zone all change bounds only, so the dua
 always starts warm. Nothing here needs to be right for the front to be right.
 """
 
+from exactfront.kernels.base.compiled import borrowing, inlined
 from exactfront.kernels.branch_and_bound.nodes import (
     COLUMNS,
     EFFORT,
@@ -21,7 +22,6 @@ from exactfront.kernels.branch_and_bound.vectors import (
     pointer,
     squared_norm,
 )
-from exactfront.kernels.compiled import borrowing, inlined
 
 OPTIMAL, CUT_OFF, STALLED = 0, -1, -2
 

@@ -1,9 +1,9 @@
 """From an LP's solution to a new point, which is checked in integers."""
 
+from exactfront.kernels.base.compiled import borrowing
 from exactfront.kernels.branch_and_bound.nodes import COLUMNS, EFFORT, ROWS, Matrix, Node, Work
 from exactfront.kernels.branch_and_bound.vectors import Pointer, copy_words, pointer
 from exactfront.kernels.branch_and_bound.zones import LEAVES, POINT_ROOM, POINTS, Zones, add_point
-from exactfront.kernels.compiled import borrowing
 
 
 @borrowing

@@ -6,6 +6,7 @@ child is a copy behind it. The node at offset 0 only keeps the root's LP warm.
 
 import math
 
+from exactfront.kernels.base.compiled import borrowing, entry_point, inlined
 from exactfront.kernels.branch_and_bound import simplex
 from exactfront.kernels.branch_and_bound.branching import choose_row, halve_zones, learn_pseudocost
 from exactfront.kernels.branch_and_bound.domains import enqueue, narrow, propagate
@@ -44,7 +45,6 @@ from exactfront.kernels.branch_and_bound.zones import (
     descend,
     zones_of,
 )
-from exactfront.kernels.compiled import borrowing, entry_point, inlined
 
 FINISHED, PAUSED, BUSY, FULL, TOO_DEEP = range(5)
 """How a walk ends. After `BUSY`, it would lose work if it were not continued."""

@@ -7,8 +7,8 @@ value, in one hash table for each objective.
 
 from typing import NamedTuple
 
+from exactfront.kernels.base.compiled import borrowing, entry_point, inlined
 from exactfront.kernels.branch_and_bound.vectors import Pointer, copy_words, pointer
-from exactfront.kernels.compiled import borrowing, entry_point, inlined
 
 # The words of `Zones.counts`.
 ZONES, LEAVES, POINTS, ZONE_ROOM, POINT_ROOM, BUCKETS = range(6)

@@ -5,7 +5,6 @@
 | `fit` | Which models it takes |
 | `search` | The open zones, and which of them a stretch settles |
 | `relaxation` | The LP of the whole model, in floats, which only guides |
-| `bound` | What its multipliers prove, in integers |
-| `core` | The model that is left |
+| `core` | The model that the safe bound of its multipliers leaves |
 | `stretch` | One bound with its core, and the search of that core |
 """

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from exactfront.kernels.branch_and_bound.fit import spans_of
-from exactfront.kernels.cores.bound import Bound
+from exactfront.kernels.base.bound import Bound
+from exactfront.kernels.base.program import spans_of
 from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row, Variable

@@ -1,6 +1,7 @@
 """Which models are searched by cores."""
 
-from exactfront.kernels.branch_and_bound import fit as tree
+from exactfront.errors import UnsupportedError
+from exactfront.kernels.base.program import Program, why_not_integer_linear
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 
@@ -11,7 +12,14 @@ _VARIABLES_PER_ROW = 8
 
 
 def why_unsupported(model: ScaledModel) -> str | None:
-    return tree.why_not_integer_linear(model) or tree.why_too_wide(model)
+    if len(model.objectives) < 2:
+        return "it needs two or more objectives"
+    try:
+        if not (reason := why_not_integer_linear(model)):
+            Program.of(model)
+    except UnsupportedError as error:
+        return str(error)
+    return reason
 
 
 def is_promising(model: ScaledModel) -> bool:

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from exactfront.deadline import Deadline
 from exactfront.errors import Stopped, UnboundedProgram
-from exactfront.kernels.branch_and_bound.fit import Program
+from exactfront.kernels.base.program import Program
 from exactfront.search.points import Array
 from exactfront.solvers.lp import LeastStep, LinearProgram
 

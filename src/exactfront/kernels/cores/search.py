@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from exactfront.errors import InputError, Stopped
-from exactfront.kernels.branch_and_bound.fit import Program
+from exactfront.kernels.base.program import Program
 from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.kernels.cores import fit
 from exactfront.reductions.scaling import ScaledModel

@@ -7,8 +7,8 @@ from collections.abc import Generator
 import numpy as np
 
 from exactfront.errors import Stopped
+from exactfront.kernels.base.bound import Bound
 from exactfront.kernels.branch_and_bound import fit as tree
-from exactfront.kernels.cores.bound import Bound
 from exactfront.kernels.cores.core import Core
 from exactfront.kernels.cores.relaxation import Relaxation
 from exactfront.search.context import Context

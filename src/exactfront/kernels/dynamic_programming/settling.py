@@ -1,6 +1,6 @@
 """The compiled loop of label setting, with its queue."""
 
-from exactfront.kernels.compiled import borrowing, entry_point
+from exactfront.kernels.base.compiled import borrowing, entry_point
 from exactfront.kernels.dynamic_programming import Array
 
 NODE, PARENT, ARC, VALUES = range(4)

@@ -4,7 +4,7 @@ No label of a layer dominates another, and a shift keeps it so. Hence those that
 compared only with those that take it, unless a load was raised to 0. One tree serves both lists.
 """
 
-from exactfront.kernels.compiled import borrowing, entry_point
+from exactfront.kernels.base.compiled import borrowing, entry_point
 from exactfront.kernels.dynamic_programming import Array
 from exactfront.kernels.dynamic_programming.tree import find
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactfront.kernels.compiled import entry_point, expanded
+from exactfront.kernels.base.compiled import entry_point, expanded
 from exactfront.kernels.dynamic_programming import Array
 from exactfront.kernels.dynamic_programming.tree import find
 

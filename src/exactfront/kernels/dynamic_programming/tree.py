@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactfront.kernels.compiled import borrowing, entry_point, expanded
+from exactfront.kernels.base.compiled import borrowing, entry_point, expanded
 from exactfront.kernels.dynamic_programming import Array
 from exactfront.kernels.dynamic_programming.lanes import LANES, first_lane, lanes_within
 

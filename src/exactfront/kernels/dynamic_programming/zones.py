@@ -7,7 +7,7 @@ Vanderpooten (2015).
 
 import numpy as np
 
-from exactfront.kernels.compiled import entry_point, expanded
+from exactfront.kernels.base.compiled import entry_point, expanded
 from exactfront.kernels.dynamic_programming import Array
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactfront.kernels.compiled import entry_point
+from exactfront.kernels.base.compiled import entry_point
 from exactfront.kernels.knapsack import Z1, Z2, Array
 
 

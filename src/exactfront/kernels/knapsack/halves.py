@@ -5,7 +5,7 @@ A list is sorted by (ROW1, ROW2, Z1, Z2), an order that adding an item keeps.
 
 import numpy as np
 
-from exactfront.kernels.compiled import entry_point, routine
+from exactfront.kernels.base.compiled import entry_point, routine
 from exactfront.kernels.knapsack import COLUMNS, COST, GAVE_UP, NODE, ROW1, ROW2, Z1, Z2, Array
 
 _BUCKETS = 4096

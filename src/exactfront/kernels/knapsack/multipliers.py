@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from exactfront.kernels.compiled import entry_point, routine, vectorised
+from exactfront.kernels.base.compiled import entry_point, routine, vectorised
 from exactfront.kernels.knapsack import ROW1, ROW2, Z1, Z2, Array
 
 _LARGEST = 1e6

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactfront.kernels.compiled import entry_point, routine
+from exactfront.kernels.base.compiled import entry_point, routine
 from exactfront.kernels.knapsack import COLUMNS, COST, GAVE_UP, NODE, ROW1, ROW2, Z1, Z2, Array
 
 _COST_LEVELS = 256

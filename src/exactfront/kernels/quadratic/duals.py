@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactfront.kernels.compiled import routine, vectorised
+from exactfront.kernels.base.compiled import routine, vectorised
 from exactfront.kernels.quadratic.data import Array, Data
 from exactfront.kernels.quadratic.lattice import factorise, substitute_forward
 

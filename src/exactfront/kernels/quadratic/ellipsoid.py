@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactfront.kernels.compiled import routine, vectorised
+from exactfront.kernels.base.compiled import routine, vectorised
 from exactfront.kernels.quadratic.data import MAX_ACTIVITY, Array, Data
 from exactfront.kernels.quadratic.duals import ROUNDING, Bound
 from exactfront.kernels.quadratic.lattice import factorise, reduce_basis, substitute_forward

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactfront.kernels.compiled import borrowing, expanded, vectorised
+from exactfront.kernels.base.compiled import borrowing, expanded, vectorised
 from exactfront.kernels.quadratic.data import Array
 
 _LOVASZ = 0.9

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactfront.kernels.compiled import borrowing, routine
+from exactfront.kernels.base.compiled import borrowing, routine
 from exactfront.kernels.quadratic.data import Array, Data
 from exactfront.kernels.quadratic.duals import ROUNDING, Bound
 from exactfront.kernels.quadratic.ellipsoid import Ellipsoid

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactfront.kernels.compiled import borrowing, expanded, inlined, routine
+from exactfront.kernels.base.compiled import borrowing, expanded, inlined, routine
 from exactfront.kernels.quadratic.data import Array, Data
 
 CAPACITY = 2048

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactfront.kernels.compiled import entry_point
+from exactfront.kernels.base.compiled import entry_point
 from exactfront.kernels.quadratic.data import Array, Data, prepare
 from exactfront.kernels.quadratic.listing import GAVE_UP
 from exactfront.kernels.quadratic.optima import branched_optimum, optimum

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactfront.kernels.compiled import borrowing, routine
+from exactfront.kernels.base.compiled import borrowing, routine
 from exactfront.kernels.quadratic.data import Array, Data
 from exactfront.kernels.quadratic.duals import Bound
 

@@ -7,7 +7,7 @@ Each part then has its own continuous optimum, and a much smaller radius.
 
 import numpy as np
 
-from exactfront.kernels.compiled import borrowing, expanded
+from exactfront.kernels.base.compiled import borrowing, expanded
 from exactfront.kernels.quadratic.data import Array, Data
 from exactfront.kernels.quadratic.duals import Bound
 from exactfront.kernels.quadratic.listing import GAVE_UP

@@ -11,11 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactfront.kernels.branch_and_bound.fit import Program
-from exactfront.search.points import Array
+from exactfront.kernels.base import MULTIPLIER_ROOM, Array
+from exactfront.kernels.base.program import Program
 
-_ROOM = 2.0**60
-"""For Σ |yᵢ| · sizeᵢ. No number below exceeds four times that, so none overflows."""
 _TIE = 1e-6
 """Reduced costs that differ by this share of the usual one were equal before rounding."""
 
@@ -34,7 +32,8 @@ class Bound:
         p, widths = len(program.costs), program.widths
         sizes = np.r_[np.abs(program.costs) @ widths, abs(program.rows) @ widths] + 1.0
         total = float(np.abs(duals) @ sizes)
-        rounded = (duals * (_ROOM / total if 1e-100 < total < 1e100 else 0)).astype(np.int64)
+        factor = MULTIPLIER_ROOM / total if 1e-100 < total < 1e100 else 0
+        rounded = (duals * factor).astype(np.int64)
         weights, multipliers = np.maximum(rounded[:p], 0), rounded[p:]
         reduced = weights @ program.costs + multipliers @ program.rows
         sides = np.where(multipliers > 0, program.sides[:, 1], program.sides[:, 0])
