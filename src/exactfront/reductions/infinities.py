@@ -6,12 +6,22 @@ from typing import TypeVar
 from exactfront.limits import INFINITE_BOUND
 from exactfront.model.numbers import Number, largest
 from exactfront.model.problem import Problem, Row, Variable
+from exactfront.reductions.chain import Reduced, Reduction
 from exactfront.reductions.conditioning import TRUSTED_VALUE
 
 _Limited = TypeVar("_Limited", Row, Variable)
 
 _NEARLY_INFINITE = INFINITE_BOUND - INFINITE_BOUND // 10**6
 """Moving a constant to the side of a row may have left that just short."""
+
+
+class InfiniteSides(Reduction):
+    name = "infinite-sides"
+
+    @staticmethod
+    def apply(model: Reduced) -> Reduced:
+        problem = without_infinities(model.problem)
+        return model if problem is model.problem else model.after(InfiniteSides(), problem)
 
 
 def without_infinities(problem: Problem) -> Problem:

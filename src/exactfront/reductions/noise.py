@@ -19,6 +19,7 @@ from exactfront.model.numbers import (
 )
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Problem, Row, Variable
+from exactfront.reductions.chain import Reduced, Reduction
 
 NOISE = Fraction(1, 2**49)
 """Eight units in the last place of a float, relative to its value."""
@@ -27,6 +28,16 @@ _LONG = 10**14
 _DUST = 1e-13
 _MOST_ALLOWANCE = 1e-9
 _TWELVE_DIGITS = 5e-12
+
+
+class Noise(Reduction):
+    """The problem has too many digits, so its result holds to a resolution."""
+
+    name = "noise"
+
+    @staticmethod
+    def apply(model: Reduced) -> Reduced:
+        return model.after(Noise(), without_noise(model.problem))
 
 
 def is_long(number: Number | None) -> bool:

@@ -22,7 +22,7 @@ _MOST_MULTIPLES = 10**7
 
 
 @dataclass(frozen=True)
-class Rounding:
+class Loss:
     """A minimised objective is its rounded form plus `error`."""
 
     error: Polynomial
@@ -45,7 +45,7 @@ def has_too_many_steps(function: Polynomial, bounds: tuple[Bounds, Bounds] | Non
 
 def rounded(
     scaled: Polynomial, unit: Number, lower: Bounds, upper: Bounds, *, linear: bool
-) -> tuple[Number, Polynomial, Rounding]:
+) -> tuple[Number, Polynomial, Loss]:
     """A coarser unit for a scaled objective, the objective in that unit, and what is lost.
 
     It is rounded down, so that its error at the points found bounds the loss at all others.
@@ -72,7 +72,7 @@ def rounded(
             else:
                 undershoot += max(-error * end, 0)
     lost, unknown = (Polynomial.from_terms(part).divided_by(below) for part in (errors, unbounded))
-    return step, Polynomial.from_terms(terms), Rounding(lost, divide(undershoot, below), unknown)
+    return step, Polynomial.from_terms(terms), Loss(lost, divide(undershoot, below), unknown)
 
 
 def noise_of(

@@ -11,16 +11,16 @@ from typing import cast
 from exactfront import limits
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.definiteness import is_sum_of_squares
-from exactfront.model.logic import lowered
 from exactfront.model.nonlinear import Function, Nonlinear, negated
-from exactfront.model.numbers import Number, Value, common_step, divide, magnitude, simplest
+from exactfront.model.numbers import Number, Value, common_step, divide, largest, simplest
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Indicator, Objective, Problem, Row, Sense, Variable
 from exactfront.reductions import resolution
+from exactfront.reductions.chain import Logic, Reduced, Reduction
 from exactfront.reductions.conditioning import WIDE_SPREAD, Conditioning, assess
-from exactfront.reductions.infinities import without_infinities
-from exactfront.reductions.noise import is_long, steps_of, without_noise
-from exactfront.reductions.presolve import Postsolve, presolve
+from exactfront.reductions.infinities import InfiniteSides
+from exactfront.reductions.noise import Noise, is_long, steps_of
+from exactfront.reductions.presolve import Presolve
 
 _LOWER, _UPPER = attrgetter("lower"), attrgetter("upper")
 _TINY = Fraction(1, 100)
@@ -29,7 +29,7 @@ COMPUTED = "its coefficients are computed floats"
 
 @dataclass(frozen=True, slots=True)
 class Scale:
-    """The way back from one scaled objective to the model's units and sense."""
+    """What all reductions together do to the values of one objective, in both directions."""
 
     name: str
     sense: Sense
@@ -42,7 +42,7 @@ class Scale:
     """How far the removal of last-digit noise can have moved a value, in the model's units."""
     unbounded_noise: Polynomial | None = None
     """What the sizes of stated variables without bounds add to that."""
-    rounding: resolution.Rounding | None = None
+    rounding: resolution.Loss | None = None
     """Set if the coefficients were rounded to multiples of `unit`; in steps, like the objective."""
 
     @property
@@ -60,6 +60,15 @@ class Scale:
             return _square_root(result)
         return result if isinstance(result, float) else simplest(result)
 
+    def scaled(self, value: Value) -> Value:
+        """The inverse of `unscale`. It is exact unless it is given a float."""
+        return self.in_units(value * value if self.root else value)
+
+    def in_units(self, value: Value) -> Value:
+        """The same for the function that is scaled, which is the square of a root."""
+        net = value - self.constant
+        return net / self.factor if isinstance(net, float) else divide(net, self.factor)
+
 
 @dataclass(frozen=True)
 class ScaledModel:
@@ -72,11 +81,24 @@ class ScaledModel:
     stated: Problem = field(compare=False, repr=False)
     """The problem before scaling, whose relaxation is looser than that of the rounded rows."""
     indicators: Sequence[Indicator] = ()
-    presolved: bool = False
-    postsolve: Postsolve | None = None
+    reductions: tuple[Reduction, ...] = ()
+    """Those that made it of the stated problem, in their order."""
     conditioning: Conditioning = field(default_factory=Conditioning)
-    denoised: bool = False
-    """The stated problem had too many digits, so its result holds to a resolution."""
+
+    @property
+    def presolved(self) -> bool:
+        return any(isinstance(reduction, Presolve) for reduction in self.reductions)
+
+    @property
+    def denoised(self) -> bool:
+        return Noise() in self.reductions
+
+    @property
+    def changes_variables(self) -> bool:
+        """Whether its solutions differ from those in the stated variables."""
+        return any(reduction.changes_variables for reduction in self.reductions)
+
+    postsolve = changes_variables
 
     @cached_property
     def digest(self) -> str:
@@ -117,40 +139,43 @@ class ScaledModel:
 
     def in_stated_variables(self) -> "ScaledModel":
         """For writing solutions that are in those already. It has the same scales, and no rows."""
-        return replace(self, variables=self.stated.variables, rows=(), postsolve=None)
+        kept = tuple(each for each in self.reductions if not each.changes_variables)
+        return replace(self, variables=self.stated.variables, rows=(), reductions=kept)
 
     def unrounded(self) -> "ScaledModel":
         """With floating-point objectives in place of rounded ones, for methods that need no γ."""
-        if not any(scale.rounding for scale in self.scales):
+        if Rounding() not in self.reductions:
             return self
-        objectives, scales = list(self.objectives), list(self.scales)
-        for k, scale in enumerate(scales):
+        model = replace(self, reductions=tuple(r for r in self.reductions if r != Rounding()))
+        for k, scale in enumerate(self.scales):
             if scale.rounding:
-                parts = [cast(Polynomial, objectives[k]), scale.rounding.error]
+                parts = [cast(Polynomial, self.objectives[k]), scale.rounding.error]
                 exact = Polynomial.weighted_sum([1, 1], parts)
-                size = cast(Number, magnitude(*exact.coefficients()))
-                objectives[k] = exact.divided_by(size)
-                scales[k] = replace(
+                size = largest(exact.coefficients())
+                floats = replace(
                     scale, unit=scale.unit * size, why_no_gamma=COMPUTED, rounding=None
                 )
-        return replace(self, objectives=objectives, scales=scales)
+                model = model.with_objective(k, exact.divided_by(size), floats)
+        return model
 
     def in_stated_units(self) -> "ScaledModel":
         """For tolerances in scaled units. It is the same object unless presolve has inflated one.
 
         An equation with a coefficient of 10⁷ passes that on to an objective whose values are small.
         """
-        objectives, scales = list(self.objectives), list(self.scales)
-        for k, (stated, scale) in enumerate(zip(self.stated.objectives, scales, strict=True)):
+        model = self
+        for k, (stated, scale) in enumerate(zip(self.stated.objectives, self.scales, strict=True)):
             if isinstance(stated.function, Polynomial) and not scale.gamma:
-                unit = cast(Number, magnitude(*stated.function.coefficients()))
+                unit = largest(stated.function.coefficients())
                 if scale.unit > WIDE_SPREAD * unit > 0:
-                    objectives[k] = cast(Polynomial, objectives[k]).divided_by(
-                        divide(unit, scale.unit)
-                    )
-                    scales[k] = replace(scale, unit=unit)
-        same = scales == list(self.scales)
-        return self if same else replace(self, objectives=objectives, scales=scales)
+                    own = cast(Polynomial, self.objectives[k]).divided_by(divide(unit, scale.unit))
+                    model = model.with_objective(k, own, replace(scale, unit=unit))
+        return model
+
+    def with_objective(self, index: int, function: Function, scale: Scale) -> "ScaledModel":
+        objectives, scales = list(self.objectives), list(self.scales)
+        objectives[index], scales[index] = function, scale
+        return replace(self, objectives=tuple(objectives), scales=tuple(scales))
 
     def evaluate(self, x: Sequence[Value]) -> tuple[Value, ...]:
         return tuple(objective.evaluate(x) for objective in self.objectives)
@@ -177,44 +202,86 @@ def scale(problem: Problem, *, coarse: bool = False) -> ScaledModel:
     >>> scaled.objectives[0].linear, scaled.scales[0].gamma, scaled.scales[0].unscale(-5)
     ({0: -2, 1: -3}, Fraction(1, 5), 8)
     """
-    finite = without_infinities(problem)
-    if _has_extreme_numbers(finite):
+    finite = InfiniteSides.apply(Reduced(problem, problem))
+    if _has_extreme_numbers(finite.problem):
         return scale_as_stated(problem)
-    clean = without_noise(finite)
-    if clean is finite and not _has_too_long_objective(clean):
-        model = _presolved(clean, problem)
+    clean = Noise.apply(finite)
+    if clean.problem is finite.problem and not _has_too_long_objective(finite.problem):
+        model = _presolved(finite)
         if not (model.conditioning.awkward and _too_fine(model, coarse)):
             return model
-    model = replace(_presolved(clean, problem), denoised=True)
-    objectives, bounds = list(model.objectives), implied_bounds(finite)
-    scales = list(model.scales)
-    for k, (stated, meant) in enumerate(zip(problem.objectives, clean.objectives, strict=True)):
+    model, bounds = _presolved(clean), implied_bounds(finite.problem)
+    scales = []
+    for own, stated, meant in zip(
+        model.scales, problem.objectives, clean.problem.objectives, strict=True
+    ):
         noise, unbounded = resolution.noise_of(stated.function, meant.function, *bounds)
-        scales[k] = replace(scales[k], noise=noise, unbounded_noise=unbounded)
-    too_fine = _too_fine(model, coarse)
-    bounds = implied_bounds(model) if too_fine else bounds
-    for k in too_fine:
-        step, objectives[k], rounding = resolution.rounded(
-            cast(Polynomial, objectives[k]), scales[k].unit, *bounds, linear=model.degree <= 1
-        )
-        scales[k] = replace(scales[k], unit=step, rounding=rounding)
-    conditioning = assess(model.variables, objectives, model.rows, model.indicators, problem)
-    return replace(model, objectives=objectives, scales=scales, conditioning=conditioning)
+        scales.append(replace(own, noise=noise, unbounded_noise=unbounded))
+    return Rounding.apply(replace(model, scales=tuple(scales)), coarse)
 
 
 def scale_as_stated(problem: Problem) -> ScaledModel:
     """Without presolve or rounding."""
-    return _scaled(lowered(without_infinities(problem)), problem)
+    return Gamma.apply(Logic.apply(InfiniteSides.apply(Reduced(problem, problem))))
 
 
-def _presolved(problem: Problem, stated: Problem) -> ScaledModel:
-    problem = lowered(problem)
-    if all(variable.integer for variable in problem.variables):
-        model = _scaled(problem, stated)
-        if not model.conditioning.awkward:
+def _presolved(model: Reduced) -> ScaledModel:
+    model = Logic.apply(model)
+    if all(variable.integer for variable in model.problem.variables):
+        scaled = Gamma.apply(model)
+        if not scaled.conditioning.awkward:
+            return scaled
+    return Gamma.apply(Presolve.apply(model))
+
+
+class Gamma(Reduction):
+    name = "gamma"
+
+    @staticmethod
+    def apply(model: Reduced) -> ScaledModel:
+        stated, problem, reductions = model
+        variables = tuple(map(_with_integer_bounds, problem.variables))
+        rows = list(problem.rows)
+        objectives, scales = [], []
+        for objective in problem.objectives:
+            if square := radicand(objective.function):
+                objective = replace(objective, function=square)
+                if not is_sum_of_squares(square):
+                    rows.append(Row(square, lower=0, name=f"domain of {objective.name}"))
+            function, way_back = _scale_objective(objective, variables)
+            objectives.append(function)
+            scales.append(replace(way_back, root=square is not None))
+        rows = [scale_row(row, variables) for row in rows]
+        indicators = [replace(i, row=scale_row(i.row, variables)) for i in problem.indicators]
+        return ScaledModel(
+            variables,
+            tuple(objectives),
+            tuple(rows),
+            tuple(scales),
+            stated,
+            tuple(indicators),
+            (*reductions, Gamma()),
+            assess(variables, objectives, rows, indicators, stated),
+        )
+
+
+class Rounding(Reduction):
+    """Objectives with more steps than can be told apart get a coarser one."""
+
+    name = "rounding"
+
+    @staticmethod
+    def apply(model: ScaledModel, by_values: bool) -> ScaledModel:
+        if not (too_fine := _too_fine(model, by_values)):
             return model
-    reduced, postsolve = presolve(problem)
-    return replace(_scaled(reduced, stated), presolved=True, postsolve=postsolve)
+        bounds, linear = implied_bounds(model), model.degree <= 1
+        for k in too_fine:
+            function, scale = cast(Polynomial, model.objectives[k]), model.scales[k]
+            step, function, loss = resolution.rounded(function, scale.unit, *bounds, linear=linear)
+            model = model.with_objective(k, function, replace(scale, unit=step, rounding=loss))
+        parts = model.variables, model.objectives, model.rows, model.indicators
+        reductions = (*model.reductions, Rounding())
+        return replace(model, reductions=reductions, conditioning=assess(*parts, model.stated))
 
 
 def _has_extreme_numbers(problem: Problem) -> bool:
@@ -251,32 +318,6 @@ def _has_too_long_objective(problem: Problem) -> bool:
     )
 
 
-def _scaled(problem: Problem, stated: Problem) -> ScaledModel:
-    variables = tuple(map(_with_integer_bounds, problem.variables))
-    rows = list(problem.rows)
-    objectives, scales = [], []
-    for objective in problem.objectives:
-        radicand = _radicand(objective.function)
-        if radicand is not None:
-            objective = replace(objective, function=radicand)
-            if not is_sum_of_squares(radicand):
-                rows.append(Row(radicand, lower=0, name=f"domain of {objective.name}"))
-        function, way_back = _scale_objective(objective, variables)
-        objectives.append(function)
-        scales.append(replace(way_back, root=radicand is not None))
-    rows = [scale_row(row, variables) for row in rows]
-    indicators = [replace(i, row=scale_row(i.row, variables)) for i in problem.indicators]
-    return ScaledModel(
-        variables,
-        tuple(objectives),
-        tuple(rows),
-        tuple(scales),
-        stated,
-        tuple(indicators),
-        conditioning=assess(variables, objectives, rows, indicators, stated),
-    )
-
-
 def scale_row(row: Row, variables: Sequence[Variable]) -> Row:
     """The same row without a constant; over integers, in coprime integers."""
     integer = _all_integer(row.function, variables)
@@ -294,8 +335,8 @@ def scale_row(row: Row, variables: Sequence[Variable]) -> Row:
 
 def _lift(function: Polynomial) -> Number:
     """A solver's tolerances are absolute, so it would overlook a row of tiny coefficients."""
-    largest = cast(Number, magnitude(*function.coefficients()))
-    return largest if 0 < largest < _TINY else 1
+    size = largest(function.coefficients())
+    return size if 0 < size < _TINY else 1
 
 
 def _scale_objective(objective: Objective, variables: Sequence[Variable]) -> tuple[Function, Scale]:
@@ -306,7 +347,7 @@ def _scale_objective(objective: Objective, variables: Sequence[Variable]) -> tup
     continuous = [index for index in function.variables() if not variables[index].integer]
     if continuous:
         # Dividing by the largest coefficient makes the solver's view independent of units.
-        unit = cast(Number, magnitude(*function.coefficients()))
+        unit = largest(function.coefficients())
         reason = f"it depends on the continuous variable {variables[min(continuous)].name!r}"
     else:
         unit, reason = common_step(function.coefficients()), None
@@ -314,10 +355,10 @@ def _scale_objective(objective: Objective, variables: Sequence[Variable]) -> tup
     return function.without_constant().divided_by(way_back.factor), way_back
 
 
-def _radicand(function: Function) -> Polynomial | None:
+def radicand(function: Function) -> Polynomial | None:
     match function:
-        case Nonlinear("sqrt", (Polynomial() as radicand,)):
-            return radicand
+        case Nonlinear("sqrt", (Polynomial() as square,)):
+            return square
     return None
 
 

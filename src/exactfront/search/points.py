@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from exactfront.reductions.solutions import Solutions
 from exactfront.solvers.oracle import Solution
 
 Array = NDArray[Any]
@@ -68,6 +69,10 @@ class Points:
 
     def arrays(self) -> tuple[Array, Array, Array, Array]:
         return self.values, self.counts, self.variables, self.entries
+
+    def solutions(self) -> Solutions:
+        owners = np.repeat(np.arange(len(self)), self.counts)
+        return Solutions(len(self), owners, self.variables, self.entries)
 
     def stored(self) -> tuple[Array, Array, Array, Array]:
         """The arrays as they are held, from which `Packed` gives the same points."""

@@ -3,34 +3,66 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from exactfront.model.nonlinear import Function, Nonlinear
 from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Indicator, Problem, Row, Variable
 from exactfront.reductions import noise
+from exactfront.reductions.chain import Reduced, Reduction
 from exactfront.reductions.conditioning import WIDE_SPREAD
 from exactfront.reductions.presolve.differences import declare_integers
 from exactfront.reductions.presolve.substitution import simplify
 from exactfront.reductions.presolve.tightening import Tightening
 from exactfront.reductions.presolve.workspace import Workspace, signed
 
+if TYPE_CHECKING:
+    from exactfront.reductions.presolve.postsolve import Postsolve
+    from exactfront.reductions.solutions import Solutions
+
 _ROUNDS = 4
 _LOST = 4
 
 
 @dataclass(frozen=True)
-class Postsolve:
-    """The way from a solution of the presolved problem back to the stated variables."""
+class Presolve(Reduction):
+    """The objectives keep their values."""
 
-    origins: Sequence[int]
-    """The stated number of each variable that is left."""
+    name = "presolve"
+    before: Sequence[Variable]
+    left: Mapping[int, Variable]
+    """The variables of the presolved problem, by their earlier numbers."""
     definitions: Sequence[tuple[int, Polynomial]]
-    """Assignments to the variables, by stated number, in the order in which to make them."""
+    """Assignments to the variables, by earlier number, in the order in which to make them."""
+
+    @staticmethod
+    def apply(model: Reduced) -> Reduced:
+        work = _worked_on(model.problem)
+        before, offsets = model.problem.variables, _offsets(work)
+        origins = [j for j in range(len(before)) if j not in work.removed]
+        problem = _rebuilt(model.problem, work, origins, offsets)
+        left = dict(zip(origins, problem.variables, strict=True))
+        shifts = [(j, Polynomial({j: 1}, constant=offset)) for j, offset in offsets.items()]
+        return model.after(Presolve(before, left, [*shifts, *reversed(work.definitions)]), problem)
+
+    @property
+    def changes_variables(self) -> bool:
+        return bool(self.definitions)
+
+    def invert(self, solutions: "Solutions") -> "Solutions":
+        return self._postsolve(solutions) if self.definitions else solutions
+
+    @cached_property
+    def _postsolve(self) -> "Postsolve":
+        # Reading a model needs no NumPy.
+        from exactfront.reductions.presolve.postsolve import Postsolve
+
+        return Postsolve(self.before, self.left, self.definitions)
 
 
-def presolve(problem: Problem) -> tuple[Problem, Postsolve | None]:
-    """The objectives keep their values. Without a `Postsolve`, the variables are the same."""
+def _worked_on(problem: Problem) -> Workspace:
     work = Workspace(problem)
     Tightening(work).look_through_equations()
     simplify(work)
@@ -38,11 +70,7 @@ def presolve(problem: Problem) -> tuple[Problem, Postsolve | None]:
         if not any([declare_integers(work), Tightening(work).run()]):
             break
         simplify(work)
-    offsets = _offsets(work)
-    origins = [j for j in range(len(problem.variables)) if j not in work.removed]
-    shifts = [(j, Polynomial({j: 1}, constant=offset)) for j, offset in offsets.items()]
-    postsolve = Postsolve(origins, [*shifts, *reversed(work.definitions)])
-    return _rebuilt(problem, work, origins, offsets), postsolve if postsolve.definitions else None
+    return work
 
 
 def _offsets(work: Workspace) -> dict[int, int]:

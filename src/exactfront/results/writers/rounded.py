@@ -11,7 +11,6 @@ from exactfront.model.numbers import absolute
 from exactfront.model.polynomial import Polynomial
 from exactfront.reductions.noise import NOISE
 from exactfront.reductions.scaling import COMPUTED, Scale, ScaledModel
-from exactfront.results.writers.solutions import evaluated
 from exactfront.search.points import Points
 from exactfront.search.ties import tied
 
@@ -26,15 +25,16 @@ def true_values(model: ScaledModel, points: Points) -> tuple[list[Scale], Points
     if not any(scale.rounding for scale in scales) or not len(points):
         return scales, points
     values = points.values.astype(float)
-    sizes = replace(points, entries=np.abs(points.entries))
+    solutions = points.solutions()
+    sizes = solutions._replace(entries=np.abs(solutions.entries))
     for k, scale in enumerate(model.scales):
         if rounding := scale.rounding:
             function = cast(Polynomial, model.objectives[k])
-            errors = evaluated(rounding.error, points)
+            errors = solutions.evaluated(rounding.error)
             terms = ((monomial, absolute(c)) for monomial, c in function.terms())
-            noise = float(NOISE) * evaluated(Polynomial.from_terms(terms), sizes).max()
+            noise = float(NOISE) * sizes.evaluated(Polynomial.from_terms(terms)).max()
             values[:, k] = tied(values[:, k] + errors, noise)
-            loss = max(errors.max(), 0) + evaluated(rounding.unbounded, sizes).max()
+            loss = max(errors.max(), 0) + sizes.evaluated(rounding.unbounded).max()
             loss = float((loss + rounding.undershoot + noise) * scale.unit)
             loss = scale.noise + (loss**0.5 if scale.root else loss)
             scales[k] = replace(scale, why_no_gamma=COMPUTED, noise=loss)
