@@ -9,8 +9,8 @@ from cyclopts import Parameter
 
 from exactfront.cli.arguments import Out, Switch
 from exactfront.errors import NoPoint
-from exactfront.results.listing import input_warnings
 from exactfront.results.result import Result
+from exactfront.results.summary import labelled
 from exactfront.wording import for_terminal
 
 _Folder = Annotated[Path, Parameter(help="A result folder.")]
@@ -46,8 +46,8 @@ def pick(
     if as_json:
         keys = ["point", "objectives", "solution", *["warnings"] * bool(chosen.warnings)]
         print(json.dumps({key: getattr(chosen, key) for key in keys}))
-        for remark in _remarks(chosen.notes, chosen.warnings):
-            print(f"exactfront: {remark}", file=sys.stderr)
+        for remark in labelled(chosen.notes, chosen.warnings):
+            print(for_terminal(f"exactfront: {remark}"), file=sys.stderr)
     else:
         print(chosen)
     return 0
@@ -62,11 +62,6 @@ def export(folder: _Folder, file: Out, /, *, title: str | None = None) -> None:
     """
     from exactfront.results import exports
 
-    result = Result(folder)._titled(title)
-    remarks = _remarks(exports.export(result, file), input_warnings(result.record))
-    print(for_terminal(f"wrote {file}"), *remarks, sep="\n  ")
-
-
-def _remarks(notes: list[str], warnings: list[str]) -> list[str]:
-    lines = [*(f"note: {note}" for note in notes), *(f"warning: {each}" for each in warnings)]
-    return list(map(for_terminal, lines))
+    result = Result(folder)
+    remarks = labelled(exports.export(result, file, title), result.warnings)
+    print(*map(for_terminal, [f"wrote {file}", *remarks]), sep="\n  ")

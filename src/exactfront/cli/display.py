@@ -7,14 +7,14 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from exactfront.cli.levels import level_lines
 from exactfront.cli.picture import picture
 from exactfront.planning.registry import ALGORITHMS, algorithms_for
 from exactfront.results.folder import Record
-from exactfront.results.names import FRONT, RECORD, row_noun
+from exactfront.results.kinds import part
+from exactfront.results.names import RECORD
 from exactfront.results.result import Result
 from exactfront.runs.attempt import Progress, Watcher
-from exactfront.wording import counted, for_terminal, percent
+from exactfront.wording import counted, for_terminal
 
 HINT_SECONDS = 30.0
 _HINT = "--points 20 with another --out gives a spread of points sooner, with a proven tolerance"
@@ -65,28 +65,20 @@ def _approximates(algorithm: str) -> bool:
 
 
 def summarise(record: Record, out: Path, *, linear: bool) -> None:
-    lines = [*picture(Result(out), unicode="utf" in (sys.stdout.encoding or "").lower())]
-    lines += level_lines(Result(out))
-    noun = row_noun(record["files"])
+    result = Result(out)
+    kind = result.kind
+    lines = [*picture(result, unicode="utf" in (sys.stdout.encoding or "").lower())]
+    lines += part(kind.breakdown)(result) if kind.breakdown else ()
     method = record["algorithm"] + (f" on {record['solver']}" if record["subproblems"] else "")
     facets = f" and {counted(record['facets'], 'facet')}" if "facets" in record else ""
     lines.append(
-        f"{record['status']}: {counted(record['points'], noun)}{facets} by {method}, "
+        f"{record['status']}: {counted(record['points'], kind.noun)}{facets} by {method}, "
         f"{counted(record['subproblems'], 'subproblem')}, {record['wall_seconds']:.2f} s"
     )
-    lines += [f"  {note}" for note in (*_guarantee(Result(out)), *_notes(record, linear))]
+    remarks = part(kind.remarks)(result) if kind.remarks else ()
+    lines += [f"  {note}" for note in (*remarks, *_notes(record, linear))]
     lines.append(f"  results in {out}: {', '.join([*record['files'], RECORD])}")
     print("\n".join(map(for_terminal, lines)))
-
-
-def _guarantee(result: Result) -> Iterator[str]:
-    if tolerance := result.tolerance:
-        values = result.values(FRONT)
-        sizes = zip(result.axes, tolerance * (values.max(axis=0) - values.min(axis=0)), strict=True)
-        amounts = ", ".join(f"{axis['name']} {size:.4g}" for axis, size in sizes)
-        band = "; the front lies in the shaded band" * (len(result.axes) == 2)
-        yield f"proven tolerance: {percent(tolerance)} of each objective's range{band}"
-        yield f"for every feasible point, a listed one is worse by at most: {amounts}"
 
 
 def _notes(record: Record, linear: bool) -> Iterator[str]:
@@ -97,15 +89,6 @@ def _notes(record: Record, linear: bool) -> Iterator[str]:
             yield _HINT
     elif record["message"]:
         yield record["message"]
-    if record.get("relaxed"):
-        yield "this is the hull of the LP relaxation"
-    if record.get("value") is not None:
-        at = ", ".join(f"{value:.10g}" for value in record["point"])
-        yield f"best {record['function']}: {record['value']:.10g}, at ({at})"
-        if not record["attained"]:
-            yield "this value is approached at an open end of the frontier, and not attained"
-        if record["gap"] and record["bound"] is not None:
-            yield f"no efficient solution is better than {record['bound']:.10g}"
     if volume := record.get("hypervolume"):
         share = volume["found"] / volume["bound"]
         yield f"these points cover at least {share:.2%} of the front's hypervolume"

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from exactfront.results.band import strips
-from exactfront.results.names import SEGMENTS, SOLUTIONS, main_table
 from exactfront.results.reading import Floats
 from exactfront.results.result import Result
 
@@ -16,7 +15,12 @@ _BRAILLE = 0x2800
 
 
 def picture(result: Result, *, unicode: bool) -> Iterator[str]:
-    if len(result.axes) < 2 or len(points := _points(result)) < 2:
+    if len(result.axes) < 2 or result.kind.choice:
+        return
+    points = result.values()[:, :2]
+    if result.kind.ends == 2:
+        points = np.linspace(points[::2], points[1::2], 2 * _COLUMNS).reshape(-1, 2)
+    if len(points) < 2:
         return
     band = strips(result).reshape(-1, 2, 2)
     shown = np.vstack([points, *band])
@@ -44,20 +48,7 @@ def picture(result: Result, *, unicode: bool) -> Iterator[str]:
 def _background(band: Floats, shade: str) -> list[list[str]]:
     """`band` holds two opposite corners of each rectangle, as shares of the picture."""
     shaded = np.zeros((_LINES, _COLUMNS), bool)
-    cells = np.rint(np.sort(band, axis=1) * [2 * _COLUMNS - 1, 4 * _LINES - 1]).astype(int) // [
-        2,
-        4,
-    ]
-    for (left, bottom), (right, top) in cells:
+    dots = np.rint(np.sort(band, axis=1) * [2 * _COLUMNS - 1, 4 * _LINES - 1]).astype(int)
+    for (left, bottom), (right, top) in dots // [2, 4]:
         shaded[bottom : top + 1, left : right + 1] = True
     return [[shade if cell else " " for cell in line] for line in shaded[::-1]]
-
-
-def _points(result: Result) -> Floats:
-    name = main_table(result.record["files"])
-    if name == SOLUTIONS:
-        return np.empty((0, 2))
-    values = result.values(name)
-    if name == SEGMENTS:
-        return np.linspace(values[:, :2], values[:, 2:], 2 * _COLUMNS).reshape(-1, 2)
-    return values[:, :2]

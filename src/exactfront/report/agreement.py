@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from exactfront.report import distances
-from exactfront.results.names import FACETS, FRONT, SEGMENTS, VERTICES
+from exactfront.results.names import FACETS
 from exactfront.results.reading import Floats, read_texts
 from exactfront.results.result import Result
 
@@ -29,13 +29,14 @@ def difference(first: Result, second: Result) -> str | None:
         return f"one is {one} and the other {other}"
     if one != "complete":
         return None
-    if first.record["verb"] == "select":
+    kinds = {first.kind.name, second.kind.name}
+    if "selection" in kinds:
         return _selection_difference(first, second)
-    if first.has(SEGMENTS) or second.has(SEGMENTS):
+    if "frontier" in kinds:
         return _too_far(distances.between_frontiers(segments(first), segments(second)))
     if is_floating(first) or is_floating(second):
-        return _too_far(_distance(first, second))
-    names = [FRONT] if first.has(FRONT) else [VERTICES, FACETS]
+        return _too_far((_hull_distance if "hull" in kinds else _front_distance)(first, second))
+    names = [name for name in first.kind.tables if first.has(name) and second.has(name)]
     return next(filter(None, (_exact_difference(first, second, name) for name in names)), None)
 
 
@@ -63,22 +64,21 @@ def _exact_difference(first: Result, second: Result, name: str) -> str | None:
     return counts
 
 
-def _distance(first: Result, second: Result) -> float:
-    if first.has(FRONT):
-        one, other = first.values(FRONT), second.values(FRONT)
-        pairs = (one, other), (other, one)
-        return max(float(distances.to_nearest(a, b).max()) for a, b in pairs)
+def _front_distance(first: Result, second: Result) -> float:
+    return distances.between_fronts(first.values(), second.values())
+
+
+def _hull_distance(first: Result, second: Result) -> float:
     weights = np.abs(np.vstack([first.values(FACETS), second.values(FACETS)]))
-    one, other = (result.values(VERTICES) * result.signs for result in (first, second))
+    one, other = (result.values() * result.signs for result in (first, second))
     stated = sum(result.record.get("tolerance") or 0 for result in (first, second))
     return distances.between_hulls(one, other, weights, stated)
 
 
 def segments(result: Result) -> Floats:
     """Rows of both ends, with the objectives minimised."""
-    ends = result.values(SEGMENTS) if result.has(SEGMENTS) else np.tile(result.values(FRONT), 2)
-    minimised: Floats = ends * np.tile(result.signs, 2)
-    return minimised
+    ends: Floats = (result.values() * result.signs).repeat(2 // result.kind.ends, axis=0)
+    return ends.reshape(-1, 4)
 
 
 def _too_far(distance: float) -> str | None:

@@ -7,13 +7,14 @@ from exactfront.results.reading import Floats
 _NOISE = 1e-6
 
 
-def to_nearest(points: Floats, others: Floats) -> Floats:
-    """For each point, the largest difference in an objective from the nearest of the others."""
-    return nearest(*_normalised(points, others))
+def between_fronts(first: Floats, second: Floats) -> float:
+    """How far a point of either lies at most from the nearest point of the other."""
+    first, second = _normalised(first, second)
+    return float(max(nearest(first, second).max(), nearest(second, first).max()))
 
 
 def nearest(points: Floats, others: Floats) -> Floats:
-    """The same, in the units of the arrays."""
+    """For each point, the largest difference in an objective from the nearest of the others."""
     from scipy.spatial import KDTree
 
     gaps: Floats = KDTree(others).query(points, p=np.inf)[0]

@@ -8,7 +8,7 @@ import polars as pl
 
 from exactfront.report import OUTSIDE, distances
 from exactfront.report.agreement import TOLERANCE, is_floating, segments, spelt_rows
-from exactfront.results.names import FRONT, SEGMENTS
+from exactfront.results.names import FRONT
 from exactfront.results.reading import Floats
 from exactfront.results.result import Result
 
@@ -38,8 +38,8 @@ def scores(result: Result, reference: Result) -> dict[str, Any]:
         return {}
     if not total:
         return {"missed": 0, "wrong": count}
-    points = (result.values(FRONT) * result.signs).reshape(count, len(reference.axes))
-    if reference.has(SEGMENTS):
+    points = (result.values() * result.signs).reshape(count, len(reference.axes))
+    if reference.kind.ends == 2:
         lines = segments(reference)
         if (lines[:, :2] != lines[:, 2:]).any():
             wrong = int((distances.off_frontier(points, lines) > TOLERANCE).sum())
@@ -47,7 +47,7 @@ def scores(result: Result, reference: Result) -> dict[str, Any]:
             return {"wrong": wrong, **_indicators(points, samples, samples)}
         front = lines[:, :2]
     else:
-        front = reference.values(FRONT) * reference.signs
+        front = reference.values() * reference.signs
     found, right = _matches(result, reference, points, front)
     counts = {"missed": int((~found).sum()), "wrong": int((~right).sum())}
     if found.all() and right.all():

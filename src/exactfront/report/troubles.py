@@ -89,6 +89,6 @@ def input_warnings(runs: pl.DataFrame, campaign: Manifest) -> dict[str, list[str
     found: dict[str, dict[str, None]] = defaultdict(dict)
     for instance, folder in runs.select("instance", "folder").drop_nulls().iter_rows():
         with contextlib.suppress(InputError):  # A run that failed has left no result.
-            for text in campaign.result(folder).record.get("warnings", ()):
+            for text in campaign.result(folder).warnings:
                 found[text][instance] = None
     return {text: list(instances) for text, instances in found.items()}

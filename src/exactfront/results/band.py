@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactfront.results.names import BOUNDS, FRONT
+from exactfront.results.names import BOUNDS
 from exactfront.results.reading import Floats
 from exactfront.results.result import Result
 
@@ -21,7 +21,7 @@ def strips(result: Result) -> Floats:
     """
     if len(result.axes) != 2 or not len(corners := bounds(result) * result.signs):
         return np.empty((0, 4))
-    points = result.values(FRONT) * result.signs
+    points = result.values() * result.signs
     top = max(points[:, 1].max(), corners[:, 1].max())
     edges = np.unique([*points[:, 0], *corners[:, 0]])
     low, high = (_staircase(each, edges[:-1], top) for each in (corners, points))

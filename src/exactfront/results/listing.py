@@ -1,6 +1,5 @@
-"""The points of any kind of result in one form, and what to know before choosing among them."""
+"""The points of any kind of result in one form."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,16 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from exactfront.results import reading
-from exactfront.results.folder import Record
-from exactfront.results.names import (
-    CLOSED_COLUMNS,
-    EXPLORED,
-    INCUMBENTS,
-    SEGMENTS,
-    VERTICES,
-    main_table,
-)
-from exactfront.results.wording import joined, rounded_up
+from exactfront.results.names import CLOSED_COLUMNS, END_COLUMNS, EXPLORED
 
 if TYPE_CHECKING:
     from exactfront.results.result import Result
@@ -41,19 +31,17 @@ class Listing:
 
     @classmethod
     def of(cls, result: "Result") -> "Listing":
-        record, objectives, closed = result.record, result.axes, None
+        record, kind, objectives, closed = result.record, result.kind, result.axes, None
         if not record["points"]:
             texts = pl.DataFrame(schema={str(k): pl.String for k in range(len(objectives))})
-        elif result.has(EXPLORED):
+        elif kind.table == EXPLORED:
             objectives = [*objectives, *(o for o in record["objectives"] if o not in objectives)]
-            texts = pl.DataFrame(
-                [[repr(z) for z in (*record["point"], record["value"])]], orient="row"
-            )
+            texts = pl.DataFrame([[repr(z)] for z in (*record["point"], record["value"])])
         else:
-            texts = reading.read_texts(result._file(main_table(record["files"])))
-            if result.has(SEGMENTS):
+            texts = reading.read_texts(result.file(kind.table))
+            if kind.ends == 2:
                 closed = texts[:, CLOSED_COLUMNS].to_numpy().ravel() == "true"
-                ends = texts[:, :4].to_numpy().reshape(-1, 2)
+                ends = texts[:, END_COLUMNS].to_numpy().reshape(-1, 2)
                 texts = pl.DataFrame(ends.tolist(), orient="row")
         values = reading.float_table(texts)
         signs = np.array([1.0 if each["sense"] == "min" else -1.0 for each in objectives])
@@ -63,11 +51,6 @@ class Listing:
 
     def __len__(self) -> int:
         return len(self.values)
-
-    @property
-    def rows_each(self) -> int:
-        """How many rows stand for one row of the result's table."""
-        return 1 if self.closed is None else 2
 
 
 def ranges(values: reading.Floats) -> reading.Floats:
@@ -97,38 +80,3 @@ def thinned(values: reading.Floats, limit: int) -> NDArray[np.intp]:
     kept = np.diff(stretches, prepend=-1) > 0
     kept[values.argmin(axis=0)] = kept[values.argmax(axis=0)] = True
     return np.flatnonzero(kept)
-
-
-def input_warnings(record: Record) -> list[str]:
-    """How the model's input was read, where that was in doubt."""
-    return list(record.get("warnings", ()))
-
-
-def caveats(record: Record, listing: Listing | None = None) -> Iterator[str]:
-    """Why a better point than those listed may exist. The listing gives a tolerance its amounts."""
-    status, files = record["status"], record["files"]
-    if status == "partial":
-        unproven = f", and {INCUMBENTS} lists unproven ones" if INCUMBENTS in files else ""
-        yield f"this result is partial: points may be missing{unproven}"
-    elif status == "heuristic":
-        yield "this result is heuristic: its points are feasible, but not proven to be the best"
-    elif status == "approximate":
-        share = record["tolerance"]
-        yield (
-            "this result is approximate: for every feasible point, a listed one is worse by "
-            f"at most {_amounts(listing, share) if listing else ''}"
-            f"{rounded_up(100 * share, 3)}% of each objective's range"
-        )
-    if status in ("partial", "heuristic", "approximate") and record.get("message"):
-        yield f"{'the run stopped early, as ' * (status == 'partial')}{record['message']}"
-    if record.get("relaxed"):
-        yield "this is the hull of the LP relaxation, so integer variables may be fractional"
-    elif VERTICES in files:
-        yield "a hull lists only the points that weighted sums reach; `solve` finds those between"
-    if record.get("attained") is False and record["points"]:
-        yield "the selected point is an open end of the frontier, so another weakly dominates it"
-
-
-def _amounts(listing: Listing, share: float) -> str:
-    sizes = zip(listing.names, share * np.ptp(listing.values, axis=0), strict=True)
-    return f"{joined(f'{rounded_up(size, 4)} in {name}' for name, size in sizes)}, which is "

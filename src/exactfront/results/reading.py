@@ -28,10 +28,6 @@ def read_table(path: Path) -> pl.DataFrame:
     return pl.DataFrame([_typed(c).alias(n) for n, c in zip(names, texts, strict=True)])
 
 
-def read_floats(path: Path, columns: Sequence[int]) -> Floats:
-    return float_table(read_texts(path)[:, columns])
-
-
 def float_table(texts: pl.DataFrame) -> Floats:
     """Stored by columns, which makes their ranges and extremes faster to find."""
     return np.array([as_floats(column).to_numpy() for column in texts]).T

@@ -2,36 +2,24 @@
 
 import altair as alt
 import numpy as np
+import polars as pl
 
 from exactfront.results.band import strips
 from exactfront.results.charts import parallel
-from exactfront.results.charts.points import (
-    Detail,
-    plane,
-    point_rows,
-    solution_texts,
-    thinning_note,
-    tooltips,
-)
+from exactfront.results.charts.points import Detail, drawn_points, plane, tooltips
 from exactfront.results.charts.style import BLUE, ORANGE, Chart, plot, printable
-from exactfront.results.listing import thinned
-from exactfront.results.names import FRONT
 from exactfront.results.reading import Floats
 from exactfront.results.result import Result
 from exactfront.wording import percent
 
 
 def draw(result: Result, detail: Detail) -> tuple[Chart, str]:
-    values, titles, limit = result.values(FRONT), result.titles, detail.limit
-    scatter = len(titles) in (2, 3)
-    kept = thinned(values, limit if scatter else min(limit, parallel.MAX_LINES))
-    rows = point_rows(values[kept], solution_texts(result, kept.tolist(), detail))
-    note = thinning_note(len(kept), len(values), "point", "points")
+    titles, (rows, note) = result.titles, drawn_points(result, detail, "point", "points")
     if tolerance := result.record.get("tolerance"):
         note += f", proven within {percent(tolerance)}"
-    if not scatter:
+    if len(titles) not in (2, 3):
         return parallel.draw(rows, titles), note
-    dots = plot(rows).mark_circle(size=50 if len(kept) < 150 else 22, color=BLUE, opacity=1)
+    dots = plot(rows).mark_circle(size=50 if len(rows) < 150 else 22, color=BLUE, opacity=1)
     dots = dots.encode(**plane(titles), tooltip=tooltips(titles)).interactive(name="zoom")
     if len(titles) == 3:
         colours = alt.Scale(scheme="viridis", zero=False)
@@ -39,15 +27,17 @@ def draw(result: Result, detail: Detail) -> tuple[Chart, str]:
     if len(band := strips(result)):
         return _shaded(result, band.reshape(-1, 2, 2)) + dots, f"{note}; the front lies in the band"
     if result.record.get("open_region"):
-        return open_region(result, values, limit) + dots, f"{note}; shaded boxes are still open"
+        return open_region(
+            result, rows, detail.limit
+        ) + dots, f"{note}; shaded boxes are still open"
     return dots, note
 
 
-def open_region(result: Result, values: Floats, limit: int) -> alt.Chart:
+def open_region(result: Result, rows: pl.DataFrame, limit: int) -> alt.Chart:
     """A side that is infinite is drawn a little beyond everything known."""
     boxes = result.record["open_region"]
     corners = np.array([[box["best"], box["worst"]] for box in boxes], float) * result.signs
-    known = np.vstack([values * result.signs, corners.reshape(-1, 2)])
+    known = np.vstack([rows.select("z0", "z1").to_numpy() * result.signs, corners.reshape(-1, 2)])
     low, high = np.nanmin(known, axis=0), np.nanmax(known, axis=0)
     margin = np.where(high > low, high - low, np.maximum(np.abs(high), 1)) / 10
     corners = np.where(np.isnan(corners), [low - margin, high + margin], corners) * result.signs

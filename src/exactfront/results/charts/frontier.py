@@ -15,7 +15,7 @@ from exactfront.results.charts.points import (
 )
 from exactfront.results.charts.style import BLUE, ORANGE, Chart, plot
 from exactfront.results.listing import thinned
-from exactfront.results.names import CLOSED_COLUMNS, END_COLUMNS, EXPLORED, SEGMENTS
+from exactfront.results.names import CLOSED_COLUMNS, END_COLUMNS
 from exactfront.results.reading import read_table
 from exactfront.results.result import Result
 
@@ -23,17 +23,17 @@ _FILLS = {"closed end": BLUE, "open end": "white", "selected": ORANGE}
 
 
 def draw(result: Result, detail: Detail) -> tuple[Chart, str]:
-    corners, note = _corners(result, SEGMENTS, detail)
+    corners, note = _corners(result, detail)
     layers = _layers(corners, result.titles)
     if result.record.get("open_region"):
-        layers.insert(0, open_region(result, corners.select("z0", "z1").to_numpy(), detail.limit))
+        layers.insert(0, open_region(result, corners, detail.limit))
         note += "; shaded boxes are still open"
     return alt.layer(*layers), note
 
 
 def draw_selection(result: Result, detail: Detail) -> tuple[Chart, str]:
     record = result.record
-    corners, note = _corners(result, EXPLORED, detail)
+    corners, note = _corners(result, detail)
     selected = point_rows(np.array([record["point"]], float), solution_texts(result, [0], detail))
     selected = selected.with_columns(piece=-1, kind=pl.lit("selected"))
     layers = _layers(pl.concat([corners, selected], how="vertical_relaxed"), result.titles)
@@ -42,9 +42,9 @@ def draw_selection(result: Result, detail: Detail) -> tuple[Chart, str]:
     return alt.layer(*layers), f"{value}; explored: {note}"
 
 
-def _corners(result: Result, name: str, detail: Detail) -> tuple[pl.DataFrame, str]:
+def _corners(result: Result, detail: Detail) -> tuple[pl.DataFrame, str]:
     """The ends of the segments. A `piece` is a run of segments that hang together."""
-    table = read_table(result.folder / name)
+    table = read_table(result.folder / result.kind.table)
     values = table[:, END_COLUMNS].to_numpy().astype(float).reshape(-1, 2)
     closed = table[:, CLOSED_COLUMNS].to_numpy().astype(bool).ravel()
     apart = np.ones(len(table) + 1, bool)
@@ -52,11 +52,9 @@ def _corners(result: Result, name: str, detail: Detail) -> tuple[pl.DataFrame, s
     pieces, outer = apart[:-1].cumsum().repeat(2), apart.repeat(2)[1:-1]
     kept = np.union1d(thinned(values, detail.limit), np.flatnonzero(outer))
     kinds = np.where(outer, np.where(closed, "closed end", "open end"), "joint")
-    solutions = (
-        solution_texts(result, kept.tolist(), detail)
-        if name == SEGMENTS
-        else ["not kept"] * len(kept)
-    )
+    solutions = ["not kept"] * len(kept)
+    if result.kind.ends == 2:
+        solutions = solution_texts(result, kept.tolist(), detail)
     rows = point_rows(values[kept], solutions).with_columns(
         piece=pieces[kept], kind=pl.Series(kinds[kept].tolist(), dtype=pl.String)
     )

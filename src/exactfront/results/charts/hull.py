@@ -7,17 +7,9 @@ import numpy as np
 import polars as pl
 
 from exactfront.results.charts import parallel
-from exactfront.results.charts.points import (
-    Detail,
-    plane,
-    point_rows,
-    solution_texts,
-    thinning_note,
-    tooltips,
-)
+from exactfront.results.charts.points import Detail, drawn_points, plane, tooltips
 from exactfront.results.charts.style import BLUE, Chart, plot, printable
-from exactfront.results.listing import shares, thinned
-from exactfront.results.names import VERTICES
+from exactfront.results.listing import shares
 from exactfront.results.reading import Floats
 from exactfront.results.result import Result
 
@@ -26,14 +18,11 @@ _SLACK = 1e-12
 
 
 def draw(result: Result, detail: Detail) -> tuple[Chart, str]:
-    values, titles, limit = result.values(VERTICES), result.titles, detail.limit
-    kept = thinned(values, limit if len(titles) in (2, 3) else min(limit, parallel.MAX_LINES))
-    rows = point_rows(values[kept], solution_texts(result, kept.tolist(), detail))
-    note = thinning_note(len(kept), len(values), "vertex", "vertices")
+    titles, (rows, note) = result.titles, drawn_points(result, detail, "vertex", "vertices")
     if len(titles) == 2:
         return _border(rows, result), note
     if len(titles) == 3:
-        cells = weight_cells(shares(values[kept] * result.signs))
+        cells = weight_cells(shares(rows.drop("solution").to_numpy() * result.signs))
         note += "; the weights that lead to each, on objectives scaled to their range"
         return _decomposition(rows, cells, titles), note
     return parallel.draw(rows, titles), note

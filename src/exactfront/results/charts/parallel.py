@@ -19,8 +19,6 @@ from exactfront.results.charts.style import (
 )
 from exactfront.results.listing import shares
 
-MAX_LINES = 400
-
 
 def draw(rows: pl.DataFrame, titles: Sequence[str]) -> Chart:
     """`rows` are those of `point_rows`."""

@@ -7,11 +7,12 @@ import altair as alt
 import polars as pl
 
 from exactfront.results.charts.style import printable, tip
+from exactfront.results.listing import thinned
 from exactfront.results.names import SOLUTIONS
 from exactfront.results.reading import Floats, scan_solutions
 from exactfront.results.result import Result
 
-_SHOWN_VARIABLES = 60
+_SHOWN_VARIABLES, _MAX_LINES = 60, 400
 
 
 class Detail(NamedTuple):
@@ -19,6 +20,16 @@ class Detail(NamedTuple):
     """About how many points are drawn at most."""
     tooltips: bool
     """A static picture shows none, so its solutions need not be read."""
+
+
+def drawn_points(result: Result, detail: Detail, one: str, many: str) -> tuple[pl.DataFrame, str]:
+    """The `point_rows` of as many as a plane or parallel axes can show, and a note on how many."""
+    values = result.values()
+    kept = thinned(
+        values, detail.limit if len(result.axes) in (2, 3) else min(detail.limit, _MAX_LINES)
+    )
+    rows = point_rows(values[kept], solution_texts(result, kept.tolist(), detail))
+    return rows, thinning_note(len(kept), len(values), one, many)
 
 
 def thinning_note(shown: int, total: int, one: str, many: str) -> str:

@@ -1,12 +1,12 @@
 """A result as one file to pass on: a table, a picture or a page. One module per kind of file."""
 
-import importlib
 from pathlib import Path
 
 from exactfront.errors import InputError
 from exactfront.files import write_atomically
-from exactfront.results.listing import caveats
+from exactfront.results.kinds import part
 from exactfront.results.result import Result
+from exactfront.results.summary import caveats
 
 _MODULES = {
     ".html": "page",
@@ -18,15 +18,14 @@ _MODULES = {
 }
 
 
-def export(result: Result, path: Path) -> list[str]:
+def export(result: Result, path: Path, title: str | None) -> list[str]:
     """Write the file, and return what its reader should know."""
     suffix = path.suffix.lower()
     if suffix not in _MODULES:
         raise InputError(f"{path}: the name must end in one of {', '.join(_MODULES)}")
     if path.resolve() in {(result.folder / name).resolve() for name in result.record["files"]}:
         raise InputError(f"{path}: this is a file of the result itself; name another one")
-    content, notes = importlib.import_module(f"{__name__}.{_MODULES[suffix]}").render(
-        result, suffix
-    )
+    title = title and title.encode(errors="replace").decode()
+    content, notes = part(f"exports.{_MODULES[suffix]}:render")(result, suffix, title)
     write_atomically(path, content)
-    return [*caveats(result.record), *notes]
+    return [*caveats(result), *notes]

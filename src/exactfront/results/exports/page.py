@@ -1,7 +1,6 @@
 """One HTML file on which a reader narrows the front and compares solutions, without a network."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,28 +8,28 @@ from numpy.typing import NDArray
 from exactfront._version import __version__
 from exactfront.formats import collector_paused
 from exactfront.pages import templates
-from exactfront.results import band
-from exactfront.results.exports import introduction
+from exactfront.results import band, summary
 from exactfront.results.exports.sample import sample
 from exactfront.results.exports.wide import Solutions
-from exactfront.results.listing import Listing, caveats, input_warnings
-from exactfront.results.names import row_noun
+from exactfront.results.listing import Listing
 from exactfront.results.result import Result
 from exactfront.results.shopping import Market
+from exactfront.results.wording import joined, shown
 
 # These keep the file small enough for an email.
 MAX_POINTS, _MAX_NONZEROS, _LEAST_POINTS = 20_000, 10**6, 20
+_NAMED_OBJECTIVES = 4
 
 
 @collector_paused()
 def render(
-    result: Result, suffix: str, title: str | None = None, *, back: str | None = None
+    result: Result, suffix: str, title: str | None, *, back: str | None = None
 ) -> tuple[bytes, list[str]]:
     """`back` is the address of a campaign's report that links to this page."""
     record, listing, solutions = result.record, Listing.of(result), Solutions(result)
-    noun, ends = row_noun(record["files"]), listing.rows_each
+    noun, ends, market = result.kind.noun, result.kind.ends, Market.of(record)
     room = _MAX_NONZEROS * len(listing) // max(len(solutions.values), 1)
-    rows, corners = sample(listing, min(max(room, _LEAST_POINTS), MAX_POINTS))
+    rows, corners = sample(listing, ends, min(max(room, _LEAST_POINTS), MAX_POINTS))
     points = (ends * rows[:, None] + np.arange(ends)).ravel()
     is_whole, notes = result.status == "complete" and not len(corners), []
     if len(corners):
@@ -43,6 +42,7 @@ def render(
             "some values differ only beyond the 16 digits that the page tells apart; "
             "`exactfront pick` uses all digits"
         )
+    # Names are never keys, since JavaScript gives some keys a meaning.
     data = {
         "noun": noun,
         "rows": rows.tolist(),
@@ -50,37 +50,6 @@ def render(
         "corners": corners.tolist(),
         "bounds": band.bounds(result).tolist(),
         "band": band.strips(result).tolist(),
-        **_data(result, listing, solutions, points),
-    }
-    page = (
-        templates(__package__)
-        .get_template("page.html")
-        .render(
-            title=title or result._title or introduction.title(result),
-            opening=introduction.opening(result, listing, is_whole=is_whole),
-            notes=[*caveats(record, listing), *notes],
-            warnings=input_warnings(record),
-            model=Path(record["model"]).name,
-            summary=result._summary(),
-            back=back,
-            version=__version__,
-            data=data,
-        )
-    )
-    return page.encode(errors="replace"), notes
-
-
-def _has_too_many_digits(listing: Listing, points: NDArray[np.intp]) -> bool:
-    columns = zip(listing.texts[points], listing.values[points].T, strict=True)
-    return any(texts.n_unique() > len(np.unique(values)) for texts, values in columns)
-
-
-def _data(
-    result: Result, listing: Listing, solutions: Solutions, points: NDArray[np.intp]
-) -> dict[str, Any]:
-    """Names are never keys, since JavaScript gives some keys a meaning."""
-    market = Market.of(result.record)
-    return {
         "names": listing.names,
         "signs": listing.signs.tolist(),
         "noisy": listing.noisy,
@@ -95,3 +64,48 @@ def _data(
             "prices": [float(market.prices.get(name, 0)) for name in solutions.variables],
         },
     }
+    template = templates(__package__).get_template("page.html")
+    page = template.render(
+        title=title or _title(result.names, market),
+        opening=_opening(result, listing, "portfolio" if market else "solution", is_whole),
+        notes=[*summary.caveats(result, listing), *notes],
+        warnings=result.warnings,
+        model=Path(record["model"]).name,
+        summary=summary.headline(result),
+        back=back,
+        version=__version__,
+        data=data,
+    )
+    return page.encode(errors="replace"), notes
+
+
+def _has_too_many_digits(listing: Listing, points: NDArray[np.intp]) -> bool:
+    columns = zip(listing.texts[points], listing.values[points].T, strict=True)
+    return any(texts.n_unique() > len(np.unique(values)) for texts, values in columns)
+
+
+def _title(names: list[str], market: Market | None) -> str:
+    if market:
+        return f"Portfolios for a budget of {shown(float(market.budget), 15)}"
+    if len(names) == 1:
+        return f"The best {names[0]}"
+    between = joined(names) if len(names) <= _NAMED_OBJECTIVES else f"{len(names)} objectives"
+    return f"Trade-offs between {between}"
+
+
+def _opening(result: Result, listing: Listing, meaning: str, is_whole: bool) -> str:
+    """What the picture's marks are, for a reader who knows neither the model nor the field."""
+    kind, count = result.kind, len(listing.names)
+    mark = "point of the lines" if kind.ends == 2 else "dot" if count in (2, 3) else "line"
+    if kind.choice:
+        return f"The {mark} is {kind.choice.format_map(result.record)}."
+    marks = f"Each {mark} is a {meaning}"
+    if result.status == "approximate":
+        band = ", which lie in the shaded band" * (count == 2)
+        return f"{marks}. Together they stand for all the best trade-offs{band}."
+    if result.status != "heuristic" and result.record.get("tolerance", 0) == 0:
+        both = f"both {joined(listing.names)}" if count == 2 else "every objective"
+        marks += f" that no other beats in {both}"
+    together = " Together they are all the best trade-offs." * (is_whole and not kind.caveat)
+    has_open_end = listing.closed is not None and not listing.closed.all()
+    return f"{marks}.{together}{' A hollow end is not one of them.' * has_open_end}"

@@ -3,6 +3,7 @@
 import altair as alt
 
 from exactfront.errors import InputError
+from exactfront.results.charts import checked_chart
 from exactfront.results.charts.style import VEGA_LITE
 from exactfront.results.rendering import NotRendered, Renderer
 from exactfront.results.result import Result
@@ -10,11 +11,11 @@ from exactfront.results.result import Result
 _PNG_SCALE = 2
 
 
-def render(result: Result, suffix: str) -> tuple[bytes, list[str]]:
+def render(result: Result, suffix: str, title: str | None) -> tuple[bytes, list[str]]:
     """The picture's own subtitle says if it is thinned."""
     try:
         with Renderer() as renderer:
-            return drawn(result.chart(), renderer, suffix)[suffix], []
+            return drawn(checked_chart(result, title), renderer, suffix)[suffix], []
     except NotRendered as error:
         raise InputError(
             f"{result.folder}: the picture cannot be drawn: {error}. "

@@ -1,7 +1,5 @@
 """As many rows of a large result as a page can hold, and a bound on those that it leaves out."""
 
-from typing import NamedTuple
-
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
@@ -14,17 +12,14 @@ from exactfront.results.reading import Floats
 _BISECTIONS = 8
 
 
-class Sample(NamedTuple):
-    rows: NDArray[np.intp]
-    corners: Floats
-    """Every point that is left out is at most as good as one of these, in all objectives."""
+def sample(listing: Listing, ends: int, limit: int) -> tuple[NDArray[np.intp], Floats]:
+    """One row from each cell of a grid, and those that have an objective's best or worst value.
 
-
-def sample(listing: Listing, limit: int) -> Sample:
-    """One row from each cell of a grid, and those that have an objective's best or worst value."""
-    count, ends = len(listing.names), listing.rows_each
+    With them come corners: every point that is left out is at most as good as one of those.
+    """
+    count = len(listing.names)
     if len(listing) <= limit:
-        return Sample(np.arange(len(listing) // ends), np.empty((0, count)))
+        return np.arange(len(listing) // ends), np.empty((0, count))
     losses = listing.values * listing.signs
     ideals = losses.reshape(-1, ends, count).min(axis=1)
     cells, everything = _cells(shares(ideals), limit // ends), within(listing, [])
@@ -33,7 +28,7 @@ def sample(listing: Listing, limit: int) -> Sample:
     kept[everything.rows[[rules.best(everything, k)[1] for k in range(count)]]] = True
     left_out = pl.DataFrame(ideals, orient="row").with_columns(cell=cells).filter(~kept)
     corners = left_out.group_by("cell", maintain_order=True).min().drop("cell").to_numpy()
-    return Sample(np.flatnonzero(kept), corners * listing.signs)
+    return np.flatnonzero(kept), corners * listing.signs
 
 
 def _cells(places: Floats, limit: int) -> pl.Series:

@@ -11,9 +11,8 @@ from exactfront.results.result import Result
 from exactfront.spreadsheet import header_line
 
 
-def render(result: Result, suffix: str) -> tuple[bytes, list[str]]:
-    listing = Listing.of(result)
-    solutions = Solutions(result)
+def render(result: Result, suffix: str, title: str | None) -> tuple[bytes, list[str]]:
+    listing, solutions = Listing.of(result), Solutions(result)
     objectives, ends = _objectives(listing), segment_columns(listing)
     stream = io.BytesIO()
     # By this mark, Excel recognises UTF-8.
@@ -31,7 +30,7 @@ def render(result: Result, suffix: str) -> tuple[bytes, list[str]]:
         columns = [*objectives[rows], *variables, *ends[rows]]
         frame = pl.DataFrame({str(at): column for at, column in enumerate(columns)})
         frame.write_csv(stream, include_header=False)
-    return stream.getvalue(), ["a .csv file has no place for a title"] if result._title else []
+    return stream.getvalue(), ["a .csv file has no place for a title"] if title else []
 
 
 def segment_columns(listing: Listing) -> pl.DataFrame:

@@ -2,7 +2,6 @@
 
 import graphlib
 import heapq
-import itertools
 import re
 from collections.abc import Iterator
 
@@ -23,7 +22,7 @@ class Solutions:
     def __init__(self, result: Result) -> None:
         table = pl.LazyFrame(schema={"point": pl.Int64, "variable": pl.String, "value": pl.Int64})
         if result.record["points"]:
-            table = pl.scan_parquet(result._file(SOLUTIONS), glob=False)
+            table = pl.scan_parquet(result.file(SOLUTIONS), glob=False)
         column = pl.col("variable").cast(pl.Categorical(pl.Categories.random()))
         entries = table.select(pl.col("point").cast(pl.UInt32), column, "value")
         points, names, values = entries.collect(engine="streaming")
@@ -52,12 +51,6 @@ class Solutions:
         stops = np.cumsum(ends - starts)
         taken = np.repeat(ends - stops, ends - starts) + np.arange(stops.max(initial=0))
         return [0, *stops.tolist()], self.columns[taken].tolist(), self.values[taken].tolist()
-
-    def sparse(self, points: NDArray[np.intp]) -> Iterator[tuple[list[int], list[float]]]:
-        """The columns and values of each point's non-zeros."""
-        starts, columns, values = self.compressed(points)
-        for start, end in itertools.pairwise(starts):
-            yield columns[start:end], values[start:end]
 
 
 def _in_model_order(names: dict[int, str], points: _Integers, codes: _Integers) -> list[int]:

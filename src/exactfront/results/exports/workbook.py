@@ -1,6 +1,7 @@
 """The wide table as an Excel workbook, with shopping lists for a portfolio."""
 
 import io
+import itertools
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,18 +12,18 @@ import xlsxwriter
 from exactfront.errors import InputError
 from exactfront.results.exports.table import segment_columns
 from exactfront.results.exports.wide import Solutions
-from exactfront.results.listing import Listing, caveats, input_warnings, thinned
-from exactfront.results.names import SEGMENTS
+from exactfront.results.listing import Listing, thinned
 from exactfront.results.result import Result
 from exactfront.results.shopping import Market
+from exactfront.results.summary import caveats, headline, labelled
 
 MAX_ROWS, MAX_COLUMNS = 2**20 - 1, 2**14
 _SHOPPING_LISTS = 1000
 
 
-def render(result: Result, suffix: str) -> tuple[bytes, list[str]]:
+def render(result: Result, suffix: str, title: str | None) -> tuple[bytes, list[str]]:
     record = result.record
-    _require_room(record["points"] * (2 if result.has(SEGMENTS) else 1), MAX_ROWS, "rows")
+    _require_room(record["points"] * result.kind.ends, MAX_ROWS, "rows")
     listing, solutions = Listing.of(result), Solutions(result)
     ends = segment_columns(listing)
     header = [*listing.names, *solutions.variables, *ends.columns]
@@ -42,10 +43,9 @@ def render(result: Result, suffix: str) -> tuple[bytes, list[str]]:
             notes += _add_shopping_lists(book, listing, solutions, market)
         about = book.add_worksheet("About")
         about.set_column(0, 0, 100)
-        title = result._title or Path(record["model"]).name
-        lines = [title, result._summary(), ", ".join(result.titles)]
-        warnings = [f"warning: {warning}" for warning in input_warnings(record)]
-        for row, line in enumerate([*lines, *caveats(record, listing), *warnings, *notes]):
+        lines = [title or Path(record["model"]).name, headline(result), ", ".join(result.titles)]
+        lines += [*caveats(result, listing), *labelled([], result.warnings), *notes]
+        for row, line in enumerate(lines):
             about.write_string(row, 0, line)
         book.close()
     return stream.getvalue(), notes
@@ -61,6 +61,8 @@ def _require_room(count: int, limit: int, what: str) -> None:
 
 def _sheet(book: Any, name: str, header: Sequence[str], rows: int, *, frozen: int) -> Any:
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
+    # Left to itself, XlsxWriter makes formulas and links of some texts.
+    sheet.add_write_handler(str, type(sheet).write_string)
     for column, title in enumerate(header):
         sheet.set_column(column, column, min(max(len(title) + 4, 12), 40))
         sheet.write_string(0, column, title, bold)
@@ -74,8 +76,9 @@ def _add_shopping_lists(
 ) -> list[str]:
     """One line for each purchase, so that a filter on `point` shows one portfolio."""
     points, lines = thinned(listing.values, _SHOPPING_LISTS), []
-    for point, (columns, values) in zip(points.tolist(), solutions.sparse(points), strict=True):
-        solution = {solutions.variables[j]: x for j, x in zip(columns, values, strict=True)}
+    starts, columns, values = solutions.compressed(points)
+    for point, (start, end) in zip(points.tolist(), itertools.pairwise(starts), strict=True):
+        solution = {solutions.variables[columns[at]]: values[at] for at in range(start, end)}
         purchases, cash, cash_weight = market.shopping_list(solution)
         for purchase in [*purchases, ("cash left", None, None, cash, cash_weight)]:
             lines.append([point, *listing.values[point].tolist(), *purchase])
@@ -83,13 +86,8 @@ def _add_shopping_lists(
     sheet = _sheet(book, "Shopping lists", header, len(lines), frozen=1)
     two_places = book.add_format({"num_format": "#,##0.00"})
     for row, line in enumerate(lines, start=1):
-        for column, cell in enumerate(line):
-            if isinstance(cell, str):
-                sheet.write_string(row, column, cell)
-            elif cell is not None:
-                sheet.write_number(
-                    row, column, cell, two_places if column >= len(line) - 2 else None
-                )
+        sheet.write_row(row, 0, line[:-2])
+        sheet.write_row(row, len(line) - 2, line[-2:], two_places)
     if len(points) < len(listing):
         return [f"the shopping lists are thinned to {len(points):,} of {len(listing):,} points"]
     return []

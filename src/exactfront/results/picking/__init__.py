@@ -8,13 +8,14 @@ import numpy as np
 
 from exactfront.errors import InputError, NoPoint
 from exactfront.results import reading
-from exactfront.results.listing import Listing, caveats, input_warnings
-from exactfront.results.names import SOLUTIONS, row_noun
+from exactfront.results.listing import Listing
+from exactfront.results.names import SOLUTIONS
 from exactfront.results.picking import rules
 from exactfront.results.picking.candidates import Candidates, Points, within
-from exactfront.results.picking.chosen import Neighbour, Pick, Values
+from exactfront.results.picking.chosen import Pick, Values
 from exactfront.results.picking.limits import Limit, objective_index, parse_limit, parse_wish
 from exactfront.results.shopping import Market
+from exactfront.results.summary import caveats, labelled
 from exactfront.results.wording import denoised, shown, shown_as_limit
 from exactfront.wording import counted
 
@@ -33,15 +34,13 @@ def pick(
 ) -> Pick:
     if (best is not None) + bool(knee) + (near is not None) > 1:
         raise InputError("give only one of best, knee and near")
-    record, market = result.record, Market.of(result.record)
-    listing, noun = Listing.of(result), row_noun(record["files"])
-    notes, warnings = list(caveats(record, listing)), input_warnings(record)
-    remarks = [f"warning: {warning}" for warning in warnings]
+    listing, noun, market = Listing.of(result), result.kind.noun, Market.of(result.record)
+    notes, warnings = list(caveats(result, listing)), labelled([], result.warnings)
     if not len(listing):
         why = (
-            notes if record["status"] == "partial" else [record.get("message") or record["status"]]
+            notes if result.status == "partial" else [result.record.get("message") or result.status]
         )
-        raise NoPoint(f"{result.folder}: there is no point to pick: {'; '.join(why + remarks)}")
+        raise NoPoint(f"{result.folder}: there is no point to pick: {'; '.join(why + warnings)}")
     names = listing.names
     limits = [parse_limit(text, names, in_percent=bool(market)) for text in limit_texts]
     limits = [limit._replace(is_noisy=listing.noisy[limit.objective]) for limit in limits]
@@ -53,7 +52,7 @@ def pick(
 
     allowed = within(listing, limits)
     if not len(allowed):
-        raise NoPoint("; ".join([_nearest_miss(listing, limits, noun), *notes, *remarks]))
+        raise NoPoint("; ".join([_nearest_miss(listing, limits, noun), *notes, *warnings]))
     if objective is not None:
         rule, (candidates, at) = f"the best {names[objective]}", rules.best(allowed, objective)
     elif wish is not None:
@@ -73,7 +72,7 @@ def pick(
         objectives,
         solution,
         notes,
-        warnings,
+        result.warnings,
         market.shopping_list(solution) if market else None,
         f"{where}: {rule} of {among}",
         _shown_objectives(candidates, at),
@@ -115,7 +114,7 @@ def _listed(listing: Listing, row: int) -> Values:
 
 def _solution(result: "Result", mix: dict[int, float]) -> Values:
     """The ends of a segment share their integer values, and those come out of the mix unchanged."""
-    path = result._file(SOLUTIONS)
+    path = result.file(SOLUTIONS)
     first, *others = (reading.read_solution(path, point) for point in mix)
     for second in others:
         share = list(mix.values())[1]
@@ -126,20 +125,16 @@ def _solution(result: "Result", mix: dict[int, float]) -> Values:
     return {name: int(x) if x == int(x) else x for name, x in first.items() if x}
 
 
-def _neighbour(
-    listing: Listing, row: int, own: Values, limits: Sequence[Limit], noun: str
-) -> Neighbour:
-    theirs = _listed(listing, row)
-    changes = {
+def _neighbour(listing: Listing, row: int, own: Values, limits: Sequence[Limit], noun: str) -> str:
+    theirs, label = _listed(listing, row), f"{noun} {row}"
+    if listing.closed is not None:
+        label = f"the {'end' if row % 2 else 'start'} of {noun} {row // 2}"
+    losses = {
         name: int(sign) * (theirs[name] - own[name])
         for name, sign in zip(listing.names, listing.signs, strict=True)
     }
-    label = f"{noun} {row}"
-    if listing.closed is not None:
-        label = f"the {'end' if row % 2 else 'start'} of {noun} {row // 2}"
-    return Neighbour(
-        label,
-        {name: -change for name, change in changes.items() if change < 0},
-        {name: change for name, change in changes.items() if change > 0},
-        all(limit.admits(theirs[limit.name]) for limit in limits),
-    )
+    gained = [f"{shown(-loss, 5)} in {name}" for name, loss in losses.items() if loss < 0]
+    lost = [f"{shown(loss, 5)} in {name}" for name, loss in losses.items() if loss > 0]
+    is_within = all(limit.admits(theirs[limit.name]) for limit in limits)
+    trade = f"gains {', '.join(gained) or 'nothing'} and loses {', '.join(lost) or 'nothing'}"
+    return f"{label} {trade}{'' if is_within else ', outside the limits'}"

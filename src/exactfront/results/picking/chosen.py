@@ -1,23 +1,16 @@
 """A chosen point, and how it reads."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from exactfront.results.shopping import ShoppingList
+from exactfront.results.summary import labelled
 from exactfront.results.wording import shown
 from exactfront.wording import for_terminal
 
 _SHOWN_VARIABLES = 200
 
 Values = dict[str, int | float]
-
-
-class Neighbour(NamedTuple):
-    label: str
-    gains: Values
-    costs: Values
-    meets_limits: bool
 
 
 @dataclass(frozen=True)
@@ -36,7 +29,7 @@ class Pick:
     shopping_list: ShoppingList | None = field(repr=False)
     _heading: str = field(repr=False)
     _shown_objectives: dict[str, str] = field(repr=False)
-    _neighbours: list[Neighbour] = field(repr=False)
+    _neighbours: list[str] = field(repr=False)
 
     def __str__(self) -> str:
         return "\n".join(map(for_terminal, self._lines()))
@@ -58,15 +51,8 @@ class Pick:
                 yield f"  and {len(rows) - _SHOWN_VARIABLES:,} more, which --json lists"
         if self._neighbours:
             yield "neighbours"
-        for label, gains, costs, meets_limits in self._neighbours:
-            trade = f"gains {_amounts(gains)} and loses {_amounts(costs)}"
-            yield f"  {label} {trade}{'' if meets_limits else ', outside the limits'}"
-        yield from (f"note: {note}" for note in self.notes)
-        yield from (f"warning: {warning}" for warning in self.warnings)
-
-
-def _amounts(amounts: Mapping[str, int | float]) -> str:
-    return ", ".join(f"{shown(z, 5)} in {name}" for name, z in amounts.items()) or "nothing"
+        yield from (f"  {neighbour}" for neighbour in self._neighbours)
+        yield from labelled(self.notes, self.warnings)
 
 
 def _shopping_rows(shopping: ShoppingList) -> list[tuple[str, ...]]:
