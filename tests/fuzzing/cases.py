@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective
+from fuzzing import upsets
 from fuzzing.approximations import compare_approximation
 from fuzzing.approximations import request as drawn_request
 from fuzzing.expect import Wrong, expect
@@ -90,7 +91,10 @@ class Case:
                 options = drawn_request(self.seed) if method.algorithm == "enclosure" else None
                 if method.verb == "lexicographic":
                     options = drawn_order(truth.problem, self.seed)
-                given = answer(*request, options)
+                with upsets.drawn(self.seed):
+                    given = stopped = answer(*request, options)
+                if stopped.record["message"] == upsets.STOPPED:
+                    given = answer(*request, options)
                 faults = faults_found(*request) if self.verify else []
             except InputError as error:
                 skipped = isinstance(error, UnsupportedError) and method.algorithm != "auto"
@@ -98,10 +102,11 @@ class Case:
             except Exception:
                 return Outcome(method, "crash", traceback.format_exc(limit=-3))
         try:
-            compare(truth, method.verb, given)
+            for each in [given] if given is stopped else [stopped, given]:
+                compare(truth, method.verb, each)
         except Wrong as error:
             missed = "; verify passes it" if self.verify and not faults else ""
-            return Outcome(method, "wrong", f"{given.record['status']}, but {error}{missed}")
+            return Outcome(method, "wrong", f"{each.record['status']}, but {error}{missed}")
         if faults:
             return Outcome(method, "wrong", f"verify rejects a true result: {faults[0]}")
         status, message = given.record["status"], given.record["message"] or ""

@@ -1,4 +1,4 @@
-"""The one place where the fuzzer touches the product."""
+"""How the fuzzer runs the product, and reads its answers."""
 
 import csv
 import importlib.util

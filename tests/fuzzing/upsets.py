@@ -1,0 +1,49 @@
+"""What may befall a run: it is stopped and continued, or its kernel gives up halfway."""
+
+import contextlib
+import itertools
+import random
+from unittest import mock
+
+from exactfront.search.execution import Execution
+
+STOPPED = "the fuzzer stopped it"
+
+
+def drawn(seed):
+    """Half of the seeds leave a run alone."""
+    rng = random.Random(f"upset {seed}")
+    upset = rng.choice([None, None, _stopping, _giving_up])
+    if upset is None:
+        return contextlib.nullcontext()
+    return mock.patch.object(Execution, "steps", upset(Execution.steps, rng.randint(0, 6)))
+
+
+def _stopping(steps, last):
+    """Steps within an inner search count too, and the stop is that of the whole run."""
+    deadlines, counter = [], itertools.count()
+
+    def stopping(execution):
+        deadlines.append(execution.context.deadline)
+        with contextlib.closing(steps(execution)) as own:
+            for batch in own:
+                if next(counter) == last:
+                    deadlines[0].stop(STOPPED)
+                yield batch
+
+    return stopping
+
+
+def _giving_up(steps, last):
+    def giving_up(execution):
+        if execution.method.fallback:
+            whole = execution.search.steps
+
+            def cut_short():
+                with contextlib.closing(whole()) as own:
+                    yield from itertools.islice(own, last + 1)
+
+            execution.search.steps = cut_short
+        return steps(execution)
+
+    return giving_up
