@@ -13,11 +13,38 @@ import numpy as np
 
 from exactfront.errors import Stopped
 from exactfront.model.numbers import Value
-from exactfront.search.points import Array
+from exactfront.search.points import Array, nondominated
 from exactfront.search.protocol import Box, State
 
 Record = dict[str, Any]
 """JSON data that goes with a point."""
+
+_FAR = 1e300
+
+
+def split_zones(upper: Array, hit: Array, sides: Array) -> tuple[Array, Array]:
+    """The upper corners after a new point, and for each the row of `upper` that it comes from.
+
+    Each zone that is `hit` gives way to one for each objective, which ends at `sides` there. Those
+    that lie within another are left out: the paper's update with redundancy elimination. Lower
+    bounds take the same update with all signs turned.
+
+    >>> split_zones(np.array([[4, 9], [9, 4]]), np.array([False, True]), np.array([6, 2]))
+    (array([[4, 9],
+           [6, 4],
+           [9, 2]]), array([0, 1, 1]))
+    """
+    parents, spared, size = np.flatnonzero(hit), np.flatnonzero(~hit), len(sides)
+    children = np.where(np.eye(size, dtype=bool), sides, upper[parents, None])
+    needed = np.zeros((len(parents), size), bool)
+    for k in np.flatnonzero(sides > -math.inf):
+        # Only a zone that ends at the same value of this objective can hold a new one.
+        tied = upper[(upper[:, k] == sides[k]) & ~hit]
+        rivals = np.concatenate([tied, children[:, k]])
+        largest = nondominated(-np.minimum(rivals, _FAR)) - len(tied)
+        needed[largest[largest >= 0], k] = True
+    origins = np.concatenate([spared, parents[needed.nonzero()[0]]])
+    return np.concatenate([upper[spared], children[needed]]), origins
 
 
 class SearchRegion:
@@ -63,15 +90,11 @@ class SearchRegion:
         hit = self._holding(point)
         if (point < self.lower[hit]).any():
             raise Stopped("the solver missed the optimum of an earlier subproblem")
-        lower, upper = [self.lower[~hit]], [self.upper[~hit]]
-        for low, high in zip(self.lower[hit], self.upper[hit], strict=True):
-            axes = np.flatnonzero((point > self._redundant_up_to(high)) & (point > low))
-            children = np.tile(high, (len(axes), 1))
-            children[np.arange(len(axes)), axes] = point[axes] - 1
-            lower.append(np.tile(low, (len(axes), 1)))
-            upper.append(children)
         self._left += list(self.upper[hit])
-        self.lower, self.upper = np.concatenate(lower), np.concatenate(upper)
+        upper, origins = split_zones(self.upper, hit, point - 1)
+        lower = self.lower[origins]
+        has_room = (lower <= upper).all(axis=1)
+        self.lower, self.upper = lower[has_room], upper[has_room]
         self._drop_points(np.flatnonzero((self.points >= point).all(axis=1)))
         self.points = np.vstack([self.points, point])
         self.records.append(record)
@@ -98,20 +121,6 @@ class SearchRegion:
         self._left = []
         self._drop_points(free)
         return released
-
-    def _redundant_up_to(self, upper: Array) -> Array:
-        """For each axis, how far a zone can shrink before it lies within another.
-
-        A zone stays maximal as long as each of its finite sides still touches a point.
-        """
-        near = self.points[self._bordering(upper)]
-        outside = near > upper
-        touches = outside & (outside.sum(axis=1) == 1)[:, None]
-        least = np.where(touches[:, :, None], near[:, None, :], math.inf).min(0, initial=math.inf)
-        least[np.isinf(least)] = -math.inf
-        np.fill_diagonal(least, -math.inf)
-        most: Array = least.max(axis=0)
-        return most
 
     def _holding(self, point: Array) -> Array:
         return np.asarray((point <= self.upper).all(axis=1))
