@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from exactfront.algorithms.mixed import tolerances
+from exactfront.algorithms.mixed.counts import Counts
 from exactfront.algorithms.mixed.frame import Frame, PlaneSolution, moved, with_coordinate
 from exactfront.algorithms.mixed.plane import ANYWHERE, AXES, FUNCTION, Plane
-from exactfront.algorithms.mixed.tally import Tally
 from exactfront.errors import Stopped
 from exactfront.search.context import Context
 
@@ -17,21 +17,21 @@ Ends = tuple[Frame, PlaneSolution, PlaneSolution]
 _MAGNIFICATION = 200
 
 
-def find_ends(context: Context, frame: Frame, tally: Tally) -> Ends | None:
+def find_ends(context: Context, frame: Frame, counts: Counts) -> Ends | None:
     """None if the model is infeasible."""
-    if (ends := _minima(Plane(context, frame, tally))) is None:
+    if (ends := _minima(Plane(context, frame, counts))) is None:
         return None
     if any(ends[0].span[axis] < frame.span[axis] / _MAGNIFICATION for axis in (0, 1)):
         # Against so small a range, the solver's tolerances were coarse.
-        ends = _minima(Plane(context, ends[0], tally)) or ends
+        ends = _minima(Plane(context, ends[0], counts)) or ends
     frame, top, bottom = ends
     if top is not bottom:
         # The rough ranges tell how close to a minimum the second stage has to stay.
-        plane = Plane(context, frame, tally)
+        plane = Plane(context, frame, counts)
         frame, top, bottom = _framed(frame, break_tie(plane, top, 0), break_tie(plane, bottom, 1))
     if len(frame.objectives) == len(FUNCTION):
         # If f is unbounded at one efficient point, it is so at all, and this raises `Unbounded`.
-        Plane(context, frame, tally).choose(FUNCTION, moved(top.u, frame.resolution), start=top)
+        Plane(context, frame, counts).choose(FUNCTION, moved(top.u, frame.resolution), start=top)
     return frame, top, bottom
 
 

@@ -149,6 +149,11 @@ class Frame:
         x[solution.variables] = solution.entries
         return x
 
+    def between(self, first: PlaneSolution, second: PlaneSolution, share: float) -> PlaneSolution:
+        """This share of the way from one solution to another with the same assignment."""
+        x, y = self.dense(first), self.dense(second)
+        return self.solution(x + share * (y - x), first.assignment)
+
     def values(self, solution: PlaneSolution) -> list[float]:
         """The scaled objectives, exact where they are integers."""
         values: list[float] = (self.costs[:, solution.variables] @ solution.entries).tolist()

@@ -1,21 +1,19 @@
 """From proven pieces to the frontier: merging, dropping dominated points, marking open ends."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
 
-from exactfront.algorithms.mixed.frame import Assignment, Frame, Line, Pair, PlaneSolution, Segment
+from exactfront.algorithms.mixed.frame import Frame, Line, Pair, PlaneSolution, Segment
+from exactfront.algorithms.mixed.plane import DIAGONAL, Plane
 from exactfront.search.points import Points, nondominated
 from exactfront.search.protocol import Box, Front
 
 Corners = tuple[Pair, Pair]
 """The top left and the bottom right corner of a part that is still open."""
-
-Realise = Callable[[Assignment, Pair], PlaneSolution | None]
-"""A solution with this assignment at this point, if there is one."""
 
 
 @dataclass(frozen=True)
@@ -73,10 +71,10 @@ def as_segments(frame: Frame, points: Points) -> list[Segment]:
 class Assembly:
     """Pieces lie on the edge of the dominated region, so at worst they are weakly dominated."""
 
-    def __init__(self, frame: Frame, realise: Realise, unsettled: Sequence[Corners]) -> None:
-        self._equal, self._tied, self._realise = 10 * frame.precision, frame.resolution, realise
-        self._frame = frame
-        self._hopes = np.array([(left[0], right[1]) for left, right in unsettled]).reshape(-1, 2)
+    def __init__(self, plane: Plane, unsettled: Sequence[Corners]) -> None:
+        self._plane, self._frame = plane, plane.frame
+        self._equal, self._tied = 10 * self._frame.precision, self._frame.resolution
+        self._ideals = np.array([(left[0], right[1]) for left, right in unsettled]).reshape(-1, 2)
 
     def segments(self, pieces: Sequence[Segment]) -> list[Segment]:
         pieces = sorted(map(self._sloped, pieces), key=lambda piece: piece[0].position)
@@ -99,7 +97,7 @@ class Assembly:
 
     def _proven(self, solution: PlaneSolution) -> bool:
         """A point that touches an open part may yet be weakly dominated, unless it is an end."""
-        threatened = (self._hopes <= np.add(solution.u, self._tied)).all(axis=1).any()
+        threatened = (self._ideals <= np.add(solution.u, self._tied)).all(axis=1).any()
         return not threatened or abs(solution.position) >= 1 - self._equal
 
     def _sloped(self, piece: Segment) -> Segment:
@@ -122,8 +120,7 @@ class Assembly:
                 continue
             if beaten:
                 share = (rival[axis] - better.u[axis]) / (worse.u[axis] - better.u[axis])
-                x, y = map(self._frame.dense, (better, worse))
-                worse = self._frame.solution(x + share * (y - x), better.assignment)
+                worse = self._frame.between(better, worse, share)
             kept.append((worse, better) if axis else (better, worse))
         return kept
 
@@ -154,7 +151,7 @@ class Assembly:
             return None
         if left.assignment == right.assignment:
             return left, right
-        if reached := self._realise(left.assignment, right.u):
+        if reached := self._plane.optimise(left.assignment, DIAGONAL, right.u):
             return left, reached
-        reached = self._realise(right.assignment, left.u)
+        reached = self._plane.optimise(right.assignment, DIAGONAL, left.u)
         return reached and (reached, right)

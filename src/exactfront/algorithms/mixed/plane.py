@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from exactfront.algorithms.mixed import tolerances
+from exactfront.algorithms.mixed.counts import Counts
 from exactfront.algorithms.mixed.frame import (
     STRETCH,
     Assignment,
@@ -24,7 +25,6 @@ from exactfront.algorithms.mixed.frame import (
     moved,
     with_coordinate,
 )
-from exactfront.algorithms.mixed.tally import Tally
 from exactfront.errors import Stopped, Unbounded, UnboundedProgram
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
@@ -52,10 +52,10 @@ _MAX_EXCLUSIONS = 8
 class Plane:
     """One thread's solver and linear program, in the coordinates of a frame."""
 
-    def __init__(self, context: Context, frame: Frame, tally: Tally) -> None:
+    def __init__(self, context: Context, frame: Frame, counts: Counts) -> None:
         from exactfront.solvers.fixed import fixed_program
 
-        self.frame, self.tally, self._context = frame, tally, context
+        self.frame, self.counts, self._context = frame, counts, context
         size = len(frame.model.variables)
         self.coordinates = list(range(size, size + len(frame.objectives)))
         self._lp = fixed_program(frame.embedded, context.deadline)
@@ -85,7 +85,7 @@ class Plane:
         start: PlaneSolution | None = None,
     ) -> Assignment | None:
         """One MILP: the assignment of a best solution with u ≤ corner, under the line."""
-        cuts = [cut for assignment in excluded if (cut := self._no_good(assignment))]
+        cuts = list(map(self._no_good, excluded))
         cuts += [self.under(line, self.coordinates)] if line else []
         alone = weights.index(1) if sorted(weights)[-2:] == [0, 1] else None
         weighted = linear(dict(zip(self.coordinates, weights, strict=False)))
@@ -99,7 +99,7 @@ class Plane:
             )
         except Unbounded as unbounded:
             raise Unbounded(self.frame.objectives[unbounded.objective]) from None
-        self.tally.count_subproblem()
+        self.counts.add_subproblem()
         return None if found is None else self.assignment(found)
 
     def optimise(
@@ -164,7 +164,7 @@ class Plane:
             # The solver's tolerance let this assignment in.
             if not self._refute(assignment, refuted):
                 margin *= 2
-                self.tally.widen(margin)
+                self.counts.widen(margin)
         raise Stopped(UNRESOLVED)
 
     def cheapest(
@@ -175,15 +175,11 @@ class Plane:
         start: PlaneSolution | None = None,
     ) -> PlaneSolution | None:
         """The solution with the least f under `below`, in a closed region that may be flat."""
-
-        def widened(by: float) -> tuple[Pair, Line | None]:
-            return moved(corner, by), line and Line(line.weights, line.level + by)
-
         refuted: list[Assignment] = []
         while True:
             assignment = self.choose(
                 FUNCTION,
-                *widened(10 * self.frame.precision),
+                *_widened(corner, line, 10 * self.frame.precision),
                 # A solver drops what comes within its own tolerance of the cutoff.
                 below=None if below is None else below + tolerances.RESOLUTION * (1 + abs(below)),
                 excluded=refuted,
@@ -195,8 +191,9 @@ class Plane:
             if solution is None and self._refute(assignment, refuted):
                 continue
             if solution is None:
-                self.tally.widen(tolerances.RESOLUTION)
-                solution = self.optimise(assignment, FUNCTION, *widened(tolerances.RESOLUTION))
+                self.counts.widen(tolerances.RESOLUTION)
+                wider = _widened(corner, line, tolerances.RESOLUTION)
+                solution = self.optimise(assignment, FUNCTION, *wider)
             if solution is None:
                 raise Stopped(UNRESOLVED)
             return solution if below is None or solution.f < below else None
@@ -224,9 +221,8 @@ class Plane:
         return [STRETCH * corner[0], STRETCH * corner[1], None][: len(self.coordinates)]
 
     def as_start(self, solution: PlaneSolution) -> Solution:
-        values = tuple(STRETCH * value for value in (*solution.u, solution.f))[
-            : len(self.coordinates)
-        ]
+        image = (*solution.u, solution.f)[: len(self.coordinates)]
+        values = tuple(STRETCH * value for value in image)
         x = self.frame.dense(solution).tolist()
         for index, value in zip(self.frame.integers.tolist(), solution.assignment, strict=True):
             x[index] = value
@@ -250,12 +246,8 @@ class Plane:
         return possible
 
     def _no_good(self, assignment: Assignment) -> Row:
-        signs = {
-            index: 1 if value == lower else -1
-            for index, value, (lower, _) in zip(
-                self.frame.integers.tolist(), assignment, self._bounds, strict=True
-            )
-        }
+        entries = zip(self.frame.integers.tolist(), assignment, self._bounds, strict=True)
+        signs = {index: 1 if value == lower else -1 for index, value, (lower, _) in entries}
         at = sum(sign * value for sign, value in zip(signs.values(), assignment, strict=True))
         return Row(Polynomial(signs), lower=at + 1)
 
@@ -268,8 +260,8 @@ class Plane:
             self._fixed = assignment
         self._lp.set_costs(self.coordinates, [*weights, 0.0][: len(self.coordinates)])
         for slack in (0.0, self.frame.precision):
-            self._confine(moved(corner, slack), line and Line(line.weights, line.level + slack))
-            self.tally.count_linear_program()
+            self._confine(*_widened(corner, line, slack))
+            self.counts.add_linear_program()
             try:
                 if optimum := self._lp.minimise():
                     return optimum
@@ -290,3 +282,7 @@ class Plane:
                 self._lp.set_coefficients(self._line_row, self.coordinates[:2], line.weights)
             self._lp.set_sides(self._line_row, None, line and STRETCH * line.level)
         self._region = corner, line
+
+
+def _widened(corner: Pair, line: Line | None, by: float) -> tuple[Pair, Line | None]:
+    return moved(corner, by), line and Line(line.weights, line.level + by)

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 
-from exactfront.algorithms.mixed.chain import Traced
+from exactfront.algorithms.mixed.counts import Counts
 from exactfront.algorithms.mixed.ends import find_ends
-from exactfront.algorithms.mixed.frame import Assignment, Frame, Pair, PlaneSolution, Segment
+from exactfront.algorithms.mixed.envelope import TracedSlices
+from exactfront.algorithms.mixed.frame import Frame, Pair, PlaneSolution, Segment
 from exactfront.algorithms.mixed.frontier import (
     Assembly,
     Corners,
@@ -20,8 +21,7 @@ from exactfront.algorithms.mixed.frontier import (
     as_points,
     as_segments,
 )
-from exactfront.algorithms.mixed.plane import DIAGONAL, Plane
-from exactfront.algorithms.mixed.tally import Tally
+from exactfront.algorithms.mixed.plane import Plane
 from exactfront.deadline import Deadline
 from exactfront.errors import InputError
 from exactfront.model.problem import Row
@@ -51,7 +51,7 @@ class PlaneSearch(Search, Generic[Job, Result]):
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         super().__init__(context, options, state)
-        self.tally = Tally(self.state["ledger"])
+        self.counts = Counts(self.state["ledger"])
         self.function = self.function_of(self.model, options)
         self.local = threading.local()
 
@@ -97,7 +97,7 @@ class PlaneSearch(Search, Generic[Job, Result]):
         return not self.state["tasks"]
 
     def after_step(self) -> None:
-        self.state["ledger"] = self.tally.as_json()
+        self.state["ledger"] = self.counts.as_json()
 
     @cached_property
     def frame(self) -> Frame:
@@ -108,11 +108,11 @@ class PlaneSearch(Search, Generic[Job, Result]):
         return self.traced.plane
 
     @property
-    def traced(self) -> Traced:
+    def traced(self) -> TracedSlices:
         """The calling thread's own slices."""
         if not hasattr(self.local, "traced"):
-            self.local.traced = Traced(Plane(self.context, self.frame, self.tally))
-        traced: Traced = self.local.traced
+            self.local.traced = TracedSlices(Plane(self.context, self.frame, self.counts))
+        traced: TracedSlices = self.local.traced
         return traced
 
     def steps(self) -> Iterator[Points | None]:
@@ -127,7 +127,7 @@ class PlaneSearch(Search, Generic[Job, Result]):
                 lambda job, result: self._step(self.settle(job, result)),
             )
         finally:
-            self.state["ledger"] = self.tally.as_json()
+            self.state["ledger"] = self.counts.as_json()
 
     def answer(self, points: Points) -> Answer:
         return self.frontier(points)
@@ -143,7 +143,7 @@ class PlaneSearch(Search, Generic[Job, Result]):
         self.local = threading.local()
         self.context = replace(self.context, deadline=Deadline())
         unsettled = self.unsettled()
-        assembly = Assembly(self.frame, self._realise, unsettled)
+        assembly = Assembly(self.plane, unsettled)
         segments = assembly.segments(as_segments(self.frame, points))
         top, bottom = (self.frame.values(self.frame.load(end)) for end in self.state["ends"])
         return Frontier(
@@ -161,16 +161,16 @@ class PlaneSearch(Search, Generic[Job, Result]):
         """A front of isolated points is exact only if the resolution stayed below the steps."""
         if not self.state["frame"] or math.inf in (steps := self.frame.steps[:2]):
             return None
-        if 3 * self.tally.resolution < min(steps):
+        if 3 * self.counts.resolution < min(steps):
             return None
         name = self.model.scales[self.frame.objectives[steps.index(min(steps))]].name
         return (
             f"objective {name!r} spans {1 / min(steps):.0e} steps, and this method tells only "
-            f"{1 / (3 * self.tally.resolution):.0e} apart; round its coefficients to fewer digits"
+            f"{1 / (3 * self.counts.resolution):.0e} apart; round its coefficients to fewer digits"
         )
 
     def details(self) -> dict[str, Any]:
-        return self.tally.as_json()
+        return self.counts.as_json()
 
     @classmethod
     def function_of(cls, model: ScaledModel, options: Any) -> int | None:
@@ -195,19 +195,16 @@ class PlaneSearch(Search, Generic[Job, Result]):
         return as_points(self.frame, [end for piece in pieces for end in piece]) if pieces else None
 
     def _start(self) -> Sequence[Segment]:
-        with self.tally.operation("ends"):
-            found = find_ends(self.context, self._provisional_frame(), self.tally)
+        with self.counts.operation("ends"):
+            found = find_ends(self.context, self._provisional_frame(), self.counts)
         self.state["started"] = True
         if found is None:
             return []
         frame, top, bottom = found
         self.state.update(frame=frame.as_json(), ends=[top.as_json(), bottom.as_json()])
-        self.tally.widen(frame.resolution)
+        self.counts.widen(frame.resolution)
         self.begin(top, bottom)
         return [(top, top), (bottom, bottom)]
-
-    def _realise(self, assignment: Assignment, point: Pair) -> PlaneSolution | None:
-        return self.plane.optimise(assignment, DIAGONAL, point)
 
     def _box(self, left: Pair, right: Pair) -> Box:
         scaled = self.frame.scaled

@@ -141,7 +141,7 @@ class Selecting(PlaneSearch[Job, Result]):
         trace = self.state["trace"]
         last = (trace[-1]["value"], trace[-1]["bound"]) if trace else (None, None)
         if (value, bound) != last:
-            solved = self.tally.subproblems
+            solved = sum(own["subproblems"] for own in self.state["ledger"]["operations"].values())
             trace.append(
                 {"seconds": seconds, "subproblems": solved, "bound": bound, "value": value}
             )

@@ -9,8 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from exactfront.algorithms.mixed.chain import Slice
-from exactfront.algorithms.mixed.envelope import contest
+from exactfront.algorithms.mixed.envelope import Slice, contest
 from exactfront.algorithms.mixed.frame import (
     Assignment,
     Line,
@@ -84,7 +83,7 @@ class Slices(PlaneSearch[StretchSubproblem, Any]):
         self.state["tasks"] = [Stretch(top.position, bottom.position, 0)] * (top is not bottom)
 
     def next_job(self, running: Sequence[StretchSubproblem]) -> StretchSubproblem | None:
-        with self.tally.operation("envelope"):
+        with self.counts.operation("envelope"):
             self._place_slices()
             while stretch := self._free_stretch(running):
                 if subproblem := self.subproblem(stretch):
@@ -92,12 +91,12 @@ class Slices(PlaneSearch[StretchSubproblem, Any]):
         return None
 
     def work(self, job: StretchSubproblem) -> Any:
-        with self.tally.operation("stretch"):
+        with self.counts.operation("stretch"):
             weights, level = job.chord or (DIAGONAL, None)
             return self.plane.probe(weights, job.corner, below=level, excluded=job.excluded)
 
     def settle(self, job: StretchSubproblem, result: Any) -> Sequence[Segment]:
-        with self.tally.operation("envelope"):
+        with self.counts.operation("envelope"):
             self._place_slices()
             if result is None:
                 return self.prove(job.stretch)
@@ -207,7 +206,8 @@ class Slices(PlaneSearch[StretchSubproblem, Any]):
             stretches: list[Stretch] = []
             for part in (part for old in self.stretches for part in self._contested(old, new)):
                 last = stretches[-1] if stretches else None
-                if last and last.stop == part.start and part.owner == new and _alike(last, part):
+                adjoins = last and (last.stop, last.shape) == (part.start, part.shape)
+                if last and adjoins and last.owner == part.owner == new:
                     bounds = [last.bound, part.bound]
                     bound = None if None in bounds else min(bounds)  # type: ignore[type-var]
                     stretches[-1] = last._replace(stop=part.stop, bound=bound)
@@ -248,7 +248,3 @@ class Slices(PlaneSearch[StretchSubproblem, Any]):
         if abs(position) >= 1 - self.frame.precision:
             return point_at(position, 1.0)
         return self.slice(stretch.owner).point(position)
-
-
-def _alike(first: Stretch, second: Stretch) -> bool:
-    return (first.owner, first.shape) == (second.owner, second.shape)

@@ -5,18 +5,13 @@ is a far tighter bound than that of a triangle. Most stretches are dropped befor
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from exactfront.algorithms.mixed.frame import PlaneSolution, Segment
 from exactfront.algorithms.mixed.selection import Candidate, Selecting
 from exactfront.algorithms.mixed.slices import CHAIN, PROVEN, Slices, Stretch, StretchSubproblem
 
 BOUNDED = "bounded"
-
-
-class Searched(NamedTuple):
-    candidates: Sequence[Candidate]
-    rivals: Sequence[Segment]
 
 
 class SlicesSelect(Selecting[StretchSubproblem, Any], Slices):
@@ -52,9 +47,9 @@ class SlicesSelect(Selecting[StretchSubproblem, Any], Slices):
         if job.stretch.stage == BOUNDED:
             return super().work(job)
         if job.piece:
-            with self.tally.operation("segment"):
-                return Searched(*self.best_on(job.piece))
-        with self.tally.operation("bound"):
+            with self.counts.operation("segment"):
+                return self.best_on(job.piece)
+        with self.counts.operation("bound"):
             return self.plane.cheapest(job.corner, job.chord, self.cutoff)
 
     def settle(self, job: StretchSubproblem, result: Any) -> Sequence[Segment]:
@@ -66,11 +61,11 @@ class SlicesSelect(Selecting[StretchSubproblem, Any], Slices):
                 self.offer([Candidate(result)])
                 pieces = [(result, result)]
         elif job.piece:
-            self.offer(result.candidates)
+            candidates, pieces = result
+            self.offer(candidates)
             self.state["tasks"] = [other for other in self.stretches if other != job.stretch]
-            pieces = result.rivals
         else:
-            with self.tally.operation("envelope"):
+            with self.counts.operation("envelope"):
                 self._bound(job, result)
         self.state["tasks"] = [s for s in self.stretches if self.is_useful(s.bound)]
         return pieces

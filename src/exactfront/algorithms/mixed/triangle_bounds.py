@@ -10,8 +10,7 @@ from dataclasses import dataclass, field
 
 from exactfront.algorithms.mixed.frame import Line, PlaneSolution, Segment
 from exactfront.algorithms.mixed.selection import Candidate, Selecting, SelectOptions
-from exactfront.algorithms.mixed.triangle_splitting import TriangleSearch
-from exactfront.algorithms.mixed.triangles import Enhancements, Shape
+from exactfront.algorithms.mixed.triangle_splitting import Shape, TriangleSearch
 from exactfront.search.options import option
 from exactfront.search.protocol import State
 from exactfront.search.tasks import Task
@@ -51,9 +50,6 @@ class TriangleBounds(Selecting[Task, Iteration], TriangleSearch[Iteration]):
     def initial_state(self) -> State:
         return {**super().initial_state(), "visited": {}}
 
-    def enhancements(self) -> Enhancements:
-        return Enhancements(self.options.e1, self.options.e3, self.options.e4)
-
     def begin(self, top: PlaneSolution, bottom: PlaneSolution) -> None:
         self.offer([Candidate(top), Candidate(bottom)])
         self.state["tasks"] = [{**Shape(top, bottom).as_task(), "bound": None}]
@@ -64,25 +60,25 @@ class TriangleBounds(Selecting[Task, Iteration], TriangleSearch[Iteration]):
     def work(self, job: Task) -> Iteration:
         shape, found = Shape.of(self.frame, job), Iteration(job["bound"])
         if job["bound"] is None:
-            with self.tally.operation("ends"):
+            with self.counts.operation("ends"):
                 self._bound_rectangle(shape, None, found)
-        elif self.triangles.is_thin(shape):
-            with self.tally.operation("ub-finder-point"):
-                self._search_pieces(self.triangles.remains(shape), found)
+        elif self.is_thin(shape):
+            with self.counts.operation("ub-finder-point"):
+                self._search_pieces(self.remains(shape), found)
         elif not shape.triangle:
-            for part in reversed(self.triangles.weighted_sum(shape)):
+            for part in reversed(self.weighted_sum(shape)):
                 found.keep(part)
-        elif line := self.triangles.detect_line(shape):
-            with self.tally.operation("ub-finder-line"):
+        elif line := self.detect_line(shape):
+            with self.counts.operation("ub-finder-line"):
                 self._search_line(line[0], found)
             for rest in line[1]:
                 found.keep(rest)
         else:
             # Section 3.3.
-            with self.tally.operation("lb-finder-triangle"):
+            with self.counts.operation("lb-finder-triangle"):
                 lowest = self.plane.cheapest(shape.corner, None, self.cutoff, shape.top)
             if lowest:
-                with self.tally.operation("explore-triangle"):
+                with self.counts.operation("explore-triangle"):
                     self._explore(shape, lowest, found)
         return found
 
@@ -108,7 +104,7 @@ class TriangleBounds(Selecting[Task, Iteration], TriangleSearch[Iteration]):
             rectangle = shape._replace(triangle=False)
             parts = [rectangle._replace(bottom=efficient), rectangle._replace(top=efficient)]
         else:
-            parts = self.triangles.split(shape)
+            parts = self.split(shape)
             cut = {solution.u: solution for solution in (parts[0].bottom, parts[-1].top)}
             self._search_pieces([(solution, solution) for solution in cut.values()], found)
         for part in reversed(parts):
