@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import hypothesis
 import numpy as np
@@ -12,12 +13,13 @@ from support.places import SOLVERS
 from support.tolerance import true_tolerance
 
 import exactfront as ef
-from exactfront.algorithms.enclosure import search
 from exactfront.algorithms.enclosure.cuts import Cuts
-from exactfront.algorithms.enclosure.guessing import Guesser
+from exactfront.algorithms.enclosure.heuristics import Heuristics
 from exactfront.algorithms.enclosure.narrowing import Narrowing
 from exactfront.algorithms.enclosure.units import Ruler
+from exactfront.api.model import problem_of
 from exactfront.reductions.scaling import scale
+from exactfront.runs.checkpoint import Checkpoint
 
 
 def plants(seed, sunk_cost=0):
@@ -60,11 +62,11 @@ def test_a_box_under_a_cut_holds_no_point(seed, size):
     grid = np.array(list(itertools.product(range(12), repeat=size)), float)
     weights = random.integers(1, 9, size) * (np.arange(size) != random.integers(2 * size))
     edge = np.where(random.random(size) < 0.5, math.inf, random.integers(4, 12, size))
-    bound, ruler = float(weights.sum() * random.uniform(2, 8)), Ruler(model, grid)
-    cuts = Cuts(model, [])
-    cuts.add(weights, edge, bound, ruler)
+    bound, spread = float(weights.sum() * random.uniform(2, 8)), Ruler(model, grid)
+    cuts = Cuts(model, np.empty((0, 2 * size + 1)))
+    cuts.add(weights, edge, bound, spread)
     corner = random.integers(0, 2, size).astype(float)
-    box = Cuts(model, cuts.to_json()).empty_below(corner, ruler, 0)
+    box = Cuts(model, cuts.table).empty_below(corner, spread, 0)
     allowed = grid[(grid @ weights >= bound) | (grid >= edge).any(axis=1)]
     assert (corner < box).all() and not (allowed < box).all(axis=1).any()
 
@@ -74,7 +76,7 @@ def test_a_box_under_a_cut_holds_no_point(seed, size):
 def test_slow_subproblems_are_spared_and_the_tolerance_holds(seed, solver, request_, monkeypatch):
     frontier = frontier_of(plants(seed))
     monkeypatch.setattr(Narrowing, "mean_seconds", 10.0)
-    rounded = results_of(monkeypatch, Guesser, "round")
+    rounded = results_of(monkeypatch, Heuristics, "round")
     cut = results_of(monkeypatch, Narrowing, "cut")
     result = ef.solve(plants(seed), solver=solver, **request_)
     real = true_tolerance(result.front.to_numpy(), frontier)
@@ -88,17 +90,13 @@ def test_a_range_that_is_tiny_beside_the_values_still_gets_its_tolerance():
     assert true_tolerance(result.front.to_numpy(), frontier) <= result.tolerance <= 0.05
 
 
-def test_a_checkpoint_without_cuts_goes_on(tmp_path, monkeypatch):
-    saved = search.Enclosure._saved
-
-    def without_cuts(self):
-        news = saved(self)
-        del self.state["cuts"]
-        return news
-
-    with monkeypatch.context() as patch:
-        patch.setattr(search.Enclosure, "_saved", without_cuts)
-        ef.solve(plants(0), tmp_path, tolerance=0.2)
+@pytest.mark.parametrize("stored", [("corners", "cuts"), ("corners",)])
+def test_a_checkpoint_with_lists_and_perhaps_without_cuts_goes_on(stored, tmp_path):
+    ef.solve(plants(0), tmp_path, tolerance=0.2)
+    saved = Checkpoint(tmp_path).load()
+    arrays = {key: saved.state.pop(key) for key in ("corners", "cuts")}
+    saved.state |= {k: np.where(np.isinf(arrays[k]), None, arrays[k]).tolist() for k in stored}
+    Checkpoint(tmp_path).save(replace(saved, version=1), scale(problem_of(plants(0))))
     result = ef.solve(plants(0), tmp_path, tolerance=0.03)
     assert result.record["attempts"] == 2
     assert (

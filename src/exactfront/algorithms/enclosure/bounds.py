@@ -12,6 +12,7 @@ import numpy as np
 
 from exactfront.algorithms.enclosure.units import NO_TOLERANCE, Ruler
 from exactfront.search.points import Array
+from exactfront.search.zones import split_zones
 
 _BLOCK = 2**18
 _BATCH = 32
@@ -23,7 +24,7 @@ class LowerBounds:
     >>> bounds = LowerBounds([[0, 0]], 2)
     >>> bounds.exclude([3, 5])
     True
-    >>> bounds.to_json()
+    >>> bounds.corners.tolist()
     [[3.0, 0.0], [0.0, 5.0]]
     """
 
@@ -32,35 +33,21 @@ class LowerBounds:
         self.corners: Array = np.where(np.isnan(known), -math.inf, known)
         self._at_most = np.full(len(known), math.inf)
         """For each corner, a distance that it once had. New points only lessen it."""
-        self._ruler: Ruler | None = None
-
-    def to_json(self) -> list[list[float | None]]:
-        plain = np.where(np.isinf(self.corners), np.array(None), self.corners)
-        rows: list[list[float | None]] = plain.tolist()
-        return rows
+        self._spread: Ruler | None = None
 
     def exclude(self, edge: Sequence[float] | Array) -> bool:
         """Note that no point is below `edge` in every objective. False if that was known."""
         edge = np.array(edge, float)
         hit = (self.corners < edge).all(axis=1)
-        spared = self.corners[~hit]
-        corners, distances = [spared], [self._at_most[~hit]]
-        for k in np.flatnonzero(np.isfinite(edge)):
-            raised = self.corners[hit]
-            raised[:, k] = edge[k]
-            # Only a corner with the same value in this objective can make a new one redundant.
-            rivals = np.vstack([raised, spared[spared[:, k] == edge[k]]])
-            needed = np.array([_is_first_minimum(at, rivals) for at in range(len(raised))], bool)
-            corners.append(raised[needed])
-            distances.append(self._at_most[hit][needed])
-        self.corners, self._at_most = np.vstack(corners), np.concatenate(distances)
+        mirrored, origins = split_zones(-self.corners, hit, -edge)
+        self.corners, self._at_most = -mirrored, self._at_most[origins]
         return bool(hit.any())
 
-    def furthest(self, points: Array, ruler: Ruler) -> Iterator[tuple[Array, float]]:
+    def furthest(self, points: Array, spread: Ruler) -> Iterator[tuple[Array, float]]:
         """The corners with their distances from the nearest point, the furthest first."""
-        if self._ruler is None or not ruler.is_like(self._ruler):
-            self._ruler, self._at_most = ruler, np.full(len(self.corners), math.inf)
-        corners, distances, shares = self.corners, self._at_most, ruler.points(points)
+        if self._spread is None or not spread.is_like(self._spread):
+            self._spread, self._at_most = spread, np.full(len(self.corners), math.inf)
+        corners, distances, shares = self.corners, self._at_most, spread.points(points)
         waiting, fresh = np.ones(len(corners), bool), np.zeros(len(corners), bool)
         batch = _BATCH
         while waiting.any():
@@ -70,7 +57,7 @@ class LowerBounds:
                 yield corners[top], float(distances[top])
             else:
                 stale = np.argsort(-ranked, kind="stable")[:batch]
-                distances[stale] = nearest(ruler.bounds(corners[stale]), shares)[1]
+                distances[stale] = nearest(spread.bounds(corners[stale]), shares)[1]
                 fresh[stale], batch = True, 2 * batch
 
 
@@ -94,16 +81,10 @@ def nearest(corners: Array, points: Array) -> tuple[Array, Array]:
     return chosen, np.maximum(distances, 0)
 
 
-def tolerance_of(points: Array, corners: Array, ruler: Ruler) -> float:
+def tolerance_of(points: Array, corners: Array, spread: Ruler) -> float:
     """Rounded up to four digits; infinite if these points prove none."""
-    distance = float(nearest(ruler.bounds(corners), ruler.points(points))[1].max(initial=0))
+    distance = float(nearest(spread.bounds(corners), spread.points(points))[1].max(initial=0))
     if not 0 < distance < NO_TOLERANCE:
         return math.inf if distance else 0.0
     places = 3 - math.floor(math.log10(distance))
     return float(f"{math.ceil(distance * (1 + 1e-9) * 10**places)}e{-places}")
-
-
-def _is_first_minimum(at: int, corners: Array) -> bool:
-    """Whether no other corner lies below this one, and no equal one comes before it."""
-    below = np.flatnonzero((corners <= corners[at]).all(axis=1))
-    return bool(below[0] == at and (corners[below] == corners[at]).all())

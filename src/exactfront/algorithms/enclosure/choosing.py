@@ -165,10 +165,10 @@ class _Clusters:
             if len(larger) == len(chosen):
                 break
             del larger[fixed + (place := (place + 1) % (len(chosen) - fixed))]
-            trial, reach = self._centred(larger[:size])
+            other, reach = self._centred(larger[:size])
             failures += 1
             if reach < worst:
-                chosen, worst, failures = trial, reach, 0
+                chosen, worst, failures = other, reach, 0
         return chosen
 
 

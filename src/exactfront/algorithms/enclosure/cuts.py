@@ -5,8 +5,6 @@ many ε-constraints, and a solver finds them easier.
 """
 
 import math
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -17,41 +15,34 @@ from exactfront.search.points import Array
 _ERROR = 1e-6
 
 
-def error_of(weights: Array, ruler: Ruler) -> float:
+def error_of(weights: Array, spread: Ruler) -> float:
     """What a solver's bound on this sum may be off by."""
-    sizes = np.maximum(np.abs(ruler.low), np.abs(ruler.high)) + ruler.ranges + 1
+    sizes = np.maximum(np.abs(spread.low), np.abs(spread.high)) + spread.ranges + 1
     return _ERROR * float(weights @ sizes)
 
 
 class Cuts:
     """Each says that no point below its edge has a weighted sum below its bound."""
 
-    def __init__(self, model: ScaledModel, saved: Sequence[Sequence[Any]]) -> None:
-        size = len(model.objectives)
-        table = np.array(saved, float).reshape(-1, 2 * size + 1)
-        self._table: Array = np.where(np.isnan(table), math.inf, table)
+    def __init__(self, model: ScaledModel, table: Array) -> None:
+        self.table = table
         """For each cut the weights, the edge and the bound."""
         self._in_steps = np.array([bool(scale.gamma) for scale in model.scales])
 
-    def to_json(self) -> list[list[float | None]]:
-        plain = np.where(np.isinf(self._table), np.array(None), self._table)
-        rows: list[list[float | None]] = plain.tolist()
-        return rows
-
-    def add(self, weights: Array, edge: Array, bound: float, ruler: Ruler) -> None:
+    def add(self, weights: Array, edge: Array, bound: float, spread: Ruler) -> None:
         if math.isfinite(bound):
-            cut = np.r_[weights, edge, bound - error_of(weights, ruler)]
-            self._table = np.vstack([self._table, cut])
+            cut = np.r_[weights, edge, bound - error_of(weights, spread)]
+            self.table = np.vstack([self.table, cut])
 
-    def empty_below(self, corner: Array, ruler: Ruler, least_depth: float) -> Array | None:
+    def empty_below(self, corner: Array, spread: Ruler, least_depth: float) -> Array | None:
         """An edge above the corner with no point below it, if a cut lies so far above the corner.
 
         The depth is a share of the ranges. Of the boxes under the cut, this is the largest.
         """
         size = len(corner)
-        weights, edges, bounds = np.split(self._table, [size, 2 * size], axis=1)
+        weights, edges, bounds = np.split(self.table, [size, 2 * size], axis=1)
         room = np.where((corner < edges).all(axis=1), bounds[:, 0] - weights @ corner, -math.inf)
-        depths = room / (weights @ ruler.ranges)
+        depths = room / (weights @ spread.ranges)
         if not len(depths) or depths[at := int(depths.argmax())] <= least_depth:
             return None
         used, edge = weights[at] > 0, np.full(size, math.inf)

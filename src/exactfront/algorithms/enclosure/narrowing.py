@@ -1,7 +1,6 @@
 """The moves that bring the known points and the lower bound set together."""
 
 import math
-import threading
 import time
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -12,18 +11,18 @@ import numpy as np
 
 from exactfront.algorithms.enclosure.bounds import LowerBounds
 from exactfront.algorithms.enclosure.cuts import Cuts
-from exactfront.algorithms.enclosure.guessing import Guesser
+from exactfront.algorithms.enclosure.heuristics import Heuristics
 from exactfront.algorithms.enclosure.pool import Pool
 from exactfront.algorithms.enclosure.probes import Probe
 from exactfront.model.numbers import Value
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.points import Array, Points
-from exactfront.search.workers import work_off
+from exactfront.search.workers import per_thread, work_off
 from exactfront.solvers.backend import Emphasis
 from exactfront.solvers.checking import TOLERANCE
 from exactfront.solvers.emphasis import EstimateMeter
-from exactfront.solvers.oracle import Oracle, Solution
+from exactfront.solvers.oracle import Solution
 from exactfront.solvers.rows import is_linear
 from exactfront.solvers.subproblem import Estimate
 
@@ -36,7 +35,7 @@ _LARGE_GAP = 100
 _CUT_DEPTH = 0.15
 """Of a corner's distance. To follow a cut more closely would take many corners, and gain little."""
 _EASY_SECONDS = 0.3
-_WORTH_GUESSING_SECONDS = 0.05
+_WORTH_HEURISTICS_SECONDS = 0.05
 _MOST_WEIGHT = 10**6
 _LEANING_GAP = 0.02
 _LAST_MOMENT = 0.2
@@ -50,8 +49,9 @@ class Narrowing:
         self, context: Context, model: ScaledModel, bounds: LowerBounds, cuts: Cuts
     ) -> None:
         self.pool, self.bounds, self.cuts = Pool(model), bounds, cuts
-        self.guesser = Guesser(context, model, self.pool, lambda: self._oracle)
-        self._context, self._model, self._local = context, model, threading.local()
+        self._context, self._model = context, model
+        self._oracle = per_thread(lambda: context.new_oracle(model))
+        self.heuristics = Heuristics(context, model, self.pool, self._oracle)
         self._polished: set[tuple[Value, ...]] = set()
         self._leanings: list[list[Fraction]] = []
         self._solve_seconds: list[float] = []
@@ -69,9 +69,9 @@ class Narrowing:
         return self._meter.usual_seconds < _EASY_SECONDS
 
     @property
-    def worth_guessing(self) -> bool:
+    def heuristics_pay(self) -> bool:
         """Whether a subproblem takes far longer than a linear program."""
-        return self.mean_seconds > _WORTH_GUESSING_SECONDS
+        return self.mean_seconds > _WORTH_HEURISTICS_SECONDS
 
     @property
     def mean_seconds(self) -> float:
@@ -95,8 +95,8 @@ class Narrowing:
 
         def work(probe: Probe) -> Estimate:
             k, limits, began = probe.objective, probe.limits(self._model), time.thread_time()
-            own, trial = (emphasis, seconds) if emphasis else self._meter.next()
-            estimate = self._estimate(k, limits, probe.start, probe.gap, min(seconds, trial), own)
+            own, most = (emphasis, seconds) if emphasis else self._meter.next()
+            estimate = self._estimate(k, limits, probe.start, probe.gap, min(seconds, most), own)
             self._solve_seconds.append(spent := time.thread_time() - began)
             if not emphasis:
                 self._meter.record(own, spent, probe.gaps_left(estimate))
@@ -107,7 +107,7 @@ class Narrowing:
             if isinstance(probe.objective, int):
                 self.bounds.exclude(probe.empty_below(self._model, float(estimate.bound)))
             else:
-                self.cuts.add(probe.weights, probe.edge, float(estimate.bound), self.pool.ruler)
+                self.cuts.add(probe.weights, probe.edge, float(estimate.bound), self.pool.spread)
             return probe, self._keep(estimate), estimate
 
         return work_off(
@@ -120,18 +120,18 @@ class Narrowing:
 
     def cut(self, corner: Array, distance: float) -> bool:
         """Whether the bound on an earlier weighted sum has raised this corner."""
-        edge = self.cuts.empty_below(corner, self.pool.ruler, _CUT_DEPTH * distance)
+        edge = self.cuts.empty_below(corner, self.pool.spread, _CUT_DEPTH * distance)
         return edge is not None and self.bounds.exclude(edge)
 
     def polish(self, solution: Solution, seconds: float, gap: float) -> bool:
         """Look for a solution that dominates this one. False if that has been done."""
-        model, ruler = self._model, self.pool.ruler
+        model, spread = self._model, self.pool.spread
         if solution.values in self._polished or not any(s is solution for s in self.pool.solutions):
             return False
         self._polished.add(solution.values)
         limits = np.array(solution.values, float)
         if model.degree <= 1:
-            ranges = np.where(ruler.flat, np.maximum(np.abs(ruler.low), 1), ruler.ranges)
+            ranges = np.where(spread.flat, np.maximum(np.abs(spread.low), 1), spread.ranges)
             weights = [Fraction(float(f"{1000 / size:.2g}")) for size in ranges]
             found = self._estimate(weights, limits, solution, 1000 * gap, seconds).solutions
         else:
@@ -139,12 +139,12 @@ class Narrowing:
             curved = [k for k, f in enumerate(model.objectives) if not is_linear(f)]
             axes = range(len(limits)) if model.pure_integer else curved * (len(curved) == 1)
             found, seconds = [solution], min(seconds, _CURVED_POLISH_SECONDS)
-            for k in (k for k in axes if limits[k] > ruler.low[k]):
+            for k in (k for k in axes if limits[k] > spread.low[k]):
                 limits = np.array(found[0].values, float)
                 limits[k] = math.inf
-                room = gap * ruler.ranges[k]
+                room = gap * spread.ranges[k]
                 found = self._estimate(k, limits, found[0], room, seconds).solutions or found
-        for better in map(self.guesser.tightened, found):
+        for better in map(self.heuristics.tightened, found):
             if self.pool.add(better, doubtful=self.pool.is_doubtful(solution)):
                 self._polished.add(better.values)
         return True
@@ -169,27 +169,27 @@ class Narrowing:
 
     def _keep(self, estimate: Estimate) -> bool:
         """Whether it has brought a new point."""
-        found = map(self.guesser.tightened, estimate.solutions)
+        found = map(self.heuristics.tightened, estimate.solutions)
         return sum(self.pool.add(each, doubtful=estimate.timed_out) for each in found) > 0
 
-    def guess(self, anchor: Array, gap: float) -> bool:
+    def find_nearer(self, anchor: Array, gap: float) -> bool:
         """Whether tracing, or else rounding, gives a point clearly nearer to the anchor."""
-        return self.guesser.trace(anchor) or self._round(anchor, gap)
+        return self.heuristics.trace(anchor) or self._round(anchor, gap)
 
     def approach(self, anchor: Array, gap: float) -> None:
         """Get as near to the anchor as tracing and rounding can."""
-        self.guesser.trace(anchor)
+        self.heuristics.trace(anchor)
         self._round(anchor, gap)
 
     def _round(self, anchor: Array, gap: float) -> bool:
         seconds = min(self.on_the_clock(self.mean_seconds / 2), self._context.deadline.remaining())
-        return self.worth_guessing and self.guesser.round(anchor, gap / 2, seconds)
+        return self.heuristics_pay and self.heuristics.round(anchor, gap / 2, seconds)
 
     def _start(self, probe: Probe) -> Solution | None:
         k, limits = probe.objective, probe.limits(self._model)
         start = self.pool.best_within(probe.weights, limits)
-        if start and isinstance(k, int) and self.worth_guessing:
-            return self.guesser.better_start(start, k, limits)
+        if start and isinstance(k, int) and self.heuristics_pay:
+            return self.heuristics.better_start(start, k, limits)
         return start
 
     def _estimate(
@@ -201,8 +201,7 @@ class Narrowing:
         seconds: float,
         emphasis: Emphasis | None = None,
     ) -> Estimate:
-        oracle, deadline = self._oracle, self._context.deadline
-        left = deadline.remaining()
+        oracle, left = self._oracle(), self._context.deadline.remaining()
         limit = min(
             self.on_the_clock(seconds), left - _LAST_MOMENT if left > 2 * _LAST_MOMENT else left
         )
@@ -221,10 +220,3 @@ class Narrowing:
         bound = (bound - TOLERANCE * max(abs(bound), 1)) * divisor
         has_step = model.scales[cast(int, objective)].gamma
         return estimate._replace(bound=math.ceil(bound) if has_step else bound)
-
-    @property
-    def _oracle(self) -> Oracle:
-        if not hasattr(self._local, "oracle"):
-            self._local.oracle = self._context.new_oracle(self._model)
-        oracle: Oracle = self._local.oracle
-        return oracle

@@ -108,9 +108,9 @@ class Aim:
         """What a kernel may spend on the whole front: about what the subproblems would take."""
         return min(max(_SECONDS_PER_POINT * self.expected, 3), 60)
 
-    def finest(self, ruler: Ruler) -> float:
+    def finest(self, spread: Ruler) -> float:
         """The distance below which there is no use in going."""
-        noise = (ruler.noises[~ruler.flat] / ruler.ranges[~ruler.flat]).max(initial=0)
+        noise = (spread.noises[~spread.flat] / spread.ranges[~spread.flat]).max(initial=0)
         wanted = self.distance * (self.ratio if self.points else 1)
         if not self.tolerance and not self.in_steps:
             wanted = _FINEST_IN_FLOATS

@@ -32,7 +32,7 @@ class Pool:
         return len(self.solutions)
 
     @property
-    def ruler(self) -> Ruler:
+    def spread(self) -> Ruler:
         return Ruler(self._model, self.values)
 
     def is_doubtful(self, solution: Solution) -> bool:

@@ -18,10 +18,10 @@ from exactfront.algorithms.enclosure.options import Aim, Options
 from exactfront.algorithms.enclosure.pool import solutions_of
 from exactfront.algorithms.enclosure.units import NO_TOLERANCE, Ruler, in_floats
 from exactfront.errors import Stopped
-from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.points import Array, Points
 from exactfront.search.protocol import Search, State
+from exactfront.solvers.oracle import Solution
 from exactfront.solvers.rows import is_linear
 
 Steps = Iterator[Points | None]
@@ -38,7 +38,7 @@ _SLOW_SECONDS = 0.3
 """With slower subproblems, a first spread of points does not wait until the ends are polished."""
 _FREE_SECONDS = 0.5
 """A run this short goes on beyond a fair tolerance, since nobody waits for it."""
-_GUESSED_AT_FIRST = 40
+_MOST_FILLED = 40
 _FILL_SHARE = 0.3
 """Of the effort. The rest is left for the bounds."""
 _MOST_POOLED = 500
@@ -56,12 +56,13 @@ class Enclosure(Search):
     """
 
     Options = Options
+    state_version = 2
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         super().__init__(context, options, state)
         self._floating, size = in_floats(self.model), len(self.model.objectives)
         self._aim = Aim.of(options, self._floating)
-        cuts = Cuts(self._floating, self.state.get("cuts", []))
+        cuts = Cuts(self._floating, self.state["cuts"])
         bounds = LowerBounds(self.state["corners"], size)
         self._work = Narrowing(context, self._floating, bounds, cuts)
         self._seconds, self._polishing, self._filling = _FIRST_SECONDS, 0.0, 0.0
@@ -70,15 +71,11 @@ class Enclosure(Search):
         self._earlier = Points.of([])
         self._out_of_effort = False
 
-    @classmethod
-    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
-        return None
-
     def initial_state(self) -> State:
-        corner = [None] * len(self.model.objectives)
+        size = len(self.model.objectives)
         return {
-            "corners": [corner],
-            "cuts": [],
+            "corners": np.full((1, size), -math.inf),
+            "cuts": np.empty((0, 2 * size + 1)),
             "kept": [],
             "ends": [],
             "exact_seconds": 0,
@@ -117,31 +114,31 @@ class Enclosure(Search):
     def details(self) -> dict[str, Any]:
         return {
             "examined_points": len(self.state["kept"]),
-            "linear_programs": self._work.guesser.linear_programs,
+            "linear_programs": self._work.heuristics.linear_programs,
             "chosen_from": self.state["chosen_from"],
         }
 
     def _saved(self) -> Points | None:
         work = self._work
-        self.state |= {"corners": work.bounds.to_json(), "cuts": work.cuts.to_json()}
+        self.state |= {"corners": work.bounds.corners, "cuts": work.cuts.table}
         self.state["kept"] = list(work.pool.numbers)
         return work.pool.news()
 
     def _chosen(self, points: Points) -> Approximation:
-        corners = LowerBounds(self.state["corners"], len(self.model.objectives)).corners
+        corners = self.state["corners"]
         if not self.state["kept"]:
             return Approximation(self._floating, Points.of([]), corners, math.inf)
         known = points.take(np.array(self.state["kept"]))
         return self._listing(known.take(self._choice(known.values, corners)), corners)
 
     def _listing(self, points: Points, corners: Array) -> Approximation:
-        ruler = Ruler(self._floating, points.values)
-        tolerance = tolerance_of(points.values, corners, ruler)
-        return Approximation(self._floating, points, corners, tolerance, ruler.resolution())
+        spread = Ruler(self._floating, points.values)
+        tolerance = tolerance_of(points.values, corners, spread)
+        return Approximation(self._floating, points, corners, tolerance, spread.resolution())
 
     def _choice(self, values: Array, corners: Array) -> Array:
-        ruler, aim = Ruler(self._floating, values), self._aim
-        return choose(ruler.points(values), ruler.bounds(corners), aim.points, aim.distance)
+        spread, aim = Ruler(self._floating, values), self._aim
+        return choose(spread.points(values), spread.bounds(corners), aim.points, aim.distance)
 
     def _try_whole_front(self, *, by_kernel: bool) -> Generator[Points | None, None, bool]:
         """Whether an exact method gave the whole front, and the request is met from it."""
@@ -158,8 +155,8 @@ class Enclosure(Search):
         if not len(front):
             self.state["exact_seconds"] = 0 if context.deadline.reason else seconds
             return False
-        ruler, aim = Ruler(self.model, front.values), self._aim
-        shares = ruler.points(front.values)
+        spread, aim = Ruler(self.model, front.values), self._aim
+        shares = spread.points(front.values)
         chosen = choose(shares, shares, aim.points, aim.distance)
         if complete and len(chosen) == len(front):
             self.state["chosen_from"] = choice.algorithm.name
@@ -226,8 +223,8 @@ class Enclosure(Search):
             self.context.deadline.check()
             yield from self._polish_ends()
             yield from self._fill()
-            ruler = work.pool.ruler
-            ranked = work.bounds.furthest(work.pool.values, ruler)
+            spread = work.pool.spread
+            ranked = work.bounds.furthest(work.pool.values, spread)
             furthest = list(itertools.islice(ranked, self.context.threads))
             if not furthest:
                 raise Stopped("the solver calls a subproblem infeasible that has a known solution")
@@ -239,17 +236,17 @@ class Enclosure(Search):
                 placed, judged_at = True, math.inf
                 yield from self._approach(anchors)
                 continue
-            if stalls >= _MOST_STALLS or self._is_enough(distance, ruler, nearer):
+            if stalls >= _MOST_STALLS or self._is_enough(distance, spread, nearer):
                 if not (yield from self._polish_listed()):
                     return
                 self._listed_tolerance = judged_at = math.inf
                 continue
             if distance < NO_TOLERANCE and (
-                work.cut(corner, distance) or work.guess(corner, aim.gap)
+                work.cut(corner, distance) or work.find_nearer(corner, aim.gap)
             ):
                 yield self._saved()
                 continue
-            wanted = [each for each in furthest if each[1] > max(aim.finest(ruler), distance / 2)]
+            wanted = [each for each in furthest if each[1] > max(aim.finest(spread), distance / 2)]
             asked = [self._probe(*each, barren, stalls > 0) for each in wanted or furthest[:1]]
             results = []
             for result in work.probe(asked, self._time_limit(distance)):
@@ -267,22 +264,22 @@ class Enclosure(Search):
     def _probe(self, corner: Array, distance: float, barren: bool, stalled: bool) -> probes.Probe:
         """After a subproblem that gave no new point, the next one tries to close a whole zone."""
         work, aim, values = self._work, self._aim, self._work.pool.values
-        ruler = work.pool.ruler
-        if work.guesser.traced and not (stalled or distance >= NO_TOLERANCE or ruler.flat.any()):
-            probe = probes.weighted_sum(self._floating, corner, values, ruler, distance, aim.gap)
+        spread, traced = work.pool.spread, work.heuristics.traced
+        if traced and not (stalled or distance >= NO_TOLERANCE or spread.flat.any()):
+            probe = probes.weighted_sum(self._floating, corner, values, spread, distance, aim.gap)
             if probe:
                 return probe
-        closest = nearest(ruler.bounds(corner)[None], ruler.points(values))[0][0]
-        traced = work.pool.numbers[closest] in work.guesser.traced
-        closing = barren and not traced
+        closest = nearest(spread.bounds(corner)[None], spread.points(values))[0][0]
+        is_traced = work.pool.numbers[closest] in traced
+        closing = barren and not is_traced
         exactly = closing and len(values) <= (aim.points or 0)
         return probes.at_corner(
             self._floating,
             corner,
             values,
-            ruler,
-            retreat=0 if closing else _RETREAT[traced],
-            least_retreat=0.9 * aim.finest(ruler),
+            spread,
+            retreat=0 if closing else _RETREAT[is_traced],
+            least_retreat=0.9 * aim.finest(spread),
             gap=0 if exactly and work.easy else aim.gap,
         )
 
@@ -293,12 +290,12 @@ class Enclosure(Search):
         share = max(self._aim.effort / _SOLVES_IN_TIME_LIMIT, _FIRST_SECONDS)
         return min(self._seconds, share, max(self._aim.effort - self._work.seconds(), 0.1))
 
-    def _is_enough(self, distance: float, ruler: Ruler, may_be_fair: bool) -> bool:
+    def _is_enough(self, distance: float, spread: Ruler, may_be_fair: bool) -> bool:
         """`distance` is what all known points prove, and the listed ones can prove no less."""
         work, aim = self._work, self._aim
         if distance >= NO_TOLERANCE:
             return False
-        if distance <= aim.finest(ruler):
+        if distance <= aim.finest(spread):
             return True
         if not aim.tolerance and work.seconds() >= aim.effort:
             self._out_of_effort = True
@@ -306,7 +303,7 @@ class Enclosure(Search):
         if not aim.points or (len(work.pool) <= aim.points and distance > aim.distance):
             return False
         fair, ratio = 0.0, aim.ratio
-        if work.guesser.traced and not aim.tolerance:
+        if work.heuristics.traced and not aim.tolerance:
             # Cheap points make the known set dense long before the bounds are good.
             fair = aim.fair if may_be_fair and work.seconds() > _FREE_SECONDS else 0
             ratio **= 2 / (aim.objectives - 1)
@@ -321,11 +318,11 @@ class Enclosure(Search):
     def _places(self) -> list[Array]:
         """The points to list if the front were an unbroken curve, once those would be enough."""
         work, aim = self._work, self._aim
-        if aim.tolerance or aim.objectives != 2 or not work.guesser.traced:
+        if aim.tolerance or aim.objectives != 2 or not work.heuristics.traced:
             return []
         line, corners = through(work.pool.values), work.bounds.corners
         places = line[self._choice(line, corners)]
-        return list(places) if tolerance_of(places, corners, work.pool.ruler) <= aim.fair else []
+        return list(places) if tolerance_of(places, corners, work.pool.spread) <= aim.fair else []
 
     def _approach(self, anchors: Iterable[Array]) -> Steps:
         work, aim = self._work, self._aim
@@ -337,12 +334,12 @@ class Enclosure(Search):
 
     def _fill(self) -> Steps:
         """A run that is stopped early has a spread of points, if linear programs can give them."""
-        work, wanted = self._work, min(self._aim.points or self._aim.expected, _GUESSED_AT_FIRST)
-        for _ in range(wanted if work.guesser.can_trace and work.worth_guessing else 0):
+        work, wanted = self._work, min(self._aim.points or self._aim.expected, _MOST_FILLED)
+        for _ in range(wanted if work.heuristics.can_trace and work.heuristics_pay else 0):
             began = work.seconds()
             if len(work.pool) >= wanted or self._filling > _FILL_SHARE * self._aim.effort:
                 return
-            if (anchor := work.guesser.widest_hole()) is None:
+            if (anchor := work.heuristics.widest_hole()) is None:
                 return
             work.approach(anchor, self._aim.gap)
             self._filling += work.seconds() - began
@@ -350,27 +347,29 @@ class Enclosure(Search):
 
     def _polish_ends(self) -> Steps:
         """A point that is needlessly bad in one objective would widen that objective's range."""
-        work, pool = self._work, self._work.pool
-        places = [*best_ends(work.pool.ruler.points(pool.values)), *pool.values.argmax(axis=0)]
+        pool = self._work.pool
+        places = [*best_ends(pool.spread.points(pool.values)), *pool.values.argmax(axis=0)]
         for solution in [] if self._out_of_effort else [pool.solutions[at] for at in places]:
-            gap = 0 if work.easy and not work.guesser.can_trace else self._aim.gap
-            if work.polish(solution, min(self._time_limit(0), _FIRST_SECONDS), gap):
+            if self._polish(solution):
                 yield self._saved()
 
     def _polish_listed(self) -> Generator[Points | None, None, bool]:
         """Replace points to be listed by ones that dominate them. Whether any was replaced."""
         work, pool, added = self._work, self._work.pool, self._work.pool.added
         # With two objectives or after rounding, the linear programs have left little to gain.
-        little = work.guesser.can_trace and (self._aim.objectives == 2 or work.guesser.has_rounded)
-        if self._out_of_effort or little:
+        settled = self._aim.objectives == 2 or work.heuristics.has_rounded
+        if self._out_of_effort or (work.heuristics.can_trace and settled):
             return False
-        gap = 0 if work.easy and not work.guesser.can_trace else self._aim.gap
         listed = [pool.solutions[at] for at in self._choice(pool.values, work.bounds.corners)]
         for solution in listed:
             began = work.seconds()
             if self._polishing > _POLISH_SECONDS + _POLISH_SHARE * began:
                 break
-            if work.polish(solution, min(self._time_limit(0), _FIRST_SECONDS), gap):
+            if self._polish(solution):
                 self._polishing += work.seconds() - began
                 yield self._saved()
         return pool.added > added
+
+    def _polish(self, solution: Solution) -> bool:
+        gap = 0 if self._work.easy and not self._work.heuristics.can_trace else self._aim.gap
+        return self._work.polish(solution, min(self._time_limit(0), _FIRST_SECONDS), gap)

@@ -67,10 +67,10 @@ class Ruler:
         self._origin = self._rooted(self.low)
         tiny = _FLAT_RANGE * (self._origin - self._rooted(self.low - self.allowance))
         spread = self._rooted(self.high) - self._origin
-        self._spread = np.where(self.flat, np.where(tiny > 0, tiny, _FLAT_RANGE**3), spread)
+        self._divisors = np.where(self.flat, np.where(tiny > 0, tiny, _FLAT_RANGE**3), spread)
 
     def bounds(self, values: Array) -> Array:
-        shares: Array = (self._rooted(values) - self._origin) / self._spread
+        shares: Array = (self._rooted(values) - self._origin) / self._divisors
         return shares
 
     def points(self, values: Array) -> Array:

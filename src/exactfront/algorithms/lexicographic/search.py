@@ -13,7 +13,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from exactfront.algorithms.lexicographic.blend import signed_weights, with_blends
 from exactfront.algorithms.lexicographic.levels import Level, levels_of
-from exactfront.errors import Stopped, Unbounded
+from exactfront.errors import Stopped, Unbounded, UnsupportedError
 from exactfront.formats.text import placed
 from exactfront.model.numbers import Number, Value, magnitude
 from exactfront.model.polynomial import Polynomial
@@ -71,7 +71,7 @@ class Lexicographic(Search):
         self, context: Context, options: LexicographicOptions, state: State | None = None
     ) -> None:
         super().__init__(context, options, state)
-        self._levels = levels_of(self.model.stated.objectives, options.order, options.allow)
+        self._levels: list[Level] = self.fitted
         self._blended, self._objectives = with_blends(self.model, self._levels)
         count, scales = len(self._levels), self._blended.scales
         # Weights leave a point dominated only if one is 0, or too small for floating point.
@@ -90,16 +90,16 @@ class Lexicographic(Search):
         return {"stated": tuple(each and tuple(map(str, astuple(each))) for each in stated)}
 
     @classmethod
-    def why_unsupported(cls, model: ScaledModel, options: LexicographicOptions) -> str | None:
+    def fit(cls, model: ScaledModel, options: LexicographicOptions) -> list[Level]:
         with placed(model.source):
             levels = levels_of(model.stated.objectives, options.order, options.allow)
         for k in (k for level in levels if len(level.weights) > 1 for k in level.weights):
             if model.scales[k].root or not isinstance(model.objectives[k], Polynomial):
-                return (
+                raise UnsupportedError(
                     f"objective {model.scales[k].name!r} shares its priority, and only "
                     "polynomials can be blended; give an order"
                 )
-        return None
+        return levels
 
     def initial_state(self) -> State:
         """`optima` and `limits` have an exact ratio for each level that has been optimised."""

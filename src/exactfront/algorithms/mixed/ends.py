@@ -1,15 +1,14 @@
 """The lexicographic operation on the whole model: the frontier's two ends, and so its frame."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from exactfront.algorithms.mixed import tolerances
-from exactfront.algorithms.mixed.counts import Counts
 from exactfront.algorithms.mixed.frame import Frame, PlaneSolution, moved, with_coordinate
 from exactfront.algorithms.mixed.plane import ANYWHERE, AXES, FUNCTION, Plane
 from exactfront.errors import Stopped
-from exactfront.search.context import Context
 
 Ends = tuple[Frame, PlaneSolution, PlaneSolution]
 """The frame, the top end and the bottom end. They are one object on a one-point frontier."""
@@ -17,21 +16,21 @@ Ends = tuple[Frame, PlaneSolution, PlaneSolution]
 _MAGNIFICATION = 200
 
 
-def find_ends(context: Context, frame: Frame, counts: Counts) -> Ends | None:
+def find_ends(frame: Frame, new_plane: Callable[[Frame], Plane]) -> Ends | None:
     """None if the model is infeasible."""
-    if (ends := _minima(Plane(context, frame, counts))) is None:
+    if (ends := _minima(new_plane(frame))) is None:
         return None
     if any(ends[0].span[axis] < frame.span[axis] / _MAGNIFICATION for axis in (0, 1)):
         # Against so small a range, the solver's tolerances were coarse.
-        ends = _minima(Plane(context, ends[0], counts)) or ends
+        ends = _minima(new_plane(ends[0])) or ends
     frame, top, bottom = ends
     if top is not bottom:
         # The rough ranges tell how close to a minimum the second stage has to stay.
-        plane = Plane(context, frame, counts)
+        plane = new_plane(frame)
         frame, top, bottom = _framed(frame, break_tie(plane, top, 0), break_tie(plane, bottom, 1))
     if len(frame.objectives) == len(FUNCTION):
         # If f is unbounded at one efficient point, it is so at all, and this raises `Unbounded`.
-        Plane(context, frame, counts).choose(FUNCTION, moved(top.u, frame.resolution), start=top)
+        new_plane(frame).choose(FUNCTION, moved(top.u, frame.resolution), start=top)
     return frame, top, bottom
 
 

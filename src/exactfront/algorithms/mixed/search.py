@@ -2,7 +2,6 @@
 
 import importlib
 import math
-import threading
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -31,7 +30,7 @@ from exactfront.search.context import Context
 from exactfront.search.options import option, unknown
 from exactfront.search.points import Points
 from exactfront.search.protocol import Answer, Box, Search, State
-from exactfront.search.workers import work_off
+from exactfront.search.workers import per_thread, work_off
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -53,7 +52,7 @@ class PlaneSearch(Search, Generic[Job, Result]):
         super().__init__(context, options, state)
         self.counts = Counts(self.state["ledger"])
         self.function = self.function_of(self.model, options)
-        self.local = threading.local()
+        self.traced = per_thread(lambda: TracedSlices(self._new_plane(self.frame)))
 
     @classmethod
     def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
@@ -105,15 +104,8 @@ class PlaneSearch(Search, Generic[Job, Result]):
 
     @property
     def plane(self) -> Plane:
-        return self.traced.plane
-
-    @property
-    def traced(self) -> TracedSlices:
-        """The calling thread's own slices."""
-        if not hasattr(self.local, "traced"):
-            self.local.traced = TracedSlices(Plane(self.context, self.frame, self.counts))
-        traced: TracedSlices = self.local.traced
-        return traced
+        """The calling thread's own."""
+        return self.traced().plane
 
     def steps(self) -> Iterator[Points | None]:
         try:
@@ -140,8 +132,8 @@ class PlaneSearch(Search, Generic[Job, Result]):
                 frame.objectives, frame.span, self.function, points, [], None, everywhere
             )
         # What is left to do takes few linear programs, and has to be done after a stop as well.
-        self.local = threading.local()
         self.context = replace(self.context, deadline=Deadline())
+        self.traced = per_thread(lambda: TracedSlices(self._new_plane(self.frame)))
         unsettled = self.unsettled()
         assembly = Assembly(self.plane, unsettled)
         segments = assembly.segments(as_segments(self.frame, points))
@@ -190,13 +182,16 @@ class PlaneSearch(Search, Generic[Job, Result]):
         axes = [k for k in range(len(model.objectives)) if k != self.function]
         return Frame.provisional(model, [*axes, *selected])
 
+    def _new_plane(self, frame: Frame) -> Plane:
+        return Plane(self.context, frame, self.counts)
+
     def _step(self, pieces: Sequence[Segment]) -> Points | None:
         self.after_step()
         return as_points(self.frame, [end for piece in pieces for end in piece]) if pieces else None
 
     def _start(self) -> Sequence[Segment]:
         with self.counts.operation("ends"):
-            found = find_ends(self.context, self._provisional_frame(), self.counts)
+            found = find_ends(self._provisional_frame(), self._new_plane)
         self.state["started"] = True
         if found is None:
             return []

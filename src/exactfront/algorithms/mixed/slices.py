@@ -76,7 +76,7 @@ class Slices(PlaneSearch[StretchSubproblem, Any]):
         return stretches
 
     def slice(self, owner: int) -> Slice:
-        return self.traced[tuple(self.state["pool"][owner])]
+        return self.traced()[tuple(self.state["pool"][owner])]
 
     def begin(self, top: PlaneSolution, bottom: PlaneSolution) -> None:
         self.state["pool"] = list(dict.fromkeys([top.assignment, bottom.assignment]))

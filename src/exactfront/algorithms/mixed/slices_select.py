@@ -103,7 +103,7 @@ class SlicesSelect(Selecting[StretchSubproblem, Any], Slices):
 
     def _is_efficient(self, job: StretchSubproblem, found: PlaneSolution) -> bool:
         """Only an excluded slice can dominate the best of the other assignments."""
-        heights = (self.traced[known].height(found.position) for known in job.excluded)
+        heights = (self.traced()[known].height(found.position) for known in job.excluded)
         under = all(found.height < height - self.frame.resolution for height in heights)
         return under and self._is_inside(job, found)
 

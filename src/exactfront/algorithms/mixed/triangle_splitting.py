@@ -8,9 +8,10 @@ split into two rectangles. A region is given by two upper limits alone (the firs
 Section 6), and a known solution serves as the start or the cutoff (the second).
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from exactfront.algorithms.mixed import tolerances
@@ -35,6 +36,7 @@ from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.tasks import Task, last_free
+from exactfront.search.workers import per_thread
 from exactfront.solvers.oracle import Solution
 
 _ALIKE_SHARE = 0.9
@@ -77,6 +79,10 @@ class TriangleSearch(PlaneSearch[Task, Result]):
         """`slices` takes the same models and is faster; only an option can call for this."""
         return {} if cls.selects else None
 
+    @cached_property
+    def _detector(self) -> Callable[[], "_LineDetector"]:
+        return per_thread(lambda: _LineDetector(self.plane))
+
     def is_enhanced(self, switch: str) -> bool:
         """By a switch of `triangle-bounds`. For a whole frontier, all but E4 are on."""
         return bool(getattr(self.options, switch, switch != "e4"))
@@ -98,7 +104,7 @@ class TriangleSearch(PlaneSearch[Task, Result]):
         top, bottom = shape.top, shape.bottom
         pieces = [(top, top), (bottom, bottom)]
         if top.assignment == bottom.assignment and bottom.position > top.position:
-            pieces += self.traced[top.assignment].segments(top.position, bottom.position)
+            pieces += self.traced()[top.assignment].segments(top.position, bottom.position)
         return pieces
 
     def weighted_sum(self, shape: Shape) -> list[Shape]:
@@ -123,14 +129,12 @@ class TriangleSearch(PlaneSearch[Task, Result]):
         with self.counts.operation("line-detector"):
             joined = top.assignment == bottom.assignment
             if not (joined and self.is_enhanced("e3")):
-                if not hasattr(self.local, "detector"):
-                    self.local.detector = _LineDetector(self.plane)
-                assignment = self.local.detector.furthest(top, bottom)
+                assignment = self._detector().furthest(top, bottom)
             if joined:
-                return self.traced[top.assignment].segments(top.position, bottom.position), []
+                return self.traced()[top.assignment].segments(top.position, bottom.position), []
             if assignment is None:
                 return None
-            slice_, line = self.traced[assignment], Line.through(top.u, bottom.u)
+            slice_, line = self.traced()[assignment], Line.through(top.u, bottom.u)
             reach = at = top.position
             while at <= slice_.last + precision and line.excess(slice_.point(at)) <= 10 * precision:
                 reach = at
@@ -168,7 +172,7 @@ class TriangleSearch(PlaneSearch[Task, Result]):
         That takes one subproblem per edge instead of two. Returns the edge's end, and a point
         under the edge. Slight kinks count as one edge, with the slice itself cut off.
         """
-        plane, own = self.plane, self.traced[shape.top.assignment]
+        plane, own = self.plane, self.traced()[shape.top.assignment]
         if plane.can_exclude(own.assignment):
             reach = self._reach(shape, tolerances.KINK)
             weights, level = Line.through(shape.top.u, reach.u)
@@ -185,7 +189,7 @@ class TriangleSearch(PlaneSearch[Task, Result]):
     def _reach(self, shape: Shape, sag: float) -> PlaneSolution:
         """The furthest vertex of the top corner's slice whose chord it follows within `sag`."""
         top, bottom = shape.top, shape.bottom
-        slice_, passed = self.traced[top.assignment], [top]
+        slice_, passed = self.traced()[top.assignment], [top]
         while passed[-1] is not bottom:
             at = slice_.vertex_after(passed[-1].position + 2 * self.frame.precision)
             vertex = slice_.solution(at) if at < bottom.position - self.frame.precision else bottom
@@ -213,7 +217,7 @@ class TriangleSearch(PlaneSearch[Task, Result]):
         Halving would need a further round of subproblems for every binary digit of that point.
         """
         top, bottom = shape.top, shape.bottom
-        first, second = self.traced[top.assignment], self.traced[bottom.assignment]
+        first, second = self.traced()[top.assignment], self.traced()[bottom.assignment]
         leads = contest(first, second, top.position, bottom.position, self.frame.precision)
         straight = all(owner.bend(start, stop) is None for start, stop, owner in leads)
         if len(leads) > 2 or not (straight or shape.halved):
