@@ -15,7 +15,7 @@ from exactfront.campaign.names import slug
 from exactfront.campaign.sources import Download, File, local_path
 from exactfront.campaign.steps import PARAMETER, Limits, Step
 from exactfront.campaign.variants import Variant, as_flags, chosen_instances, variants
-from exactfront.planning.registry import AUTO, kernel_named
+from exactfront.planning.registry import ALGORITHMS, AUTO
 from exactfront.solvers import DEFAULT_SOLVER
 
 GENERATED_MODEL = "model.mof.json.gz"
@@ -128,9 +128,10 @@ class Plan:
             files={"model file": instance.file or model},
         )
 
-    def _compile(self, kernel: str) -> Step:
-        code = self._code(versions.of_algorithm, kernel_named(kernel).verb, kernel, DEFAULT_SOLVER)
-        return Step("compile", self.results / "kernels" / kernel, {}, code, {"kernel": kernel})
+    def _compile(self, name: str) -> Step:
+        kernel = next(each for each in ALGORITHMS if each.compiled and each.name == name)
+        code = self._code(versions.of_algorithm, kernel.verb, name, DEFAULT_SOLVER)
+        return Step("compile", self.results / "kernels" / name, {}, code, {"kernel": kernel})
 
     def _finish(self, instance: str, name: str) -> Step:
         """The step that leaves the run's result in its folder."""

@@ -13,6 +13,7 @@ from exactfront.campaign.records import DONE, Record
 from exactfront.campaign.steps import MODEL, RANGE, Step
 from exactfront.errors import InputError, NotStarted
 from exactfront.files import write_atomically
+from exactfront.planning.registry import Algorithm
 
 if TYPE_CHECKING:
     from exactfront.reductions.scaling import ScaledModel
@@ -38,10 +39,8 @@ def scale(job: Job, *, model: Path, reading: Mapping[str, Any]) -> Record:
     return {"status": DONE, MODEL: prepared.source, "model_hash": prepared.digest, "gamma": gammas}
 
 
-def compile_kernel(job: Job, *, kernel: str) -> Record:
-    from exactfront.planning.registry import kernel_named
-
-    kernel_named(kernel).load().prepare()
+def compile_kernel(job: Job, *, kernel: Algorithm) -> Record:
+    kernel.load().prepare()
     return {"status": DONE}
 
 
