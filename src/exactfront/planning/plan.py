@@ -64,7 +64,7 @@ class Plan:
         """As `run.json` and the checkpoint hold it."""
         gives_up = self.method.fallback and getattr(self.method.options, "hand_over", True)
         return {
-            "reductions": [],
+            "reductions": [each.name for each in self.model.reductions],
             "method": self.method.name,
             "automatic": self.request.algorithm == AUTO,
             "fallbacks": [self.method.fallback] if gives_up else [],

@@ -185,7 +185,7 @@ class Attempt:
                     self.batches.append(batch := batch.packed())
                     self._points += len(batch)
                     self._held_bytes += batch.nbytes
-                    unsaved += batch.nonzeros if search.model.postsolve else 0
+                    unsaved += batch.nonzeros if search.model.changes_variables else 0
                 now = time.monotonic()
                 if now > shown_at + _SHOW_SECONDS:
                     self._share, shown_at = search.progress(), now

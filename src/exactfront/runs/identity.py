@@ -28,7 +28,8 @@ def algorithm_version(algorithm: Algorithm, solver: str) -> str:
 
 def algorithm_modules(algorithm: Algorithm, solver: str) -> list[str]:
     """With those that it loads by name. Even a kernel may come to ask the solver."""
-    return [*(each.module for each in with_fallbacks(algorithm)), f"exactfront.solvers.{solver}"]
+    methods = [each.module for each in with_fallbacks(algorithm)]
+    return [*methods, "exactfront.search.execution", f"exactfront.solvers.{solver}"]
 
 
 def options_as_json(options: Any) -> dict[str, Any]:

@@ -11,8 +11,8 @@ from exactfront.errors import InputError, InputWarning
 from exactfront.planning.plan import FORMS, STATED, Plan, plans
 from exactfront.results import folder
 from exactfront.results.names import CHECKPOINT
+from exactfront.results.writers.solutions import scaled_values
 from exactfront.runs import migrations
-from exactfront.runs.carrying import scaled_values
 from exactfront.runs.checkpoint import Checkpoint, Saved
 from exactfront.runs.identity import layout_digest, options_as_json, run_fingerprint
 from exactfront.runs.migrations import format_1

@@ -24,7 +24,7 @@ from exactfront.results import folder
 from exactfront.results.names import FRONT, SOLUTIONS
 from exactfront.results.reading import read_solutions, read_texts
 from exactfront.results.writers import render
-from exactfront.runs.carrying import scaled_values
+from exactfront.results.writers.solutions import scaled_values
 from exactfront.runs.settings import Settings
 from exactfront.search import fits
 from exactfront.search.context import Context, Window
@@ -128,7 +128,7 @@ def _read_points(model: ScaledModel, shard: Path) -> Points:
         # The file holds a root only as a float, so its exact square comes from the solution.
         return replace(points, values=scaled_values(model, points))
     for k, (scale, column) in enumerate(zip(model.scales, table, strict=True)):
-        values[:, k] = [int((Fraction(text) - scale.constant) / scale.factor) for text in column]
+        values[:, k] = [int(scale.scaled(Fraction(text))) for text in column]
     return points
 
 
@@ -142,6 +142,5 @@ def _box(scales: Sequence[Scale], region: dict[str, Any]) -> Box:
 
 def _scaled(scale: Scale, value: float, outward: int) -> int:
     """Back from a float in `run.json`; where that is too coarse, the region grows."""
-    own = Fraction(value) ** (2 if scale.root else 1)
-    blur = abs(own / scale.factor) / 2**48
-    return round((own - scale.constant) / scale.factor + outward * blur)
+    steps = scale.scaled(Fraction(value))
+    return round(steps + outward * abs(steps - scale.scaled(0)) / 2**48)

@@ -9,6 +9,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -19,6 +20,7 @@ from exactfront.algorithms.mixed.slices_select import SlicesSelect
 from exactfront.kernels.branch_and_bound import fit, optima
 from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.search.budget import Budget, Engine
 from exactfront.search.context import Context
 from exactfront.search.execution import Execution, planned, subsearch
 from exactfront.search.options import option
@@ -28,7 +30,6 @@ from exactfront.solvers.oracle import Solution
 
 _TREE_SECONDS = 1.0
 """For one point. After that the solver is asked."""
-_MISSES = 3
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class FrontFirst(Search):
         self._axes = [k for k in range(3) if k != self._function]
         self._unchecked: list[list[int]] = []
         self._began = time.perf_counter() - self._state["seconds"]
-        self._tree_credit = _MISSES
+        self._budget = Budget(tree=Engine(free_misses=3), solver=Engine())
 
     @classmethod
     def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
@@ -144,10 +145,14 @@ class FrontFirst(Search):
             yield None
 
     def _least(self, tree: optima.Optima, upper: Array) -> Points:
-        if self._tree_credit > 0:
-            if (found := tree.least_within(self._function, upper, _TREE_SECONDS)) is not None:
+        function, budget = self._function, self._budget
+        if budget.allowance("tree") > _TREE_SECONDS:
+            least = partial(tree.least_within, function, upper, _TREE_SECONDS)
+            if (found := budget.attempt("tree", least)) is not None:
                 return found
-            self._tree_credit -= 1
+        return budget.attempt("solver", partial(self._least_by_solver, upper))
+
+    def _least_by_solver(self, upper: Array) -> Points:
         best = self.context.oracle.minimise(self._function, upper=upper.tolist())
         return Points.of([best] if best else [])
 
