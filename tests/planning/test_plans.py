@@ -20,7 +20,7 @@ def test_the_record_and_the_checkpoint_name_the_plan(tmp_path):
     asked = {"algorithm": "branch-and-bound", "options": {"hand_over": True}}
     plan = solve(PROBLEM, tmp_path, time_limit=0, **asked).record["plan"]
     assert (plan["method"], plan["fallbacks"]) == ("branch-and-bound", ["regions"])
-    assert plan["reductions"] == ["γ"]
+    assert plan["reductions"] == ["gamma"]
     assert Checkpoint(tmp_path).load().plan == plan
     assert solve(PROBLEM, algorithm="branch-and-bound").record["plan"]["fallbacks"] == []
 
