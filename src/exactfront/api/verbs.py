@@ -1,5 +1,9 @@
-"""The commands of the command line, as functions."""
+"""The verbs of the package. The command line draws its flags and their help from these functions.
 
+They import the library when they run, which keeps `--help` quick.
+"""
+
+import functools
 import numbers
 import os
 import shutil
@@ -7,32 +11,57 @@ import signal
 import tempfile
 import weakref
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
-from exactfront.api.adoption import library_of
-from exactfront.api.model import Model, model_of, problem_of
-from exactfront.api.values import is_integer
 from exactfront.deadline import Deadline
 from exactfront.errors import InputError, NotStarted
-from exactfront.formats.paths import PathLike, as_path, require_another_file
-from exactfront.model.problem import Problem
 from exactfront.planning.registry import AUTO
-from exactfront.reductions.scaling import ScaledModel, scale
-from exactfront.results.result import Result
-from exactfront.runs import run as runs
-from exactfront.runs.settings import Settings
-from exactfront.runs.supervisor import noting_signals
-from exactfront.search.options import unknown
 from exactfront.solvers import DEFAULT_SOLVER
 
 if TYPE_CHECKING:
+    from exactfront.api.model import Model
+    from exactfront.model.problem import Problem
+    from exactfront.results.result import Result
+    from exactfront.runs.settings import Settings
     from exactfront.verification import Verdict
 
+PathLike = str | os.PathLike[str]
+_Arguments = ParamSpec("_Arguments")
 _Answer = TypeVar("_Answer")
 
 
+def _passing_signals_on(work: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Answer]:
+    """Ctrl-C and SIGTERM stop the work, and have their usual effect once it is saved.
+
+    What they raise has the work's answer, or None, as its `result`.
+    """
+
+    @functools.wraps(work)
+    def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Answer:
+        from exactfront.runs.supervisor import noting_signals
+
+        answer, heard = None, []
+        try:
+            with noting_signals() as heard:
+                answer = work(*arguments, **keywords)
+        except KeyboardInterrupt as interrupt:
+            vars(interrupt)["result"] = None
+            heard = [number for number in heard if number != signal.SIGINT]
+            raise
+        finally:
+            try:
+                for number in dict.fromkeys(heard):
+                    signal.raise_signal(number)
+            except BaseException as effect:
+                vars(effect)["result"] = answer
+                raise effect from None
+        return answer
+
+    return call
+
+
 def solve(
-    model: Model | PathLike,
+    model: "Model | PathLike",
     out: PathLike | None = None,
     *,
     points: int | None = None,
@@ -43,14 +72,14 @@ def solve(
     time_limit: float | None = None,
     seed: int = 0,
     **options: Any,
-) -> Result:
+) -> "Result":
     """Compute the complete Pareto front of a model, or a few points with a proven tolerance.
 
     Args:
         model: A model, the path of a model file, or a Pyomo model with several objectives.
         out: The folder for the results, in which the same call resumes. Default: a temporary one.
-        points: List at most so many points; the result's `tolerance` says how close they are.
-        tolerance: List as few points as prove this share of each range, such as 0.05 or "5%".
+        points: List at most so many points, and prove how close they are to the whole front.
+        tolerance: List as few points as prove this share of each range, such as 0.05 or 5%.
         algorithm: Default: the fastest exact method that fits.
         solver: "scip", "gurobi" or "highs".
         time_limit: Seconds after which to return what is proven, with the status "partial".
@@ -58,9 +87,10 @@ def solve(
         seed: The solver's random seed.
         options: The algorithm's own; `exactfront algorithms` lists them.
 
-    >>> model = Model.from_arrays([[3, 2], [-2, -1]], upper=1, senses="max")
-    >>> solve(model).front.rows()
-    [(0, 0), (2, -1), (3, -2), (5, -3)]
+    Example:
+        >>> from exactfront import Model
+        >>> solve(Model.from_arrays([[3, 2], [-2, -1]], upper=1, senses="max")).front.rows()
+        [(0, 0), (2, -1), (3, -2), (5, -3)]
     """
     options |= {"points": points, "tolerance": tolerance}
     settings = _settings(algorithm, solver, threads, time_limit, seed, options)
@@ -68,23 +98,30 @@ def solve(
 
 
 def hull(
-    model: Model | PathLike,
+    model: "Model | PathLike",
     out: PathLike | None = None,
     *,
+    relax: bool = False,
     algorithm: str = AUTO,
     solver: str = DEFAULT_SOLVER,
     threads: int = 1,
     time_limit: float | None = None,
     seed: int = 0,
     **options: Any,
-) -> Result:
-    """Compute the vertices and facets of the Edgeworth–Pareto hull. Arguments as for `solve`."""
+) -> "Result":
+    """Compute the vertices and facets of the Edgeworth–Pareto hull.
+
+    Args:
+        relax: Compute the hull of the LP relaxation.
+        options: These and the other arguments are as for `solve`.
+    """
+    options |= {"relax": relax or None}
     settings = _settings(algorithm, solver, threads, time_limit, seed, options)
     return _search("hull", model, out, settings)
 
 
 def select(
-    model: Model | PathLike,
+    model: "Model | PathLike",
     out: PathLike | None = None,
     *,
     function: str | None = None,
@@ -95,14 +132,16 @@ def select(
     time_limit: float | None = None,
     seed: int = 0,
     **options: Any,
-) -> Result:
+) -> "Result":
     """Find the efficient solution that is best by a third function.
-
-    The result's `record` has `value`, `bound` and `point`. Other arguments are as for `solve`.
 
     Args:
         function: The objective to select by. Default: the model's last.
         gap: Stop once the value is proven to lie within this relative gap of the best.
+        options: These and the other arguments are as for `solve`.
+
+    Returns:
+        A result whose `record` has `value`, `bound` and `point`.
     """
     options |= {"function": function, "gap": gap}
     settings = _settings(algorithm, solver, threads, time_limit, seed, options)
@@ -110,7 +149,7 @@ def select(
 
 
 def lexicographic(
-    model: Model | PathLike,
+    model: "Model | PathLike",
     out: PathLike | None = None,
     *,
     order: Sequence[str] | None = None,
@@ -119,19 +158,24 @@ def lexicographic(
     threads: int = 1,
     time_limit: float | None = None,
     seed: int = 0,
-) -> Result:
-    """Optimise the objectives one after another, and return one nondominated point.
-
-    The result's `record` has `levels`. Other arguments are as for `solve`.
+) -> "Result":
+    """Optimise the objectives one after another, allowing each a stated loss.
 
     Args:
-        order: Names of objectives, the most important first. Default: the model's priorities,
-            weights and tolerances, or else the order of its objectives.
-        allow: What objectives may lose for the later ones, as in {"cost": "2%", "time": 5}.
+        order: NAME,NAME,... with the most important first. Default: the model's priorities, weights
+            and tolerances, or else the order of its objectives.
+        allow: NAME=2% or NAME=500: what an objective may lose for the later ones. Give it once for
+            each objective.
+        model: This and the other arguments are as for `solve`.
 
-    >>> model = Model.from_arrays([[3, 2], [-2, -1]], upper=1, senses="max")
-    >>> lexicographic(model, allow={"z1": "40%"}).front.rows()
-    [(3, -2)]
+    Returns:
+        A result with one nondominated point, whose `record` has `levels`.
+
+    Example:
+        >>> from exactfront import Model
+        >>> model = Model.from_arrays([[3, 2], [-2, -1]], upper=1, senses="max")
+        >>> lexicographic(model, order=["z1", "z2"], allow={"z1": "40%"}).front.rows()
+        [(3, -2)]
     """
     if isinstance(allow, Mapping):
         allow = [f"{name}={loss}" for name, loss in allow.items()]
@@ -141,9 +185,10 @@ def lexicographic(
     return _search("lexicographic", model, out, settings)
 
 
+@_passing_signals_on
 def verify(
-    model: Model | PathLike,
-    result: Result | PathLike,
+    model: "Model | PathLike",
+    result: "Result | PathLike",
     *,
     all_gaps: bool = False,
     time_limit: float | None = None,
@@ -152,18 +197,20 @@ def verify(
     """Check a result, or another tool's front, against its model.
 
     Args:
-        result: A result, its folder, or a table file with one row per point.
+        result: A result or its folder, or a table with one row per point.
         all_gaps: Prove every gap between points empty, however long that takes.
         time_limit: Seconds for the solver. Default: 20, or up to 120 if that proves every gap.
     """
     from exactfront import verification
+    from exactfront.formats.paths import as_path
+    from exactfront.results.result import Result
 
     path = result.folder if isinstance(result, Result) else as_path(result)
     budget = verification.Budget(all_gaps, time_limit)
-    return _passing_signals_on(lambda: verification.verify(_problem(model), path, solver, budget))
+    return verification.verify(_problem(model), path, solver, budget)
 
 
-def generate(family: str, out: PathLike | None = None, **options: Any) -> Model:
+def generate(family: str, out: PathLike | None = None, **options: Any) -> "Model":
     """A model of a family of instances, also written to the file `out` if that is given.
 
     The options are the flags of `exactfront generate FAMILY`, with _ for -.
@@ -173,8 +220,10 @@ def generate(family: str, out: PathLike | None = None, **options: Any) -> Model:
     """
     import pydantic
 
+    from exactfront.api.model import model_of
     from exactfront.campaign.families import generated
     from exactfront.campaign.instances import keywords, typed
+    from exactfront.search.options import unknown
 
     kinds, given = keywords(family), {}
     for name, value in options.items():
@@ -191,16 +240,20 @@ def generate(family: str, out: PathLike | None = None, **options: Any) -> Model:
     return model
 
 
-def convert(model: Model | PathLike, out: PathLike) -> None:
+def convert(model: "Model | PathLike", out: PathLike) -> None:
     """Write a model in the format that the suffix of `out` names."""
+    from exactfront.formats import write_problem
+    from exactfront.formats.paths import as_path, require_another_file
+
     if isinstance(model, str | os.PathLike):
         require_another_file(as_path(model), as_path(out))
-    model_of(_problem(model)).write(out)
+    write_problem(_problem(model), as_path(out))
 
 
 def init(folder: PathLike) -> None:
     """Start a campaign in a new folder, with configs and examples to edit."""
     from exactfront.campaign import launch
+    from exactfront.formats.paths import as_path
 
     launch.init(as_path(folder))
 
@@ -208,11 +261,18 @@ def init(folder: PathLike) -> None:
 def run(*arguments: str, folder: PathLike = ".") -> int:
     """Run the campaign in a folder with these arguments for Snakemake; return the exit code."""
     from exactfront.campaign import launch
+    from exactfront.formats.paths import as_path
 
     return launch.run([str(argument) for argument in arguments], as_path(folder))
 
 
-def _problem(model: object) -> Problem:
+def _problem(model: object) -> "Problem":
+    from exactfront.api.adoption import library_of
+    from exactfront.api.model import Model, problem_of
+    from exactfront.model.problem import Problem
+
+    if isinstance(model, Problem):
+        return model
     if isinstance(model, str | os.PathLike):
         model = Model.read(model)
     elif library_of(model):
@@ -234,7 +294,10 @@ def _settings(
     time_limit: float | None,
     seed: int,
     options: dict[str, Any],
-) -> Settings:
+) -> "Settings":
+    from exactfront.api.values import is_integer
+    from exactfront.runs.settings import Settings
+
     for name, value in {"threads": threads, "seed": seed}.items():
         if not is_integer(value):
             raise InputError(f"{name} takes a whole number, not {value!r}")
@@ -250,52 +313,32 @@ def _settings(
     )
 
 
-def _search(verb: str, model: object, out: PathLike | None, settings: Settings) -> Result:
+@_passing_signals_on
+def _search(verb: str, model: object, out: PathLike | None, settings: "Settings") -> "Result":
+    from exactfront.formats.paths import as_path
+    from exactfront.reductions.scaling import ScaledModel, scale
+    from exactfront.results.result import Result
+    from exactfront.runs.run import run
+
     def load() -> ScaledModel:
         problem = _problem(model)
         if not problem.objectives:
             raise InputError(f"{problem.source}: it has no objective; call minimize or maximize")
         return scale(problem)
 
-    def search() -> Result:
-        folder = as_path(tempfile.mkdtemp(prefix="exactfront-") if out is None else out)
-        try:
-            runs.run(verb, load, folder, settings, deadline=deadline)
-            result = Result(folder)
-        except BaseException as error:
-            if out is None:
-                shutil.rmtree(folder, ignore_errors=True)
-            if isinstance(error, NotStarted):
-                raise TimeoutError(str(error)) from None
-            raise
-        if out is None:
-            remove = weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
-            if deadline.signal and signal.getsignal(deadline.signal) == signal.SIG_DFL:
-                remove()  # The process is about to end without cleaning up.
-        return result
-
     deadline = Deadline(settings.time_limit)
-    return _passing_signals_on(search)
-
-
-def _passing_signals_on(work: Callable[[], _Answer]) -> _Answer:
-    """Ctrl-C and SIGTERM stop the work, and have their usual effect once it is saved.
-
-    What they raise has the work's answer, or None, as its `result`.
-    """
-    answer, heard = None, []
+    folder = as_path(tempfile.mkdtemp(prefix="exactfront-") if out is None else out)
     try:
-        with noting_signals() as heard:
-            answer = work()
-    except KeyboardInterrupt as interrupt:
-        vars(interrupt)["result"] = None
-        heard = [number for number in heard if number != signal.SIGINT]
+        run(verb, load, folder, settings, deadline=deadline)
+        result = Result(folder)
+    except BaseException as error:
+        if out is None:
+            shutil.rmtree(folder, ignore_errors=True)
+        if isinstance(error, NotStarted):
+            raise TimeoutError(str(error)) from None
         raise
-    finally:
-        try:
-            for number in dict.fromkeys(heard):
-                signal.raise_signal(number)
-        except BaseException as effect:
-            vars(effect)["result"] = answer
-            raise effect from None
-    return answer
+    if out is None:
+        remove = weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
+        if deadline.signal and signal.getsignal(deadline.signal) == signal.SIG_DFL:
+            remove()  # The process is about to end without cleaning up.
+    return result

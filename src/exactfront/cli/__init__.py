@@ -13,40 +13,31 @@ from cyclopts import App, CycloptsError
 
 from exactfront import memory
 from exactfront._version import __version__
-from exactfront.cli import generate, searches
+from exactfront.cli import algorithms, campaigns, models, results, searches
 from exactfront.cli.arguments import explain
 from exactfront.errors import InputError, InputWarning, NotStarted
 
 _REFUSED, _STOPPED, _BUG, _INTERRUPTED = 2, 3, 70, 130
 
-app = App(
-    name="exactfront",
-    help="Complete Pareto fronts of multi-objective integer programs.",
-    version=__version__,
-    help_format="plaintext",
-    result_action="return_value",
-    suppress_keyboard_interrupt=False,
-)
-app.command(searches.solve, sort_key=0)
-app.command(searches.hull, sort_key=1)
-app.command(searches.select, sort_key=2)
-app.command(searches.lexicographic, sort_key=2)
-app.command(searches.algorithms, sort_key=9)
-app.command(generate.app)
-for _key, _location, _help in [
-    (3, "decisions:pick", "Choose one point of a result, and show its solution."),
-    (3, "decisions:export", "Write a result as a table, a picture, or a page to send to someone."),
-    (3, "verify:verify", "Check a result, or another tool's front, against its model."),
-    (4, "convert:convert", "Write a model in another file format."),
-    (9, "check:check", "Try your own algorithm on models with known fronts."),
-    (6, "campaigns:init", "Start a campaign in a new folder."),
-    (7, "campaigns:run", "Run the campaign in this folder; arguments go to Snakemake."),
-    (8, "campaigns:status", "Show which runs of a campaign are done, partial, failed or stale."),
-    (8, "campaigns:report", "Build a campaign's report from the runs that have finished."),
-]:
-    app.command(
-        f"{__name__}.{_location}", name=_location.partition(":")[2], help=_help, sort_key=_key
+_MODULES = searches, results, models, campaigns, algorithms
+_COMMANDS = {command.__name__: command for module in _MODULES for command in module.COMMANDS}
+
+
+def _app(first: str) -> App:
+    """If the first argument names a command, it has only that one, since each takes a moment."""
+    app = App(
+        name="exactfront",
+        help="Complete Pareto fronts of multi-objective integer programs.",
+        version=__version__,
+        help_format="plaintext",
+        result_action="return_value",
+        suppress_keyboard_interrupt=False,
     )
+    for place, name in enumerate([first] if first in _COMMANDS else _COMMANDS):
+        app.command(_COMMANDS[name], sort_key=place)
+    if first not in _COMMANDS:
+        app.command(models.generate).sort_key = app["convert"].sort_key
+    return app
 
 
 def execute(arguments: Sequence[str]) -> int:
@@ -63,6 +54,7 @@ def _execute(arguments: Sequence[str]) -> int:
         warnings.showwarning = _show_warning
         try:
             with memory.named():
+                app = _app(arguments[0] if arguments else "")
                 try:
                     return int(app(arguments, exit_on_error=False, print_error=False) or 0)
                 except CycloptsError as error:

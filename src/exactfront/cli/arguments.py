@@ -1,9 +1,10 @@
-"""Kinds of arguments that the commands share, and what to say of a slip in them."""
+"""The commands' arguments: how keywords become flags, and what to say of a slip in them."""
 
 import dataclasses
-from collections.abc import Sequence
+import inspect
+from collections.abc import Callable, Container, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 from cyclopts import (
     CoercionError,
@@ -40,12 +41,57 @@ def _path(_: type, tokens: Sequence[Token]) -> Path:
 
 
 INTEGER = Parameter(converter=_integer)
-Switch = Annotated[bool, Parameter(negative="", show_default=False)]
+SWITCH = Parameter(negative="", show_default=False)
+Switch = Annotated[bool, SWITCH]
 Out = Annotated[Path, Parameter(converter=_path)]
 ModelFile = Annotated[
     Path, Parameter(help="A .mof.json, .lp, .mps, .mop, .vlp or .dat file, gzipped or not.")
 ]
-SolverName = Annotated[str, Parameter(help=f"One of {', '.join(SOLVERS)}.")]
+SOLVER = Parameter(help=f"One of {', '.join(SOLVERS)}.")
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+_Repeated = Annotated[list[str] | None, Parameter(negative="", json_list=False)]
+# How the command line spells a value of each of these types. Cyclopts knows the others.
+_SPELLINGS: dict[object, object] = {
+    int: Annotated[int, INTEGER],
+    int | None: Annotated[int | None, INTEGER],
+    float | str | None: str | None,
+    list[str] | None: Annotated[list[str] | None, Parameter(consume_multiple=1, negative="")],
+    Sequence[str] | None: _Repeated,
+    Mapping[str, float | str] | Sequence[str] | None: _Repeated,
+    Any: str,
+}
+
+
+def like(
+    function: Callable[..., Any], without: Container[str] = (), **flags: Parameter
+) -> Callable[[_Command], _Command]:
+    """Give a command the name, description and keywords of a function, the last as flags.
+
+    Those that are given arrive in the command's `**` parameter. `flags` add to their declaration,
+    and the command's own docstring follows the function's first line.
+    """
+
+    def as_flag(keyword: inspect.Parameter) -> inspect.Parameter:
+        spelling = _SPELLINGS.get(keyword.annotation, keyword.annotation)
+        return keyword.replace(annotation=Annotated[spelling, flags.get(keyword.name, Parameter())])
+
+    def decorated(command: Any) -> Any:
+        *parameters, _ = inspect.signature(command).parameters.values()
+        for keyword in inspect.signature(function).parameters.values():
+            if keyword.kind >= keyword.KEYWORD_ONLY and keyword.name not in without:
+                parameters.append(as_flag(keyword))
+        first, _, rest = (inspect.getdoc(function) or "").partition("\n")
+        command.__doc__ = f"{first}\n\n{inspect.getdoc(command) or ''}\n{rest}"
+        command.__name__, command.__signature__ = function.__name__, inspect.Signature(parameters)
+        command.__annotations__ = {each.name: each.annotation for each in parameters}
+        return command
+
+    return decorated
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 @Parameter(name="*")
@@ -74,10 +120,10 @@ def explain(error: CycloptsError) -> str:
     command = " ".join(["exactfront", *(error.command_chain or ())])
     see = f"see `{command} --help`"
     match error:
-        case MissingArgumentError(keyword=str(flag), argument=argument) if argument:
+        case MissingArgumentError(keyword=str(given), argument=argument) if argument:
             if argument.field_info.kind is argument.field_info.VAR_KEYWORD:
-                return f"{flag} is unknown, or needs a value; {see}"
-            return f"{flag} needs a value"
+                return f"{given} is unknown, or needs a value; {see}"
+            return f"{given} needs a value"
         case MissingArgumentError(argument=argument) if argument:
             return f"{argument.name} is missing; {see}"
         case UnusedCliTokensError(unused_tokens=[first, *_]):

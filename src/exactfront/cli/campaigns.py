@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
+from exactfront.api import verbs
 from exactfront.cli.arguments import Out
 
 if TYPE_CHECKING:
@@ -34,23 +35,19 @@ _DEFAULT = Which()
 
 def init(folder: Out, /) -> None:
     """Start a campaign in a new folder, with configs and examples to edit."""
-    from exactfront.campaign import launch
-
-    launch.init(folder)
+    verbs.init(folder)
     print(f"Started a campaign. Edit {folder / 'config' / 'config.yaml'}, or run it as it is:")
     print(f"  cd {shlex.quote(str(folder))} && exactfront run --cores 2")
 
 
 def run(*arguments: Annotated[str, Parameter(allow_leading_hyphen=True)]) -> int:
-    """Run the campaign in this folder.
+    """Run the campaign in this folder; arguments go to Snakemake.
 
     Args:
         arguments: For Snakemake, such as --cores 2, -n, --configfile config/portfolio.yaml,
             --config size=full or --profile config/profiles/slurm.
     """
-    from exactfront.campaign import launch
-
-    return launch.run(arguments)
+    return verbs.run(*arguments)
 
 
 def status(
@@ -73,3 +70,6 @@ def report(*, which: Which = _DEFAULT) -> None:
     from exactfront.campaign import launch
 
     print(launch.report(which.plan()))
+
+
+COMMANDS = [init, run, report, status]

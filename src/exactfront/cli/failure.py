@@ -11,9 +11,9 @@ from pathlib import Path
 
 from exactfront import memory
 from exactfront._version import __version__
+from exactfront.results.kinds import VERBS
 from exactfront.results.names import CHECKPOINT
 
-_SEARCHES = ("solve", "hull", "select", "lexicographic")
 _LONGEST_CAUSE = 200
 
 
@@ -41,7 +41,7 @@ def lack_of_memory(arguments: Sequence[str]) -> str:
 
 def result_folder(arguments: Sequence[str]) -> Path | None:
     words = [part for word in map(str, arguments) for part in _split_flag(word)]
-    if not words or words[0] not in _SEARCHES or "--out" not in words[:-1]:
+    if not words or words[0] not in VERBS or "--out" not in words[:-1]:
         return None
     return Path(words[words.index("--out") + 1]).expanduser()
 

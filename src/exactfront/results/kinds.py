@@ -65,6 +65,8 @@ _ROWS = [
     ),
 ]
 KINDS = {kind.name: kind for kind in _ROWS}
+VERBS = ("solve", *dict.fromkeys(sorted(kind.verb for kind in _ROWS if kind.verb != "solve")))
+"""Those that search, and write a result."""
 
 
 def kind_of(record: Mapping[str, Any]) -> Kind:

@@ -72,7 +72,7 @@ def guarantee(result: "Result") -> Iterator[str]:
 
 
 def relaxation(result: "Result") -> Iterator[str]:
-    if result.record["relaxed"]:
+    if result.record.get("relaxed"):
         yield "this is the hull of the LP relaxation"
 
 

@@ -1,16 +1,16 @@
-"""The commands that lead from a result to a decision."""
+"""The commands that take a result."""
 
+import inspect
 import json
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from exactfront.cli.arguments import Out, Switch
+from exactfront.api import verbs
+from exactfront.cli.arguments import SOLVER, USUAL, ModelFile, Out, Reading, Switch, like
 from exactfront.errors import NoPoint
-from exactfront.results.result import Result
-from exactfront.results.summary import labelled
 from exactfront.wording import for_terminal
 
 _Folder = Annotated[Path, Parameter(help="A result folder.")]
@@ -38,6 +38,9 @@ def pick(
         near: Take the point nearest to these values, one for each objective: V1,V2,...
         as_json: Print the point, its objectives and its solution as JSON.
     """
+    from exactfront.results.result import Result
+    from exactfront.results.summary import labelled
+
     try:
         chosen = Result(folder).pick(limit or (), best=best, knee=knee, near=near)
     except NoPoint as error:
@@ -61,7 +64,25 @@ def export(folder: _Folder, file: Out, /, *, title: str | None = None) -> None:
         title: The heading of the page, picture or workbook.
     """
     from exactfront.results import exports
+    from exactfront.results.result import Result
+    from exactfront.results.summary import labelled
 
     result = Result(folder)
     remarks = labelled(exports.export(result, file, title), result.warnings)
     print(*map(for_terminal, [f"wrote {file}", *remarks]), sep="\n  ")
+
+
+@like(verbs.verify, all_gaps=Parameter(name="--all", negative=""), solver=SOLVER)
+def verify(model: ModelFile, result: Path, /, *, reading: Reading = USUAL, **keywords: Any) -> int:
+    """Exits with 0 if all of it is proven, 1 if it is wrong, 4 if neither is shown, and 2 if the
+    input is refused.
+    """
+    from exactfront.runs.outcome import NOT_PROVEN
+
+    # Here a signal only stops the check, whose verdict so far is printed.
+    verdict = inspect.unwrap(verbs.verify)(reading.problem(model), result, **keywords)
+    print(verdict)
+    return 0 if verdict.passed else 1 if verdict.faults else NOT_PROVEN
+
+
+COMMANDS = [export, pick, verify]
