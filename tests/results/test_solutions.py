@@ -13,7 +13,7 @@ from exactfront.model.problem import Objective, Problem, Row, Variable
 from exactfront.reductions.scaling import scale
 from exactfront.results.writers import binary_table, solutions
 from exactfront.search import points as module
-from exactfront.search.points import Packed, Points
+from exactfront.search.points import Points
 
 SEEDS = st.integers(0, 2**32)
 KINDS = [[1], [1, -1, 2], [127, 128, -129], [2**62, -(2**62)], [1.0], [0.1, 1.0]]
@@ -51,14 +51,14 @@ def test_packing_changes_no_solution(seed, kinds):
     rng = np.random.default_rng(seed)
     width = rng.choice([1, 8, 9, 256, 257])
     tables = [drawn(rng, rng.integers(1, 6), width, rng.choice([0, 0.02, 0.7]), k) for k in kinds]
-    ways = [plain, lambda t: Packed.from_points(plain(t)), lambda t: Points.from_dense(t[:, :1], t)]
+    ways = [plain, lambda t: module._packed([plain(t)]), lambda t: Points.from_dense(t[:, :1], t)]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(module, "BLOCK_NONZEROS", 100)
         patch.setattr(module, "_FEW_NONZEROS", 5)
         joined, table = Points.join(rng.choice(ways)(t) for t in tables), np.vstack(tables)
         rows = rng.integers(len(table), size=rng.integers(9))
         for points, expected in [(joined, table), (joined.take(rows), table[rows])]:
-            for same in (points, points.packed(), Packed(*points.stored())):
+            for same in (points, points.packed(), Points(*points.stored())):
                 assert np.array_equal(dense(same, width), expected)
                 assert np.array_equal(same.values, expected[:, :1])
                 assert same.entries.dtype == table.dtype and same.variables.dtype == np.int32
@@ -68,7 +68,7 @@ def test_packing_changes_no_solution(seed, kinds):
 
 def test_packing_keeps_the_order_of_the_variables():
     points = Points(np.zeros((1, 2)), np.array([3]), np.array([2, 0, 1]), np.array([5, 6, 7]))
-    assert dense(Points.join([Packed.from_points(points), points]), 3).tolist() == [[6, 7, 5]] * 2
+    assert dense(Points.join([module._packed([points]), points]), 3).tolist() == [[6, 7, 5]] * 2
 
 
 def test_a_binary_solution_takes_a_bit_for_each_variable():

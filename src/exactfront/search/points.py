@@ -7,12 +7,10 @@ from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from exactfront.reductions.solutions import Array as Array
 from exactfront.reductions.solutions import Solutions
-from exactfront.solvers.oracle import Solution
-
-Array = NDArray[Any]
+from exactfront.solvers.subproblem import Solution
 
 BLOCK_NONZEROS = 2**19
 """So many are spelt out at once."""
@@ -22,16 +20,19 @@ _FEW_NONZEROS = 2**11
 
 @dataclass(frozen=True)
 class Points:
-    """Arrays are int64 where the model makes them integer, and float64 otherwise."""
+    """Solutions may be held packed, in which a binary one takes one bit for each variable.
+
+    `variables` and `entries` spell them out, when they are asked for.
+    """
 
     values: Array
-    """One row of scaled objectives per point."""
+    """One row of scaled objectives per point; int64 where the model makes them integer."""
     counts: Array
     """How many variables are non-zero in each point's solution."""
-    variables: Array
-    """Their indices, for one point after another."""
-    entries: Array
-    """Their values."""
+    places: Array
+    """Their indices, for one point after another, or else a row of bits for each point."""
+    numbers: Array
+    """Their values. It may be empty if all are 1."""
 
     @classmethod
     def of(cls, solutions: Sequence[Solution]) -> "Points":
@@ -50,22 +51,36 @@ class Points:
         used = solutions != 0
         counts, entries = np.count_nonzero(used, axis=1).astype(np.int32), solutions[used]
         if len(entries) > _FEW_NONZEROS and _is_dense(len(entries), used.size):
-            return Packed(values, counts, np.packbits(used, axis=1), _narrow(entries))
-        entries = entries.astype(np.result_type(solutions, np.int64))
-        return Points(values, counts, np.nonzero(used)[1].astype(np.int32), entries)
+            return cls(values, counts, np.packbits(used, axis=1), _narrow(entries))
+        return cls(values, counts, np.nonzero(used)[1].astype(np.int32), entries)
 
     @classmethod
     def join(cls, batches: Iterable["Points"]) -> "Points":
         parts: list[Points] = []
-        for kind, group in groupby(filter(None, batches), type):
-            if kind is Packed:
+        for packed, group in groupby(filter(None, batches), cls._is_packed):
+            if packed:
                 parts += group
             else:
-                arrays = zip(*(batch.arrays() for batch in group), strict=True)
-                parts.append(Points(*map(np.concatenate, arrays)))
+                arrays = zip(*(batch.stored() for batch in group), strict=True)
+                parts.append(cls(*map(np.concatenate, arrays)))
         if len(parts) > 1:
-            return Packed.joined([Packed.from_points(part) for part in parts])
-        return parts[0] if parts else Points.of([])
+            return _packed(parts)
+        return parts[0] if parts else cls.of([])
+
+    @cached_property
+    def variables(self) -> Array:
+        """The indices of the non-zero variables, for one point after another."""
+        if self.places.ndim == 1:
+            return self.places.astype(np.int32, copy=False)
+        used = np.unpackbits(self.places, axis=1).view(bool)
+        indices: Array = np.broadcast_to(np.arange(used.shape[1], dtype=np.int32), used.shape)[used]
+        return indices
+
+    @cached_property
+    def entries(self) -> Array:
+        """Their values, as int64 where the model makes them integer, and otherwise as float64."""
+        numbers = self.numbers.astype(np.result_type(self.numbers, np.int64), copy=False)
+        return numbers if len(numbers) else np.ones(self.nonzeros, numbers.dtype)
 
     def arrays(self) -> tuple[Array, Array, Array, Array]:
         return self.values, self.counts, self.variables, self.entries
@@ -75,18 +90,17 @@ class Points:
         return Solutions(len(self), owners, self.variables, self.entries)
 
     def stored(self) -> tuple[Array, Array, Array, Array]:
-        """The arrays as they are held, from which `Packed` gives the same points."""
-        return self.arrays()
+        """The arrays as they are held, from which the constructor gives the same points."""
+        return self.values, self.counts, self.places, self.numbers
 
     @property
     def bits(self) -> Array | None:
         """A packed row for each point, if the solutions are binary and are held that way."""
-        _, _, places, numbers = self.stored()
-        return places if places.ndim == 2 and not len(numbers) else None
+        return self.places if self.places.ndim == 2 and not len(self.numbers) else None
 
     def packed(self) -> "Points":
         """The same points in little memory, for keeping."""
-        return Packed.from_points(self) if self.nonzeros > _FEW_NONZEROS else self
+        return _packed([self]) if self.nonzeros > _FEW_NONZEROS else self
 
     @property
     def nbytes(self) -> int:
@@ -104,75 +118,23 @@ class Points:
         for first, end in pairwise(np.unique([0, *cuts, len(self)]).tolist()):
             rows, span = slice(first, end), slice(starts[first], starts[end])
             own = places[rows if places.ndim == 2 else span]
-            yield type(self)(values[rows], counts[rows], own, numbers[span])
+            yield Points(values[rows], counts[rows], own, numbers[span])
 
     def take(self, rows: Array) -> "Points":
         """The points with these indices, in this order."""
         values, counts, places, numbers = self.stored()
         places = places[rows] if places.ndim == 2 else _runs(places, counts, rows)
         numbers = _runs(numbers, counts, rows) if len(numbers) else numbers
-        return type(self)(values[rows], counts[rows], places, numbers)
+        return Points(values[rows], counts[rows], places, numbers)
 
     def __len__(self) -> int:
         return len(self.values)
 
+    def _is_packed(self) -> bool:
+        return self.places.dtype.kind == "u" or len(self.numbers) < len(self.places)
 
-class Packed(Points):
-    """Points that spell out their `variables` and `entries` only when these are asked for.
 
-    The first may be given as narrower integers, or as a row of bits for each point. The second may
-    be narrower too, and empty if all are 1. A binary solution then takes one bit per variable.
-    """
-
-    _places: Array
-    _numbers: Array
-
-    def __init__(self, values: Array, counts: Array, variables: Array, entries: Array) -> None:
-        vars(self).update(values=values, counts=counts, _places=variables, _numbers=entries)
-
-    @classmethod
-    def from_points(cls, points: Points) -> "Packed":
-        values, counts, places, numbers = points.stored()
-        if places.ndim == 1:
-            width = int(places.max(initial=0)) + 1
-            places = places.astype(np.min_scalar_type(width), copy=False)
-            if _is_dense(len(places), len(points) * width):
-                places = _as_bits(points, width, places)
-        return cls(values, counts, places, _narrow(numbers))
-
-    @classmethod
-    def joined(cls, parts: Sequence["Packed"]) -> "Packed":
-        values, counts, places, numbers = zip(*(part.stored() for part in parts), strict=True)
-        sizes = [part.nonzeros for part in parts]
-        if any(map(len, numbers)):
-            pairs = zip(numbers, sizes, strict=True)
-            numbers = tuple(own if len(own) else np.ones(size, own.dtype) for own, size in pairs)
-        width = max(
-            8 * own.shape[1] if own.ndim == 2 else int(own.max(initial=0)) + 1 for own in places
-        )
-        if _is_dense(sum(sizes), sum(map(len, parts)) * width):
-            bits = [_as_bits(part, width, part._places) for part in parts]
-            if all(own.ndim == 2 for own in bits):
-                return cls(*map(np.concatenate, (values, counts, bits, numbers)))
-        kind = np.min_scalar_type(width)
-        indices = [block.variables.astype(kind) for part in parts for block in part.blocks()]
-        return cls(*map(np.concatenate, (values, counts, indices, numbers)))
-
-    @cached_property
-    def variables(self) -> Array:
-        if self._places.ndim == 1:
-            return self._places.astype(np.int32)
-        used = np.unpackbits(self._places, axis=1).view(bool)
-        indices: Array = np.broadcast_to(np.arange(used.shape[1], dtype=np.int32), used.shape)[used]
-        return indices
-
-    @cached_property
-    def entries(self) -> Array:
-        kind = np.result_type(self._numbers, np.int64)
-        return self._numbers.astype(kind) if len(self._numbers) else np.ones(self.nonzeros, kind)
-
-    def stored(self) -> tuple[Array, Array, Array, Array]:
-        return self.values, self.counts, self._places, self._numbers
+Packed = Points
 
 
 def nondominated(values: Array) -> Array:
@@ -195,6 +157,25 @@ def nondominated(values: Array) -> Array:
     return np.flatnonzero(moocore.is_nondominated(values.astype(float)))
 
 
+def _packed(parts: Sequence[Points]) -> Points:
+    """All in one: as bits where that is smaller, and otherwise in the narrowest integers."""
+    values, counts, places, _ = zip(*(part.stored() for part in parts), strict=True)
+    numbers, sizes = [_narrow(part.numbers) for part in parts], [part.nonzeros for part in parts]
+    if any(map(len, numbers)):
+        pairs = zip(numbers, sizes, strict=True)
+        numbers = [own if len(own) else np.ones(size, own.dtype) for own, size in pairs]
+    width = max(
+        8 * own.shape[1] if own.ndim == 2 else int(own.max(initial=0)) + 1 for own in places
+    )
+    if _is_dense(sum(sizes), sum(map(len, parts)) * width):
+        bits = [_as_bits(part, width) for part in parts]
+        if all(own.ndim == 2 for own in bits):
+            return Points(*map(np.concatenate, (values, counts, bits, numbers)))
+    kind = np.min_scalar_type(width)
+    indices = [block.variables.astype(kind) for part in parts for block in part.blocks()]
+    return Points(*map(np.concatenate, (values, counts, indices, numbers)))
+
+
 def _runs(items: Array, counts: Array, rows: Array) -> Array:
     """The items of these rows, where each row has its count of them."""
     own = counts[rows]
@@ -212,9 +193,9 @@ def _is_dense(nonzeros: int, cells: int) -> bool:
     return 16 * nonzeros > cells
 
 
-def _as_bits(points: Points, width: int, places: Array) -> Array:
-    """One row for each point; but just `places` if their order would be lost."""
-    size = -(-width // 8)
+def _as_bits(points: Points, width: int) -> Array:
+    """One row for each point; but just its indices if their order would be lost."""
+    size, places = -(-width // 8), points.places
     if places.ndim == 2:
         missing = size - places.shape[1]
         return np.pad(places, [(0, 0), (0, missing)]) if missing else places
