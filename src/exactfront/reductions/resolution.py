@@ -59,7 +59,7 @@ def rounded(
     terms, errors, unbounded = [], [], []
     undershoot: Number = 0
     for monomial, coefficient in scaled.terms():
-        least, greatest = _range(monomial, lower, upper)
+        least, greatest = term_range(monomial, lower, upper)
         steps, error = divmod(int(coefficient) * above, below)
         if error and (2 * error > below if step is factor else -least > greatest):
             steps, error = steps + 1, error - below
@@ -133,7 +133,7 @@ def _size(monomial: Monomial, lower: Bounds, upper: Bounds) -> Number:
     return size
 
 
-def _range(
+def term_range(
     monomial: Monomial, lower: Bounds, upper: Bounds
 ) -> tuple[Number | float, Number | float]:
     """Only infinite ends are floats."""

@@ -14,8 +14,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Solver:
+    """Its back end is the class `Session` of the module that has its name."""
+
     package: str
     max_degree: float
+    """Of the functions that it takes; infinite if they need not be polynomials."""
     install: str
 
 

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
+from exactfront.errors import UnsupportedError
 from exactfront.model.nonlinear import Function
 from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Variable
+from exactfront.solvers import SOLVERS, why_too_curved
 
 Emphasis = Literal["full", "lean", "light"]
 """`full` is the solver's default, `lean` drops heuristics and cuts, `light` presolve as well."""
@@ -79,6 +81,13 @@ class Backend(Protocol):
 
     def close(self) -> None:
         """Give back the licence, if there is one."""
+
+
+def polynomial_for(solver: str, function: Function) -> Polynomial:
+    """For a solver that takes nothing else. A method may pose higher degrees than its model has."""
+    if not isinstance(function, Polynomial) or function.degree > SOLVERS[solver].max_degree:
+        raise UnsupportedError(f"this method poses curved subproblems: {why_too_curved(solver)}")
+    return function
 
 
 def float_sides(lower: Value | None, upper: Value | None) -> tuple[float, float]:

@@ -11,8 +11,9 @@ from exactfront.model.numbers import Value, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Variable
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.solvers.backend import float_sides
 from exactfront.solvers.rows import is_linear
-from exactfront.solvers.subproblem import Requirement, model_requirements
+from exactfront.solvers.subproblem import Requirement, Solution, model_requirements
 
 TOLERANCE = 1e-7
 """How far rounding may move a function that has no step, relative to its value or to 1."""
@@ -61,6 +62,13 @@ class Checker:
         return all(
             r.excess(x) <= (0 if r.integer else TOLERANCE) for r in (*own, *self._others)
         ) and not any(self._broken_rows(x, (TOLERANCE, _STRICT[1])))
+
+    def solution(self, raw: Sequence[float], *, strict: bool) -> Solution | None:
+        """With these values rounded, if it satisfies the model."""
+        x = rounded(self._model.variables, raw)
+        return (
+            None if self.first_broken(x, raw, (), strict) else Solution(x, self._model.evaluate(x))
+        )
 
     def first_broken(
         self, x: Sequence[Value], raw: Sequence[float], own: Iterable[Requirement], strict: bool
@@ -117,6 +125,5 @@ class Checker:
             np.repeat(np.arange(len(terms)), list(map(len, terms))),
             np.array([j for row in terms for j in row]),
             np.array([a for row in terms for a in row.values()], float),
-            np.array([-math.inf if r.lower is None else r.lower for r in self._mixed], float),
-            np.array([math.inf if r.upper is None else r.upper for r in self._mixed], float),
+            *np.array([float_sides(r.lower, r.upper) for r in self._mixed]).T,
         )

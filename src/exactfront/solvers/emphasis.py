@@ -17,14 +17,14 @@ Solve = Callable[[Emphasis, float], bool]
 Rule = Callable[[Solve], bool]
 """Calls it until it finishes, and returns what it returns."""
 
-_TRIAL_SHARE = 0.02
+_RIVAL_SHARE = 0.02
 """The part of the time that may be lost on trying each other emphasis."""
-_ESTIMATE_TRIAL_SHARE = 0.05
-_TRIALS_TO_SWITCH = 6
+_ESTIMATE_RIVAL_SHARE = 0.05
+_SAMPLES_TO_SWITCH = 6
 _GAIN_TO_SWITCH = math.log(1.2)
-_TRIAL_FACTOR, _STUCK_FACTOR = 4, 30
+_RIVAL_FACTOR, _STUCK_FACTOR = 4, 30
 """The time limits of a rival and of the present emphasis, in usual times of a subproblem."""
-_LEAST_TRIAL_SECONDS, _LEAST_STUCK_SECONDS = 0.02, 2.0
+_LEAST_RIVAL_SECONDS, _LEAST_STUCK_SECONDS = 0.02, 2.0
 _MEMORY = 8
 
 
@@ -44,7 +44,7 @@ class EmphasisMeter:
         """`time_limit` is the least after which a subproblem counts as stuck."""
         self.emphasis: Emphasis = "light"
         self._time_limit = _LEAST_STUCK_SECONDS if time_limit is None else time_limit
-        self._credits: dict[Emphasis, float] = {"lean": 0.0, "full": 0.0}
+        self._allowances: dict[Emphasis, float] = {"lean": 0.0, "full": 0.0}
         """The seconds that each rival may lose."""
         self._rival: Emphasis | None = None
         self._gains: list[float] = []
@@ -59,8 +59,8 @@ class EmphasisMeter:
         """For a subproblem like the last few, on which the emphases can be compared."""
         with self._lock:
             if self._rival is None and self._samples >= _MEMORY // 2:
-                self._rival = next((e for e, credit in self._credits.items() if credit >= 0), None)
-            limit = max(_TRIAL_FACTOR * math.exp(self._level), _LEAST_TRIAL_SECONDS)
+                self._rival = next((e for e, left in self._allowances.items() if left >= 0), None)
+            limit = max(_RIVAL_FACTOR * math.exp(self._level), _LEAST_RIVAL_SECONDS)
             attempts = ([(self._rival, limit)] if self._rival else []) + self._steady()
             first = self._rival or self.emphasis
         result, seconds = self._try(solve, attempts)
@@ -110,31 +110,31 @@ class EmphasisMeter:
         if emphasis == self.emphasis:
             self._samples += 1
             self._level += (math.log(seconds) - self._level) / min(self._samples, _MEMORY)
-            for rival in self._credits:
-                self._credits[rival] += _TRIAL_SHARE * seconds
+            for rival in self._allowances:
+                self._allowances[rival] += _RIVAL_SHARE * seconds
         elif emphasis == self._rival:
             self._judge(emphasis, seconds)
 
     def _judge(self, rival: Emphasis, seconds: float) -> None:
         usual = math.exp(self._level)
-        self._credits[rival] = min(self._credits[rival], 0) - max(seconds - usual, usual / 4)
+        self._allowances[rival] = min(self._allowances[rival], 0) - max(seconds - usual, usual / 4)
         self._gains.append(self._level - math.log(seconds))
         gain = sum(self._gains) / len(self._gains)
-        if gain >= _GAIN_TO_SWITCH and len(self._gains) == _TRIALS_TO_SWITCH:
+        if gain >= _GAIN_TO_SWITCH and len(self._gains) == _SAMPLES_TO_SWITCH:
             self._switch(rival, self._level - gain)
-        elif gain < 0 or len(self._gains) == _TRIALS_TO_SWITCH:
+        elif gain < 0 or len(self._gains) == _SAMPLES_TO_SWITCH:
             self._rival, self._gains = None, []
 
     def _switch(self, emphasis: Emphasis, level: float) -> None:
-        del self._credits[emphasis]
-        self._credits[self.emphasis] = -math.exp(level)
+        del self._allowances[emphasis]
+        self._allowances[self.emphasis] = -math.exp(level)
         self.emphasis, self._level, self._rival, self._gains = emphasis, level, None, []
 
 
 class EstimateMeter:
     """The same rule for subproblems that may end at a time limit, and are not tried again.
 
-    One that timed out counts with the time that its gap would have taken at the same pace.
+    One that timed out counts with the time that its gap would have taken at the same rate.
     """
 
     def __init__(self, emphases: Sequence[Emphasis]) -> None:
@@ -157,9 +157,9 @@ class EstimateMeter:
     def next(self) -> tuple[Emphasis, float]:
         """The emphasis for the next subproblem, and the time after which it counts as stuck."""
         present, usual = self.emphasis, self.usual_seconds
-        for rival, spent in self._spent.items() if usual > _LEAST_TRIAL_SECONDS else ():
-            if rival != present and spent <= _ESTIMATE_TRIAL_SHARE * self._spent[present]:
-                return rival, _TRIAL_FACTOR * usual / 2
+        for rival, spent in self._spent.items() if usual > _LEAST_RIVAL_SECONDS else ():
+            if rival != present and spent <= _ESTIMATE_RIVAL_SHARE * self._spent[present]:
+                return rival, _RIVAL_FACTOR * usual / 2
         return present, max(_MEMORY * usual, _LEAST_STUCK_SECONDS / 2)
 
     def record(self, emphasis: Emphasis, seconds: float, gaps_left: float) -> None:

@@ -12,7 +12,6 @@ from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
-from exactfront.deadline import Deadline
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.intervals import Extension, Floats, Intervals
 from exactfront.model.nonlinear import Function, Nonlinear
@@ -20,7 +19,8 @@ from exactfront.model.numbers import Value, common_step, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.reductions.conditioning import TRUSTED_VALUE
 from exactfront.reductions.scaling import ScaledModel
-from exactfront.solvers.rational.tree import TooHard
+from exactfront.solvers.backend import float_sides
+from exactfront.solvers.rational.budget import TooHard
 from exactfront.solvers.subproblem import Requirement, Solution, Subproblem, model_requirements
 
 MOST_ASSIGNMENTS = 2**25
@@ -76,8 +76,8 @@ class Sieve:
                 break
             values = self.bounds(extension, boxes)
             # Floats keep the order of numbers, so rounding a side drops no box that meets it.
-            failing = values.undefined | (values.least > float(_or(upper, math.inf)))
-            failing |= values.most < float(_or(lower, -math.inf))
+            least, most = float_sides(lower, upper)
+            failing = values.undefined | (values.least > most) | (values.most < least)
             if condition:
                 failing &= (boxes[:, condition[0]] == condition[1]).all(axis=0)
             boxes = boxes[..., ~failing] if failing.any() else boxes
@@ -98,11 +98,9 @@ class Sieve:
 class IntervalTree:
     """Branch and bound on one subproblem after another, depth first and in batches."""
 
-    def __init__(self, model: ScaledModel, deadline: Deadline) -> None:
-        self.credit: float = 0
-        """The work that may still be done."""
-        self._sieve, self._deadline = Sieve(model, self._spend), deadline
-        self._small = domain(model) is not None
+    def __init__(self, model: ScaledModel, spend: Callable[[float], None]) -> None:
+        """`spend` hears the work that is done, of which a small model counts none."""
+        self._sieve = Sieve(model, spend if domain(model) is None else lambda _: spend(0))
         ends = np.array(implied_bounds(model), float).reshape(2, -1, 1)
         root = np.where(np.isnan(ends), [[[-_ENDLESS]], [[_ENDLESS]]], ends)
         self._roots = [root] if (root[0] <= root[1]).all() else []
@@ -138,12 +136,6 @@ class IntervalTree:
             raise TooHard
         return True
 
-    def _spend(self, work: float) -> None:
-        self._deadline.check()
-        self.credit -= 0 if self._small else work
-        if self.credit < 0:
-            raise TooHard
-
 
 def _tests(requirements: Sequence[Requirement]) -> list[_Test]:
     return [_Test(each, Extension(each.function)) for each in requirements]
@@ -159,10 +151,6 @@ def _is_exact(function: Function) -> TypeGuard[Polynomial]:
     return isinstance(function, Polynomial) and not any(
         isinstance(c, float) for _, c in function.terms()
     )
-
-
-def _or(side: Value | None, absent: float) -> Value:
-    return absent if side is None else side
 
 
 def _most_useful(to_beat: Value | None, step: Value | None) -> float:

@@ -14,7 +14,7 @@ from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Variable
 from exactfront.reductions.conditioning import GUROBI_EQUATION
-from exactfront.solvers.backend import Emphasis, Outcome, Reply, float_sides
+from exactfront.solvers.backend import Emphasis, Outcome, Reply, float_sides, polynomial_for
 
 _OUTCOMES = {
     GRB.OPTIMAL: Outcome.OPTIMAL,
@@ -70,6 +70,7 @@ class Session:
         self._model.reset()
 
     def add_row(self, function: Function, lower: Value | None, upper: Value | None) -> Any:
+        function = polynomial_for("gurobi", function)
         if lower is not None and upper is not None and self._misleads_presolve(function):
             self._set({"PrePasses": 0})
         expression = self._expression(function)
@@ -90,7 +91,7 @@ class Session:
         )
 
     def set_objective(self, function: Function) -> None:
-        self._model.setObjective(self._expression(function))
+        self._model.setObjective(self._expression(polynomial_for("gurobi", function)))
 
     def set_emphasis(self, emphasis: Emphasis) -> None:
         self._emphasis = emphasis
@@ -162,9 +163,8 @@ class Session:
         if self._owns_env:
             self._env.dispose()
 
-    def _misleads_presolve(self, function: Function) -> bool:
+    def _misleads_presolve(self, function: Polynomial) -> bool:
         """Gurobi 14 calls −49a + 47b − 53c = −6 infeasible, and so one such equation in 300."""
-        assert isinstance(function, Polynomial)
         terms = [(self._declared[j], abs(float(a))) for j, a in function.linear.items()]
         free = any(v.lower is None and v.upper is None and not v.integer for v, _ in terms)
         return not free and any(v.integer and a >= GUROBI_EQUATION for v, a in terms)
@@ -173,8 +173,7 @@ class Session:
         for name, value in parameters.items():
             self._model.setParam(name, value)
 
-    def _expression(self, function: Function) -> Any:
-        assert isinstance(function, Polynomial)
+    def _expression(self, function: Polynomial) -> Any:
         variables, products = self._variables, function.products
         linear = gp.LinExpr([(float(c), variables[j]) for j, c in function.linear.items()])
         linear.addConstant(float(function.constant))

@@ -17,11 +17,11 @@ from exactfront.model.problem import Row
 from exactfront.reductions.conditioning import TRUSTED_VALUE
 from exactfront.reductions.scaling import ScaledModel, scale_row
 from exactfront.solvers.backend import Backend, Emphasis
-from exactfront.solvers.checking import Checker, rounded
+from exactfront.solvers.checking import Checker
 from exactfront.solvers.emphasis import Rule
 from exactfront.solvers.enumeration import IntervalTree
 from exactfront.solvers.rational import budget
-from exactfront.solvers.rational.tree import RationalTree, TooHard
+from exactfront.solvers.rational.tree import RationalTree
 from exactfront.solvers.repair import TRUSTED_COEFFICIENT, RepairedSolver
 from exactfront.solvers.safety import require_safe_objectives, require_safe_solution
 from exactfront.solvers.subproblem import (
@@ -58,6 +58,7 @@ class Oracle:
         self._emphasis: Emphasis | Rule = "full"
         self._tight = self._by_solver = self._far = False
         self._rational = budget.prefers_rationals(model)
+        self._work = budget.Work(deadline, trusted=not model.conditioning.untrusted)
         self._first_seen: list[Solution] = []
         self._last_seen: deque[Solution] = deque(maxlen=_LAST_SEEN)
         self._contradictory = any(are_crossed(v.lower, v.upper) for v in model.variables)
@@ -173,9 +174,7 @@ class Oracle:
 
     def accepted(self, raw: Sequence[float]) -> Solution | None:
         """The solution with these values from a linear program, if it satisfies the model."""
-        x = rounded(self.model.variables, raw)
-        broken = self._checker.first_broken(x, raw, (), strict=True)
-        return None if broken else Solution(x, self.model.evaluate(x))
+        return self._checker.solution(raw, strict=True)
 
     @contextmanager
     def repairing(self) -> Iterator[None]:
@@ -198,11 +197,11 @@ class Oracle:
     def _solve(self, subproblem: Subproblem, time_limit: float) -> bool:
         """Leave the optimum in `subproblem.best`. False if the objective has no lower bound."""
         if self._rational:
-            self._tree.credit += budget.per_subproblem(self.model, self._far)
+            self._work.begin_subproblem()
             try:
                 bounded = self._tree.solve(subproblem)
-            except TooHard:
-                self._rational = self._tree.credit >= 0
+            except budget.TooHard:
+                self._rational = self._work.left >= 0
             else:
                 require_safe_solution(self.model, subproblem.best)
                 return bounded
@@ -220,7 +219,8 @@ class Oracle:
         if far and not self._far and budget.fits_rationals(self.model):
             # Only a solution shows that integers without bounds leave the trusted range.
             self._far = self._rational = True
-            self._by_solver, self._tree.credit = False, budget.at_first(self.model, True)
+            self._by_solver = False
+            self._work.reset(trusted=False)
             return self._solve(subproblem, time_limit)
         self.unproven += far or self.model.conditioning.untrusted is not None
         return bounded
@@ -234,11 +234,8 @@ class Oracle:
     @cached_property
     def _tree(self) -> RationalTree | IntervalTree:
         enumerable = self.model.conditioning.beyond_quadratic and self.model.pure_integer
-        tree = (IntervalTree if enumerable else RationalTree)(
-            self.model.extended(rows=self._added), self._deadline
-        )
-        tree.credit = budget.at_first(self.model, False)
-        return tree
+        tree = IntervalTree if enumerable else RationalTree
+        return tree(self.model.extended(rows=self._added), self._work.spend)
 
     @cached_property
     def _solver(self) -> RepairedSolver:

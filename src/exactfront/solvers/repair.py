@@ -15,7 +15,7 @@ from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.backend import Backend, Emphasis, Outcome, Reply
 from exactfront.solvers.checking import TOLERANCE, Checker, rounded
 from exactfront.solvers.emphasis import after_failure
-from exactfront.solvers.rows import Ceiling, Placed, Rows, is_linear, largest_coefficient
+from exactfront.solvers.rows import Ceiling, Removal, Rows, is_linear, largest_coefficient
 from exactfront.solvers.safety import require_safe_rows, require_safe_solution
 from exactfront.solvers.subproblem import (
     Requirement,
@@ -61,7 +61,7 @@ class _Attempt:
     requirements: list[Requirement]
     linear: bool
     """Whether a linear program finds the best continuous values for given integers."""
-    placed: list[Placed] = field(default_factory=list)
+    removals: list[Removal] = field(default_factory=list)
     exclusions: int = 0
 
 
@@ -100,23 +100,21 @@ class RepairedSolver:
         attempt = _Attempt(subproblem, objective, emphasis, requirements, linear)
         try:
             for cut in subproblem.cuts:
-                attempt.placed += self._rows.add(cut)
+                attempt.removals += self._rows.add(cut)
             return self._search(attempt)
         finally:
-            for part in attempt.placed:
-                part.remove()
+            for remove in attempt.removals:
+                remove()
             if objective.confirmation:
                 objective.confirmation.remove()
-            self._has_optimum &= not attempt.placed and not objective.confirmation
+            self._has_optimum &= not attempt.removals and not objective.confirmation
 
     def other_solutions(self, limit: int) -> list[Solution]:
         raws = self._backend.other_solutions(limit) if self._has_optimum else ()
         return list(filter(None, map(self._feasible, raws)))
 
     def _feasible(self, raw: Sequence[float]) -> Solution | None:
-        x = rounded(self._model.variables, raw)
-        broken = self._checker.first_broken(x, raw, (), strict=self._model.degree <= 1)
-        return None if broken else Solution(x, self._model.evaluate(x))
+        return self._checker.solution(raw, strict=self._model.degree <= 1)
 
     def _search(self, attempt: _Attempt) -> bool:
         branches: list[Branch] = [{}]
@@ -189,7 +187,7 @@ class RepairedSolver:
         if branches and attempt.linear and at_bounds and attempt.exclusions < _MAX_EXCLUSIONS:
             # No variable stands out to branch on, so one row takes out just these values.
             other = Polynomial(signs)
-            attempt.placed += self._rows.add(Row(other, lower=other.evaluate(x) + 1))
+            attempt.removals += self._rows.add(Row(other, lower=other.evaluate(x) + 1))
             attempt.exclusions += 1
             return [branch]
         return branches
@@ -289,10 +287,8 @@ class RepairedSolver:
 
     def _aim_at(self, function: Function) -> _Objective:
         if self._objective is None or self._objective.function != function:
-            integer_valued, largest = (
-                is_integer_valued(function, self._model),
-                largest_coefficient(function),
-            )
+            integer_valued = is_integer_valued(function, self._model)
+            largest = largest_coefficient(function)
             confirmation, shown, divisor = None, function, 1
             if integer_valued and is_linear(function) and largest > TRUSTED_COEFFICIENT:
                 assert isinstance(function, Polynomial) and not function.constant

@@ -8,7 +8,7 @@ l'x − B·t ≤ bₗ and h'x + t ≤ bₕ. Repeating that leaves no coefficient
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from exactfront.limits import MAX_LINEAR_VALUE, MAX_NONLINEAR_VALUE, MAX_ROW_COEFFICIENT
@@ -22,6 +22,9 @@ from exactfront.reductions.noise import widened
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.backend import Backend, float_sides
 from exactfront.solvers.subproblem import is_integer_valued
+
+Removal = Callable[[], None]
+"""Takes a part of a row out of the back end again."""
 
 _BASE = 2**10
 _MODULUS = 1021
@@ -69,31 +72,32 @@ class Rows:
             for terms, side in inequalities(row.function.linear, row.lower, row.upper):
                 self._add_indicator({indicator.binary: indicator.active}, terms, side)
 
-    def add(self, row: Row) -> "list[Placed]":
+    def add(self, row: Row) -> list[Removal]:
         """The row, or a relaxation of it where that is safer: every solution is checked."""
         if row.lower is None and row.upper is None:
             return []
-        integer_valued, size = (
-            is_integer_valued(row.function, self._model),
-            largest_coefficient(row.function),
-        )
-        if (
-            integer_valued
-            and size > MAX_NONLINEAR_VALUE
-            and not self._has_exact_digits(row.function)
-        ):
-            return [_Plain(self.backend, _shrunk(row, int(size) // _SHRUNK_SIZE), False)]
+        integer_valued = is_integer_valued(row.function, self._model)
+        size = largest_coefficient(row.function)
+        if integer_valued and size > MAX_NONLINEAR_VALUE and not self._has_exact_digits(row):
+            return [self._add_plain(_shrunk(row, int(size) // _SHRUNK_SIZE), False)]
         if not _needs_digits(row.function, integer_valued):
-            return [_Plain(self.backend, row, integer_valued)]
+            return [self._add_plain(row, integer_valued)]
         if is_narrow(row) and self._is_bounded(row.function):
             return self._add_long_equation(row)
-        parts: list[Placed] = []
+        parts: list[Removal] = []
         for terms, side in inequalities(row.function.linear, row.lower, row.upper):
-            parts.append(ceiling := Ceiling(self, Polynomial(terms), integer_valued))
+            ceiling = Ceiling(self, Polynomial(terms), integer_valued)
             ceiling.move(side)
+            parts.append(ceiling.remove)
         return parts
 
-    def _add_long_equation(self, row: Row) -> "list[Placed]":
+    def _add_plain(self, row: Row, integer_valued: bool) -> Removal:
+        margin = _margin(row.function, integer_valued) if row.lower != row.upper else 0
+        lower = None if row.lower is None else row.lower - margin
+        upper = None if row.upper is None else row.upper + margin
+        return partial(self.backend.remove_row, self.backend.add_row(row.function, lower, upper))
+
+    def _add_long_equation(self, row: Row) -> list[Removal]:
         """Its leading digits and its remainders, which few solutions satisfy by accident.
 
         On two opposite chains of carries, SCIP and Gurobi lose solutions.
@@ -113,7 +117,7 @@ class Rows:
             turns = Variable("carry", least // _MODULUS - 2, most // _MODULUS + 1)
             low[self.backend.add_variable(turns)] = -_MODULUS
             rows.append(Row(Polynomial(low), first, first + upper - lower))
-        return [_Plain(self.backend, part, True) for part in rows]
+        return [self._add_plain(part, True) for part in rows]
 
     def _span(self, terms: Mapping[int, int]) -> tuple[int, int]:
         ends = [sorted(a * int(end) for end in self._ranges[j]) for j, a in terms.items()]
@@ -122,12 +126,10 @@ class Rows:
     def _is_bounded(self, function: Polynomial) -> bool:
         return all(math.isfinite(end) for j in function.linear for end in self._ranges[j])
 
-    def _has_exact_digits(self, function: Polynomial) -> bool:
+    def _has_exact_digits(self, row: Row) -> bool:
         """Very many digits are safe only if their carries have bounds."""
-        size, bounded = largest_coefficient(function), self._is_bounded(function)
-        return is_linear(function) and size <= (
-            MAX_ROW_COEFFICIENT if bounded else MAX_LINEAR_VALUE
-        )
+        most = MAX_ROW_COEFFICIENT if self._is_bounded(row.function) else MAX_LINEAR_VALUE
+        return is_linear(row.function) and largest_coefficient(row.function) <= most
 
     def _add_big_m(self, row: Row) -> bool:
         """Pose a row as an indicator, if its large coefficients only switch it off."""
@@ -174,17 +176,6 @@ class Rows:
     @cached_property
     def _ranges(self) -> dict[int, tuple[float, float]]:
         return dict(enumerate(map(float_sides, *implied_bounds(self._model))))
-
-
-class _Plain:
-    def __init__(self, backend: Backend, row: Row, integer_valued: bool) -> None:
-        margin = _margin(row.function, integer_valued) if row.lower != row.upper else 0
-        lower = None if row.lower is None else row.lower - margin
-        upper = None if row.upper is None else row.upper + margin
-        self._backend, self._handle = backend, backend.add_row(row.function, lower, upper)
-
-    def remove(self) -> None:
-        self._backend.remove_row(self._handle)
 
 
 class Ceiling:
@@ -237,9 +228,6 @@ class Ceiling:
             limit, digit = divmod(int(limit), _BASE)
             sides.append(digit)
         return [*sides, limit + _margin(self.function, self._integer_valued)]
-
-
-Placed = Ceiling | _Plain
 
 
 def _shrunk(row: Row, divisor: int) -> Row:

@@ -43,7 +43,14 @@ def _require_range(subject: str, numbers: Iterable[Number | None]) -> None:
 def require_safe_objectives(model: ScaledModel) -> None:
     for objective, scale in zip(model.objectives, model.scales, strict=True):
         if scale.gamma and isinstance(objective, Polynomial) and has_too_many_steps(objective):
-            raise InputError(_too_large(model, f"objective {scale.name!r}", objective, scale.unit))
+            monomial, steps = max(objective.terms(), key=lambda term: absolute(term[1]))
+            term = " * ".join(model.variables[j].name for j in monomial)
+            raise InputError(
+                f"objective {scale.name!r} has a coefficient of {abs(float(steps * scale.unit))!r} "
+                f"for {term!r}, more than {value_limit(objective):.0e} times its step of "
+                f"{float(scale.unit):.3g}, which is too large to solve exactly; round its "
+                "coefficients to fewer digits"
+            )
 
 
 def require_safe_rows(model: ScaledModel) -> None:
@@ -77,13 +84,3 @@ def require_safe_solution(model: ScaledModel, solution: Solution | None) -> None
                 f"{float(scale.unit):.3g}, which is too large to solve exactly; round its "
                 "coefficients to fewer digits, or give its variables tighter bounds"
             )
-
-
-def _too_large(model: ScaledModel, subject: str, function: Polynomial, unit: Number) -> str:
-    monomial, steps = max(function.terms(), key=lambda term: absolute(term[1]))
-    term = " * ".join(model.variables[j].name for j in monomial)
-    return (
-        f"{subject} has a coefficient of {abs(float(steps * unit))!r} for {term!r}, more than "
-        f"{value_limit(function):.0e} times its step of {float(unit):.3g}, which is too large to "
-        "solve exactly; round its coefficients to fewer digits"
-    )

@@ -1,7 +1,5 @@
 """SCIP, through PySCIPOpt."""
 
-import contextlib
-import ctypes
 import math
 import operator
 from collections.abc import Sequence
@@ -15,6 +13,7 @@ from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Variable
 from exactfront.solvers.backend import Emphasis, Outcome, Reply
+from exactfront.workarounds.pyscipopt import interrupt_lp
 
 _OUTCOMES = {
     "optimal": Outcome.OPTIMAL,
@@ -184,7 +183,7 @@ class Session:
         if self._model.getStage() in (scip.SCIP_STAGE.PRESOLVING, scip.SCIP_STAGE.SOLVING):
             self._interrupted = True
             self._model.interruptSolve()
-            _interrupt_lp(self._model)
+            interrupt_lp(self._model)
 
     def close(self) -> None:
         """SCIP has no licence, and freeing a large model would hold up the result."""
@@ -228,17 +227,6 @@ class Session:
         if polynomial.degree == 0:
             return float(polynomial.constant)
         return buildGenExprObj(self._expression(polynomial))
-
-
-def _interrupt_lp(model: Any) -> None:
-    """SCIP hears an interrupt only between LPs, and PySCIPOpt does not wrap `SCIPinterruptLP`."""
-    with contextlib.suppress(AttributeError, OSError, ValueError):
-        unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
-            ("PyCapsule_GetPointer", ctypes.pythonapi)
-        )
-        pointer = ctypes.c_void_p(unwrap(model.to_ptr(give_ownership=False), b"scip"))
-        # PyDLL keeps the interpreter's lock, so the LP cannot be freed during the call.
-        ctypes.PyDLL(scip.scip.__file__).SCIPinterruptLP(pointer, 1)
 
 
 def _side(value: Value | None) -> float | None:

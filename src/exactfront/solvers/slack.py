@@ -17,7 +17,7 @@ from exactfront.model.nonlinear import Nonlinear
 from exactfront.model.numbers import Number, Value, divide
 from exactfront.model.polynomial import Polynomial
 from exactfront.reductions.scaling import ScaledModel
-from exactfront.solvers.checking import Checker, rounded
+from exactfront.solvers.checking import Checker
 
 _MOST_ROUNDS = 200
 _LEAST_MOVE = 1e-6
@@ -101,10 +101,10 @@ class Slack:
         model = self._model
         for j, definition in self._followers.items():
             values[j] = float(definition.evaluate(values))
-        x = rounded(model.variables, values)
-        broken = self._checker.first_broken(x, values, (), strict=False)
-        pairs = zip(model.evaluate(x), model.evaluate(before), strict=True)
-        return before if broken or any(a > b + _LEAST_MOVE for a, b in pairs) else x
+        if (moved := self._checker.solution(values, strict=False)) is None:
+            return before
+        pairs = zip(moved.values, model.evaluate(before), strict=True)
+        return before if any(a > b + _LEAST_MOVE for a, b in pairs) else moved.x
 
 
 def _without_equations(

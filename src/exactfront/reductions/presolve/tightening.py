@@ -64,12 +64,12 @@ class Tightening:
         work = self._work
         involved = {j for number in self._wide for j in work.rows[number].terms}
         if involved and any(row.lower == row.upper for row in work.rows.values()):
-            trial = work.copy()
-            eliminate_equations(trial, involved)
-            if trial.definitions and (found := Tightening(trial))._propagate():
+            twin = work.copy()
+            eliminate_equations(twin, involved)
+            if twin.definitions and (found := Tightening(twin))._propagate():
                 found._drop_useless_values(involved)
                 for j in involved:
-                    work.restrict(j, trial.lower[j], trial.upper[j])
+                    work.restrict(j, twin.lower[j], twin.upper[j])
 
     def _propagate(self) -> bool:
         """False if the model is infeasible, which then shows in a pair of its bounds."""

@@ -3,6 +3,7 @@
 Work is counted in entries of the tableau and not in seconds, so that a run is reproducible.
 """
 
+from exactfront.deadline import Deadline
 from exactfront.reductions.scaling import ScaledModel
 
 _WORK_PER_SECOND = 4 * 10**6
@@ -22,13 +23,30 @@ def fits_rationals(model: ScaledModel) -> bool:
     return _entries(model) <= _MOST_ENTRIES[False]
 
 
-def at_first(model: ScaledModel, far: bool) -> float:
-    """`far` says that a solution has left the trusted range."""
-    return _WORK_PER_SECOND * _FIRST_SECONDS[not (far or model.conditioning.untrusted)]
+class TooHard(Exception):
+    """The subproblem is beyond an exact method, or beyond the work that it may do."""
 
 
-def per_subproblem(model: ScaledModel, far: bool) -> float:
-    return _WORK_PER_SECOND * _FURTHER_SECONDS[not (far or model.conditioning.untrusted)]
+class Work:
+    """What an exact method may still do."""
+
+    def __init__(self, deadline: Deadline, *, trusted: bool) -> None:
+        """`trusted` says that a solver could take its place."""
+        self._deadline = deadline
+        self.reset(trusted=trusted)
+
+    def reset(self, *, trusted: bool) -> None:
+        self.left = _WORK_PER_SECOND * _FIRST_SECONDS[trusted]
+        self._further = _WORK_PER_SECOND * _FURTHER_SECONDS[trusted]
+
+    def begin_subproblem(self) -> None:
+        self.left += self._further
+
+    def spend(self, work: float) -> None:
+        self._deadline.check()
+        self.left -= work
+        if self.left < 0:
+            raise TooHard
 
 
 def _entries(model: ScaledModel) -> int:

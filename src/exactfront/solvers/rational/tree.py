@@ -2,21 +2,23 @@
 
 import math
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import cast
 
 import numpy as np
 
-from exactfront.deadline import Deadline
 from exactfront.model.bounds import Bounds, implied_bounds
 from exactfront.model.intervals import Extension
 from exactfront.model.nonlinear import Function, Nonlinear
 from exactfront.model.numbers import Number, Value, absolute
 from exactfront.model.polynomial import Polynomial
 from exactfront.reductions import noise
+from exactfront.reductions.resolution import term_range
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.solvers.rational.budget import TooHard
 from exactfront.solvers.rational.simplex import Status, Tableau, exact
+from exactfront.solvers.rows import is_linear
 from exactfront.solvers.subproblem import (
     Requirement,
     Solution,
@@ -29,10 +31,6 @@ _FLOAT_ROOM = Fraction(1, 2**49)
 
 Node = dict[int, tuple[Number | None, Number | None]]
 """Narrowed bounds, by variable."""
-
-
-class TooHard(Exception):
-    """The subproblem is beyond this method, or beyond the work that it may do."""
 
 
 def exact_sides(
@@ -50,10 +48,9 @@ def exact_sides(
 class RationalTree:
     """Linear rows bound each node. Curved functions of bounded integers do so by intervals."""
 
-    def __init__(self, model: ScaledModel, deadline: Deadline) -> None:
-        self.credit: float = 0
-        """The work that may still be done."""
-        self._model, self._deadline = model, deadline
+    def __init__(self, model: ScaledModel, spend: Callable[[float], None]) -> None:
+        """`spend` hears the work that is done, and may raise to end it."""
+        self._model, self._spend = model, spend
         self._integers = [j for j, variable in enumerate(model.variables) if variable.integer]
         lower: Bounds = [variable.lower for variable in model.variables]
         upper: Bounds = [variable.upper for variable in model.variables]
@@ -70,7 +67,7 @@ class RationalTree:
             self._add(requirement)
 
     def _add(self, requirement: Requirement) -> None:
-        if not _is_linear(requirement.function):
+        if not is_linear(requirement.function):
             self._curved.append(requirement)
             return
         sides = exact_sides(requirement, self._model)
@@ -86,10 +83,10 @@ class RationalTree:
         # An objective without a limit still has a domain.
         general = [f for f in self._model.objectives if isinstance(f, Nonlinear)]
         curved += [Requirement(f, None, sys.float_info.max, True) for f in general]
-        bent = [r.function for r in curved] + ([] if _is_linear(objective) else [objective])
+        bent = [r.function for r in curved] + ([] if is_linear(objective) else [objective])
         if not all(map(self._has_intervals, bent)):
             raise TooHard
-        tableau.set_costs(cast(Polynomial, objective).linear if _is_linear(objective) else {})
+        tableau.set_costs(cast(Polynomial, objective).linear if is_linear(objective) else {})
         root = list(tableau.lower), list(tableau.upper)
         try:
             # If limits in floats shut out everything, the start would pass for the optimum.
@@ -108,7 +105,7 @@ class RationalTree:
             side = None if limit is None else exact(limit)
             if side is not None and (isinstance(limit, float) or not model.is_integer(function)):
                 side += _FLOAT_ROOM * max(absolute(side), _size_at(function, subproblem.best))
-            if not _is_linear(function):
+            if not is_linear(function):
                 curved += [] if side is None else [Requirement(function, None, side, True)]
             elif k in self._limit_rows:
                 tableau.upper[self._limit_rows[k]] = side
@@ -116,7 +113,7 @@ class RationalTree:
                 self._limit_rows[k] = tableau.add_row(cast(Polynomial, function).linear, None, side)
         tableau = tableau.copy() if subproblem.cuts else tableau
         for cut in (Requirement.of(cut, model) for cut in subproblem.cuts):
-            if _is_linear(cut.function):
+            if is_linear(cut.function):
                 tableau.add_row(cast(Polynomial, cut.function).linear, *exact_sides(cut, model))
             else:
                 curved.append(cut)
@@ -140,7 +137,7 @@ class RationalTree:
         first: Node,
     ) -> bool:
         objective, nodes = subproblem.objective, [first]
-        integer_valued, linear = is_integer_valued(objective, self._model), _is_linear(objective)
+        integer_valued, linear = is_integer_valued(objective, self._model), is_linear(objective)
         bent = sorted(
             set().union(*(r.variables() for r in curved), () if linear else objective.variables())
         )
@@ -253,26 +250,11 @@ class RationalTree:
             undefined = np.any(values.undefined)
             return math.inf if undefined else float(values.least[0]), float(values.most[0])
         self._spend(20 * (len(function.linear) + 2 * len(function.products)))
-        least: Number = 0
-        most: Number = 0
-        for monomial, coefficient in function.terms():
-            ends = [exact(cast(Value, coefficient))]
-            for j in monomial:
-                own = cast(list[Number], [tableau.lower[j], tableau.upper[j]])
-                products = [a * b for a in ends for b in own]
-                ends = [min(products), max(products)]
-            least, most = least + ends[0], most + ends[-1]
-        return least, most
-
-    def _spend(self, work: int) -> None:
-        self._deadline.check()
-        self.credit -= work
-        if self.credit < 0:
-            raise TooHard
-
-
-def _is_linear(function: Function) -> bool:
-    return isinstance(function, Polynomial) and not function.products
+        ends = [
+            sorted(exact(c) * end for end in term_range(monomial, tableau.lower, tableau.upper))
+            for monomial, c in function.terms()
+        ]
+        return sum(least for least, _ in ends), sum(most for _, most in ends)
 
 
 def _size_at(function: Function, solution: Solution | None) -> Number:
