@@ -45,7 +45,7 @@ class Postsolve:
         if values.dtype == float:
             lower, upper = self._before[j].lower, self._before[j].upper
             ends = -math.inf if lower is None else lower, math.inf if upper is None else upper
-            values = values.clip(*map(float, ends))
+            values = values.clip(float(ends[0]), float(ends[1]))
         return at[values != 0], values[values != 0]
 
     def _with(self, solutions: Solutions, columns: Mapping[int, Column]) -> Solutions:
