@@ -106,12 +106,6 @@ def test_slips_change_nothing(state, cause):
     assert problem_of(model) == problem_of(own_model()[0])
 
 
-def test_a_model_that_an_earlier_release_pickled():
-    model = own_model()[0]
-    del vars(model)["_logic"], vars(model)["_indicators"]
-    assert problem_of(pickle.loads(pickle.dumps(model))) == problem_of(own_model()[0])
-
-
 @pytest.mark.parametrize("solved", [False, True])
 def test_from_scip(solved):
     theirs = pyscipopt.Model()

@@ -51,7 +51,7 @@ def test_a_named_encoding_yields_only_to_a_mark(read):
     [
         (b"first line\nsec\x00ond\xff", "line 2: it holds a zero byte"),
         (b"\xef\xbb\xbfa\nb\xff", "line 2: this is not utf-8"),
-        (CLEAN.encode("utf-16")[:-1], "line 3: this is not utf-16-le"),
+        (CLEAN.encode("utf-16")[:-1], "line 3: this is not utf-16 text"),
         (gzip.compress(CLEAN.encode())[:-9], "damaged or cut short"),
         (lzma.compress(b"a"), "xz archive"),
     ],

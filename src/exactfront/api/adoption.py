@@ -2,17 +2,16 @@
 
 import importlib
 import re
-import warnings
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from exactfront.api.foreign import Names, Senses
+from exactfront.adapters.copy import Copy
 from exactfront.api.values import is_integer
-from exactfront.errors import InputError, InputWarning
-from exactfront.formats import collector_paused
+from exactfront.errors import InputError
+from exactfront.formats import working_on
 from exactfront.formats.text import placed
 from exactfront.model.problem import Problem
-from exactfront.model.remarks import keeping_warnings
+from exactfront.model.remarks import keeping_warnings, warn_of_input
 from exactfront.wording import counted
 
 if TYPE_CHECKING:
@@ -20,20 +19,16 @@ if TYPE_CHECKING:
     from exactfront.results.result import Result
 
 
-class _Library(NamedTuple):
-    classes: tuple[str, ...]
-    adapter: str
-    """A module of this package with the functions `adopt` and `load`."""
-
-
 _LIBRARIES = {
-    "pyomo": _Library(("BlockData", "IBlock"), "from_pyomo"),
-    "pulp": _Library(("LpProblem",), "from_pulp"),
-    "linopy": _Library(("Model",), "from_linopy"),
-    "highspy": _Library(("_Highs",), "from_highs"),
-    "gurobipy": _Library(("Model",), "from_gurobi"),
-    "pyscipopt": _Library(("Model",), "from_scip"),
+    "pyomo": ("BlockData", "IBlock"),
+    "pulp": ("LpProblem",),
+    "linopy": ("Model",),
+    "highspy": ("_Highs",),
+    "gurobipy": ("Model",),
+    "pyscipopt": ("Model",),
 }
+"""The classes of each one's models. Its module in `adapters` has its name."""
+
 # Adoption adds these for semi-continuous variables and absolute values.
 _ADDED = re.compile(r"(.*\.on|abs\.\d+)_*", re.DOTALL)
 
@@ -42,16 +37,22 @@ def library_of(model: object) -> str | None:
     """Told without importing any, and for subclasses too."""
     for kind in type(model).__mro__:
         home = _home(kind)
-        if home in _LIBRARIES and kind.__name__ in _LIBRARIES[home].classes:
+        if kind.__name__ in _LIBRARIES.get(home, ()):
             return home
     return None
 
 
-def adopted(model: Any, objectives: Any, senses: Senses, names: Names) -> Problem:
+def adopted(
+    model: Any, objectives: Any, senses: str | Sequence[str] | None, names: Sequence[str] | None
+) -> Problem:
     library, adapter = _adapter(model)
-    with collector_paused(), placed(f"the {library} model"):
-        listed = None if objectives is None else _listed(objectives)
-        return keeping_warnings(lambda: adapter.adopt(model, listed, senses, names))
+
+    def copied() -> Any:
+        with working_on(f"the {library} model") as warn:
+            listed = None if objectives is None else _listed(objectives)
+            return adapter.adopt(model, listed, Copy(senses, names, warn))
+
+    return keeping_warnings(copied)
 
 
 def load_solution(model: Any, result: "Result | Pick", point: int = 0) -> Any:
@@ -83,11 +84,9 @@ def load_solution(model: Any, result: "Result | Pick", point: int = 0) -> Any:
                 raise InputError(
                     f"it has no variable {lacking[0]!r}; this is a solution of another model"
                 )
-            warnings.warn(
+            warn_of_input(
                 f"the {library} model lacks {counted(len(lacking), 'variable')} of this "
-                f"solution, such as {lacking[0]!r}; the others are loaded",
-                InputWarning,
-                stacklevel=4,
+                f"solution, such as {lacking[0]!r}; the others are loaded"
             )
         return [solution.get(name, 0) for name in names]
 
@@ -101,7 +100,7 @@ def _adapter(model: object) -> tuple[str, Any]:
         *others, last = _LIBRARIES
         raise InputError(f"{type(model).__name__} is not a model of {', '.join(others)} or {last}")
     try:
-        return library, importlib.import_module(f"{__package__}.{_LIBRARIES[library].adapter}")
+        return library, importlib.import_module(f"exactfront.adapters.{library}")
     except ImportError as error:
         raise InputError(f"this version of {library} is not supported ({error})") from None
 

@@ -1,21 +1,22 @@
 """A problem from matrices, in the manner of `scipy.optimize.linprog`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from exactfront.api import values
+from exactfront.api.values import side, sides, spread
 from exactfront.errors import InputError
 from exactfront.formats.text import placed
 from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Monomial, Polynomial
 from exactfront.model.problem import Objective, Row, Variable
+from exactfront.model.values import as_array, exact, exact_array, names_of, one_each, senses_of
 
 
 def width(objectives: Any) -> int:
-    shape = getattr(objectives, "shape", None) or values.as_array(objectives).shape
+    shape = getattr(objectives, "shape", None) or as_array(objectives).shape
     if len(shape) != 2:
         raise InputError("objectives: it needs a row per objective and a column per variable")
     return int(shape[1])
@@ -24,9 +25,9 @@ def width(objectives: Any) -> int:
 def variables(
     size: int, names: Sequence[str] | None, lower: Any, upper: Any, integer: Any
 ) -> tuple[Variable, ...]:
-    labels = values.names_of(names, size, "x")
-    bounds = values.sides(lower, -math.inf, (size,)), values.sides(upper, math.inf, (size,))
-    return tuple(map(Variable, labels, *bounds, map(bool, values.spread(integer, (size,)))))
+    labels = names_of(names, size, "x")
+    bounds = sides(lower, -math.inf, (size,)), sides(upper, math.inf, (size,))
+    return tuple(map(Variable, labels, *bounds, map(bool, spread(integer, (size,)))))
 
 
 def objectives(
@@ -40,13 +41,13 @@ def objectives(
     if forms is not None:
         functions = _with_quadratics(functions, forms, size)
     count = len(functions)
-    labels, directions = values.names_of(names, count), values.senses_of(senses, count)
+    labels, directions = names_of(names, count), senses_of(senses, count)
     return tuple(map(Objective, labels, directions, functions))
 
 
 def _linear_functions(name: str, matrix: Any, size: int) -> list[Polynomial]:
     with placed(name):
-        count, entries = values.entries(matrix, size)
+        count, entries = _entries(matrix, size)
         terms: list[list[tuple[Monomial, Number]]] = [[] for _ in range(count)]
         for row, column, value in entries:
             terms[row].append(((column,), value))
@@ -58,9 +59,9 @@ def _with_quadratics(
 ) -> list[Polynomial]:
     result = []
     with placed("quadratic"):
-        values.one_each("matrices or Nones", forms, len(functions))
+        one_each("matrices or Nones", forms, len(functions))
         for function, form in zip(functions, forms, strict=True):
-            count, entries = (size, iter(())) if form is None else values.entries(form, size)
+            count, entries = (size, iter(())) if form is None else _entries(form, size)
             if count != size:
                 raise InputError(f"a matrix has {count} rows, and there are {size} variables")
             products = (((i, j), value) for i, j, value in entries)
@@ -76,10 +77,30 @@ def rows(kind: str, matrix: Any, limits: Any, size: int) -> list[Row]:
         return []
     functions = _linear_functions(f"A_{kind}", matrix, size)
     with placed(f"b_{kind}"):
-        given = values.spread(np.ravel(values.as_array(limits)), (len(functions),))
-        sides = [values.side(b, math.inf) if kind == "ub" else values.exact(b) for b in given]
+        given = spread(np.ravel(as_array(limits)), (len(functions),))
+        ends = [side(b, math.inf) if kind == "ub" else exact(b) for b in given]
     return [
-        Row(function, side if kind == "eq" else None, side)
-        for function, side in zip(functions, sides, strict=True)
-        if side is not None
+        Row(function, end if kind == "eq" else None, end)
+        for function, end in zip(functions, ends, strict=True)
+        if end is not None
     ]
+
+
+def _entries(matrix: Any, size: int) -> tuple[int, Iterator[tuple[int, int, Number]]]:
+    """How many rows a dense or sparse matrix has, and its non-zeros as row, column and value."""
+    if hasattr(matrix, "tocoo"):
+        sparse = (matrix.reshape(1, -1) if matrix.ndim == 1 else matrix).tocoo()
+        shape, rows, columns, values = sparse.shape, sparse.row, sparse.col, sparse.data
+    else:
+        if isinstance(matrix, list | tuple) and any(isinstance(r, np.ndarray) for r in matrix):
+            matrix = [exact_array(as_array(row)) for row in matrix]
+        dense = np.atleast_2d(as_array(matrix))
+        if dense.ndim != 2:
+            raise InputError(f"it has {dense.ndim} dimensions, and a matrix has 2")
+        rows, columns = np.nonzero(dense != 0)
+        shape, values = dense.shape, dense[rows, columns]
+    if shape[1] != size:
+        raise InputError(f"it has the shape {shape}, and there are {size} variables")
+    return shape[0], zip(
+        rows.tolist(), columns.tolist(), map(exact, exact_array(values)), strict=True
+    )

@@ -12,12 +12,12 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from exactfront.api.values import as_array, exact, exact_array
 from exactfront.errors import InputError
 from exactfront.model.nonlinear import Function, Nonlinear, apply
 from exactfront.model.numbers import Number, divide
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
+from exactfront.model.values import as_array, exact, exact_array
 from exactfront.wording import counted
 
 _SERIALS = itertools.count()

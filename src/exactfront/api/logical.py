@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from exactfront.api.expression import Constraint, Expression, as_expression
-from exactfront.api.values import exact
 from exactfront.errors import InputError
-from exactfront.formats.logical import linear_operands
+from exactfront.model.builder import linear_operands
+from exactfront.model.logic import KINDS
 from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import Breakpoint, LogicalKind, Variable
+from exactfront.model.problem import Breakpoint, Variable
+from exactfront.model.values import exact
 
 
 def condition(given: object, variables: Sequence[Variable]) -> tuple[int, int]:
@@ -34,9 +35,9 @@ def condition(given: object, variables: Sequence[Variable]) -> tuple[int, int]:
 
 
 def operands(
-    kind: LogicalKind, items: Sequence[Any], variables: Sequence[Variable]
+    kind: str, items: Sequence[Any], variables: Sequence[Variable]
 ) -> tuple[Polynomial, ...]:
-    if kind in ("and", "or"):
+    if KINDS[kind].boolean:
         return tuple(_truth(*condition(item, variables)) for item in items)
     # An array inside a list would escape the check of whose variables these are.
     if any(isinstance(item, np.ndarray) for item in items):

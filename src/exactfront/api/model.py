@@ -13,21 +13,12 @@ from exactfront.api.adoption import adopted
 from exactfront.api.expression import Constraint, Expression, Expressions, as_expression
 from exactfront.errors import InputError
 from exactfront.formats import read_problem, write_problem
-from exactfront.formats.logical import ordered_set
 from exactfront.formats.paths import PathLike, as_path
 from exactfront.formats.text import placed
-from exactfront.model.logic import has_integer_result
+from exactfront.model.builder import Builder
+from exactfront.model.logic import KINDS, ORDERED_SETS, has_integer_result
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import (
-    Indicator,
-    Logical,
-    LogicalKind,
-    Objective,
-    Problem,
-    Row,
-    Sense,
-    Variable,
-)
+from exactfront.model.problem import Indicator, Logical, Objective, Problem, Row, Sense
 
 Shape = int | tuple[int, ...]
 
@@ -47,17 +38,7 @@ class Model:
     """
 
     def __init__(self) -> None:
-        self._base = Problem((), ())
-        self._variables: list[Variable] = []
-        self._index: dict[str, int] = {}
-        self._rows: list[Row] = []
-        self._objectives: list[Objective] = []
-        self._indicators: list[Indicator] = []
-        self._logic: list[Logical] = []
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """A model that an earlier release pickled has no logical constraints."""
-        vars(self).update({"_indicators": [], "_logic": [], **state})
+        self._built = Builder()
 
     @staticmethod
     def read(
@@ -198,11 +179,11 @@ class Model:
 
     def sos1(self, members: Iterable[Any], name: str = "") -> None:
         """Let at most one of these linear expressions differ from zero."""
-        self._add_set("sos1", members, name)
+        self._add_set("1", members, name)
 
     def sos2(self, members: Iterable[Any], name: str = "") -> None:
         """Let at most two of these linear expressions differ from zero, and only neighbours."""
-        self._add_set("sos2", members, name)
+        self._add_set("2", members, name)
 
     def max_of(self, name: str, operands: Iterable[Any]) -> Expression:
         """A new variable that equals the largest of these linear expressions and numbers."""
@@ -241,14 +222,15 @@ class Model:
 
     def variable(self, name: str) -> Expression:
         """The variable of this name, to extend a model that was read, generated or adopted."""
-        if name not in self._index:
-            raise InputError(f"{self._base.source}: there is no variable {name!r}")
-        return Expression(Polynomial({self._index[name]: 1}), self)
+        if name not in self._built.index:
+            raise InputError(f"{self._built.source}: there is no variable {name!r}")
+        return Expression(Polynomial({self._built.index[name]: 1}), self)
 
     def __repr__(self) -> str:
-        objectives = ", ".join(f"{each.name} ({each.sense})" for each in self._objectives) or "none"
-        constraints = len(self._rows) + len(self._indicators) + len(self._logic)
-        counts = f"variables {len(self._variables):,}, constraints {constraints:,}"
+        built = self._built
+        objectives = ", ".join(f"{each.name} ({each.sense})" for each in built.objectives) or "none"
+        constraints = len(built.rows) + len(built.indicators) + len(built.logic)
+        counts = f"variables {len(built.variables):,}, constraints {constraints:,}"
         return f"<Model: {counts}, objectives {objectives}>"
 
     def _new(self, name: str, shape: Shape, lower: Any, upper: Any, *, integer: bool) -> Any:
@@ -259,25 +241,28 @@ class Model:
         names = [
             f"{name}[{','.join(map(str, at))}]" if at else str(name) for at in np.ndindex(shape)
         ]
-        for taken in filter(self._index.__contains__, names):
+        for taken in filter(self._built.index.__contains__, names):
             raise InputError(f"there is a variable {taken!r} already")
         with placed(f"variable {name!r}"):
             bounds = values.sides(lower, -math.inf, shape), values.sides(upper, math.inf, shape)
-        self._index.update((each, j) for j, each in enumerate(names, len(self._variables)))
-        self._variables += map(Variable, names, *bounds, [integer] * len(names))
+        for each, least, most in zip(names, *bounds, strict=True):
+            self._built.add_variable(each, least, most, integer)
         made = np.fromiter(map(self.variable, names), object).reshape(shape)
         return made.view(Expressions) if shape else made.item()
 
     def _add_row(self, row: Row, when: object) -> None:
         if when is None:
-            self._rows.append(row)
+            self._built.rows.append(row)
         else:
             self._require_own(getattr(when, "owner", None))
-            self._indicators.append(Indicator(*logical.condition(when, self._variables), row))
+            self._built.indicators.append(
+                Indicator(*logical.condition(when, self._built.variables), row)
+            )
 
-    def _add_set(self, kind: LogicalKind, members: object, name: str) -> None:
-        operands = logical.operands(kind, self._own_items(members), self._variables)
-        self._logic.append(ordered_set(kind, zip(operands, itertools.count()), str(name)))
+    def _add_set(self, order: str, members: object, name: str) -> None:
+        kind = ORDERED_SETS[order]
+        operands = logical.operands(kind.name, self._own_items(members), self._built.variables)
+        self._built.add_logical(kind.weighted(zip(operands, itertools.count()), str(name)))
 
     def _own_items(self, given: object) -> list[Any]:
         items = logical.flattened(given)
@@ -285,26 +270,27 @@ class Model:
             self._require_own(getattr(item, "owner", None))
         return items
 
-    def _define(self, kind: LogicalKind, name: str, given: object, points: Any = ()) -> Expression:
+    def _define(self, kind: str, name: str, given: object, points: Any = ()) -> Expression:
         if not isinstance(name, str):
             raise InputError(f"the name of the new variable comes first, not {name!r:.60}")
         with placed(f"variable {name!r}"):
-            operands = logical.operands(kind, self._own_items(given), self._variables)
+            operands = logical.operands(kind, self._own_items(given), self._built.variables)
             corners = logical.breakpoints(points)
-            constraint = Logical(kind, len(self._variables), operands, name, corners)
-        bounds = (0, 1) if kind in ("and", "or") else (None, None)
-        self._new(name, (), *bounds, integer=has_integer_result(constraint, self._variables))
-        self._logic.append(constraint)
+            constraint = Logical(kind, len(self._built.variables), operands, name, corners)
+            KINDS[kind].check(constraint)
+        bounds = (0, 1) if KINDS[kind].boolean else (None, None)
+        self._new(name, (), *bounds, integer=has_integer_result(constraint, self._built.variables))
+        self._built.logic.append(constraint)
         return self.variable(name)
 
     def _add_objective(self, sense: Sense, given: object, name: str | None) -> None:
-        name = f"z{len(self._objectives) + 1}" if name is None else str(name)
-        if any(objective.name == name for objective in self._objectives):
+        name = f"z{len(self._built.objectives) + 1}" if name is None else str(name)
+        if any(objective.name == name for objective in self._built.objectives):
             raise InputError(f"there is an objective {name!r} already")
         with placed(f"objective {name!r}"):
             expression = as_expression(given)
             self._require_own(expression.owner)
-            self._objectives.append(Objective(name, sense, expression.function()))
+            self._built.objectives.append(Objective(name, sense, expression.function()))
 
     def _require_own(self, owner: object) -> None:
         if owner is not None and owner is not self:
@@ -313,19 +299,9 @@ class Model:
 
 def model_of(problem: Problem) -> Model:
     model = Model()
-    model._base, model._variables = problem, list(problem.variables)
-    model._index = {variable.name: j for j, variable in enumerate(problem.variables)}
-    model._rows, model._objectives = list(problem.rows), list(problem.objectives)
-    model._indicators, model._logic = list(problem.indicators), list(problem.logic)
+    model._built = Builder(problem)
     return model
 
 
 def problem_of(model: Model) -> Problem:
-    return replace(
-        model._base,
-        variables=tuple(model._variables),
-        objectives=tuple(model._objectives),
-        rows=tuple(model._rows),
-        indicators=tuple(model._indicators),
-        logic=tuple(model._logic),
-    )
+    return model._built.problem()

@@ -68,7 +68,7 @@ def read_problem(
 
 def _read(path: Path, conventions: Conventions) -> Problem:
     suffix = _suffix(path)
-    with _working_on(path) as warn:
+    with working_on(str(path)) as warn:
         if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises if access is denied)
             raise InputError("this is a folder, and a model file is needed")
         if suffix not in _READERS:
@@ -93,7 +93,7 @@ def literal_digest(problem: Problem) -> str | None:
 
 
 def write_problem(problem: Problem, path: Path) -> None:
-    with _working_on(path) as warn:
+    with working_on(str(path)) as warn:
         if _suffix(path) not in _WRITERS:
             raise InputError(
                 "the suffix names no format that can be written (known: .mof.json, .lp, .mps, .mop)"
@@ -120,13 +120,13 @@ def collector_paused() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _working_on(path: Path) -> Iterator[Warn]:
-    """Name the file in refusals, and in warnings, which are given only if nothing is refused."""
+def working_on(place: str) -> Iterator[Warn]:
+    """Name the place in refusals, and in warnings, which are given only if nothing is refused."""
     remarks: list[str] = []
-    with collector_paused(), placed(str(path)):
+    with collector_paused(), placed(place):
         yield remarks.append
     for remark in remarks:
-        warn_of_input(f"{path}: {remark}", stacklevel=4)
+        warn_of_input(f"{place}: {remark}")
 
 
 def _suffix(path: Path) -> str:

@@ -9,12 +9,18 @@ from typing import Any
 
 from exactfront.errors import InputError
 from exactfront.formats.decimals import Numbers
-from exactfront.formats.draft import require_objective_count
-from exactfront.formats.text import line_at
+from exactfront.formats.text import cut_short, line_at
 from exactfront.limits import MAX_NESTING
 from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import Objective, Problem, Row, Sense, Variable
+from exactfront.model.problem import (
+    Objective,
+    Problem,
+    Row,
+    Sense,
+    Variable,
+    require_objective_count,
+)
 
 _TOKEN = re.compile(r"[\[\]]|[^\s\[\],;]+")
 _LAYOUTS = (
@@ -59,8 +65,7 @@ def _items(text: str) -> list[Any]:
             hint = "" if numbers else f"; {_LAYOUTS}"
             raise InputError(f"line {line_at(text, match.start())}: {error}{hint}") from None
     if len(open_lists) > 1:
-        last = line_at(text, len(text.rstrip()))
-        raise InputError(f"line {last}: the file ends within a list, so it may be cut short")
+        raise cut_short(text, "within a list")
     return open_lists[0]
 
 

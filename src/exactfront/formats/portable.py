@@ -4,18 +4,19 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 from exactfront.errors import InputError
 from exactfront.formats.decimals import is_decimal, is_spellable, range_end, spell
-from exactfront.formats.draft import CONSTANT_NAME, RANGE_PREFIXES
-from exactfront.formats.logical import plain_variable, unused_name
+from exactfront.formats.devices import CONSTANT_NAME, RANGE_PREFIXES
 from exactfront.formats.text import Warn, listed, quoted
 from exactfront.limits import INFINITE_BOUND
-from exactfront.model.logic import is_integer_valued
+from exactfront.model.builder import Builder, plain_variable
+from exactfront.model.logic import KINDS, is_integer_valued, lowered, takes_constants
 from exactfront.model.numbers import Number, simplest
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.preference import Preference, completed
-from exactfront.model.problem import Indicator, Logical, Objective, Problem, Row, Sense, Variable
+from exactfront.model.problem import Interval, Logical, Objective, Problem, Row, Sense, Variable
 
 _LONGEST_NAME = 240  # Solvers stop at 255 bytes, and a prefix or a number may be added.
 _LARGEST_FACTOR = 10**9  # Other solvers do better with floats than with a row multiplied by more.
@@ -23,52 +24,50 @@ _SOLVER_TOLERANCE = 1e-3  # Solvers take an integer's bound of 0.000001 for 0, w
 
 
 @dataclass(frozen=True)
-class Portable:
+class Portable(Problem):
     """Names are legal and distinct, and every row has a name, a side and no constant.
 
     The row of an indicator is no range, and an operand is a variable or the one last constant.
     """
 
-    variables: Sequence[Variable]
-    objectives: Sequence[tuple[str, Sense, Polynomial]]
-    rows: Sequence[Row]
-    sense: Sense
-    indicators: Sequence[Indicator]
-    logic: Sequence[Logical]
-    preferences: Sequence[Preference]
+    sense: Sense = "min"
+    """Of the file, which a negative weight reverses for one objective."""
 
     @property
     def quadratic_objective(self) -> bool:
-        return bool(self.objectives[0][2].products)
+        return bool(self.functions()[0][1].products)
+
+    def functions(self) -> list[tuple[str, Polynomial]]:
+        """Each objective's name and function."""
+        return [(each.name, cast(Polynomial, each.function)) for each in self.objectives]
 
     def attributes(self) -> Iterator[list[str]]:
         """Each objective's Priority, Weight, AbsTol and RelTol, as words."""
-        for (_, sense, _), each in zip(self.objectives, self.preferences, strict=True):
+        for objective in self.objectives:
+            each = cast(Preference, objective.preference)
             # A weight of 0 has no sign to carry a sense, which matters more.
-            weight = each.weight if sense == self.sense else -each.weight or -1
+            weight = each.weight if objective.sense == self.sense else -each.weight or -1
             numbers = each.priority, weight, each.absolute_tolerance, each.relative_tolerance
             yield list(map(spell, numbers))
 
-    def ordered_sets(self) -> Iterator[tuple[Logical, list[str]]]:
-        """Each with its members, as words."""
-        return ((each, self._words(each)) for each in self.logic if each.result is None)
-
-    def general_constraints(self) -> Iterator[tuple[Logical, str, list[str]]]:
-        """Each with its result and its operands, as words."""
+    def spelled_logic(self, *, functions: bool) -> Iterator[tuple[Logical, str, list[str]]]:
+        """The functions or the sets, each with its keyword, and its result and operands."""
         for each in self.logic:
-            if each.result is not None:
-                yield each, self.variables[each.result].name, self._words(each)
-
-    def _words(self, constraint: Logical) -> list[str]:
-        return [
-            self.variables[next(iter(part.linear))].name if part.linear else spell(part.constant)
-            for part in constraint.operands
-        ]
+            if KINDS[each.kind].has_result == functions:
+                words = [] if each.result is None else [self.variables[each.result].name]
+                words += [
+                    self.variables[min(part.linear)].name if part.linear else spell(part.constant)
+                    for part in each.operands
+                ]
+                yield each, str(KINDS[each.kind].keyword), words
 
 
 def portable(problem: Problem, is_legal: Callable[[str], object], warn: Warn) -> Portable:
-    functions = _objective_functions(problem)
-    problem = _with_plain_operands(problem)
+    _require_linear_objectives(problem)
+    spelled = [name for name, kind in KINDS.items() if kind.keyword]
+    for kind in sorted({each.kind for each in problem.logic}.difference(spelled)):
+        warn(f"the format has no {kind} constraints; they are written as rows and indicators")
+    problem = _with_plain_operands(lowered(problem, kept=spelled))
     rows = [part for row in problem.rows for part in _restated_rows(row)]
     indicators = [
         replace(each, row=part)
@@ -83,7 +82,7 @@ def portable(problem: Problem, is_legal: Callable[[str], object], warn: Warn) ->
     ]
     wanted = [each.name for each in named]
     labels = _legal_names(wanted, "R", is_legal)
-    row_labels = labels[len(functions) :]
+    row_labels = labels[len(problem.objectives) :]
     slacks = {prefix + label for prefix in RANGE_PREFIXES for label in row_labels}
     names = _legal_names(
         [variable.name for variable in problem.variables],
@@ -102,15 +101,17 @@ def portable(problem: Problem, is_legal: Callable[[str], object], warn: Warn) ->
     weightless = [sense for sense, p in zip(senses, preferences, strict=True) if not p.weight]
     if len(set(weightless)) > 1:
         warn("the format cannot hold a weight of 0 in both senses; one is written as -1")
-    label = iter(row_labels).__next__
+    label = iter(labels).__next__
     return Portable(
         list(map(_restated_variable, problem.variables, names)),
-        list(zip(labels, senses, functions, strict=False)),
+        [
+            replace(objective, name=label(), preference=preference)
+            for objective, preference in zip(problem.objectives, preferences, strict=True)
+        ],
         [replace(row, name=label()) for row in rows],
-        (weightless or senses)[0],
-        [replace(each, row=replace(each.row, name=label())) for each in indicators],
-        [replace(each, name=label()) for each in problem.logic],
-        preferences,
+        indicators=[replace(each, row=replace(each.row, name=label())) for each in indicators],
+        logic=[replace(each, name=label()) for each in problem.logic],
+        sense=(weightless or senses)[0],
     )
 
 
@@ -118,44 +119,43 @@ def _with_plain_operands(problem: Problem) -> Problem:
     """An operand that is an expression becomes a new variable and an equation."""
     if not problem.logic:
         return problem
-    variables, rows, logic = list(problem.variables), list(problem.rows), []
-    taken = {variable.name for variable in variables}
+    builder = Builder(replace(problem, logic=()))
     for each in problem.logic:
         if each.vertical:
             raise InputError(
                 f"the piecewise-linear function {quoted(each.name)} takes every value within a "
                 "jump, as in CPLEX and not in Gurobi; only .mof.json can hold this model"
             )
-        extremum = each.kind in ("max", "min")
-        constants = [part.constant for part in each.operands if extremum and not part.linear]
-        operands = []
+        kind, operands, constants = KINDS[each.kind], [], []
         for part in each.operands:
             if plain_variable(part) is not None:
                 operands.append(part)
-            elif part.linear or not extremum:
-                name = unused_name(f"{each.name or each.kind}.operand{len(variables)}", taken)
-                lower, upper = (0, 1) if each.kind in ("and", "or") else (None, None)
-                operands.append(Polynomial({len(variables): 1}))
-                variables.append(Variable(name, lower, upper, is_integer_valued(part, variables)))
-                rows.append(Row(Polynomial.weighted_sum([1, -1], [operands[-1], part]), 0, 0))
-        if constants:
-            operands.append(Polynomial(constant=(max if each.kind == "max" else min)(constants)))
-        logic.append(replace(each, operands=tuple(operands)))
-    return replace(problem, variables=variables, rows=rows, logic=logic)
+            elif takes_constants(kind) and not part.linear:
+                constants.append(part.constant)
+            else:
+                name = f"{each.name or each.kind}.operand{len(builder.variables)}"
+                bounds: Interval = (0, 1) if kind.boolean else (None, None)
+                j = builder.add_variable(name, *bounds, is_integer_valued(part, builder.variables))
+                operands.append(Polynomial({j: 1}))
+                builder.rows.append(
+                    Row(Polynomial.weighted_sum([1, -1], [operands[-1], part]), 0, 0)
+                )
+        if constants and takes_constants(kind):
+            operands.append(Polynomial(constant=kind.value(constants)))
+        builder.logic.append(replace(each, operands=tuple(operands)))
+    return builder.problem()
 
 
-def _objective_functions(problem: Problem) -> list[Polynomial]:
+def _require_linear_objectives(problem: Problem) -> None:
     if not problem.objectives:
         raise InputError("the model has no objective")
-    functions, most = [], 2 if len(problem.objectives) == 1 else 1
+    most = 2 if len(problem.objectives) == 1 else 1
     for objective in problem.objectives:
         if not isinstance(objective.function, Polynomial) or objective.function.degree > most:
             raise InputError(
                 f"objective {quoted(objective.name)} is not linear, as Gurobi and CPLEX require "
                 "of each of several objectives; only .mof.json can hold this model"
             )
-        functions.append(objective.function)
-    return functions
 
 
 def _restated_rows(row: Row, ranges: bool = True) -> Iterator[Row]:

@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import gzip
 import io
+import json
 import re
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -16,20 +17,6 @@ from exactfront.model.remarks import warn_of_input
 Warn = Callable[[str], None]
 """Takes a remark on input that is accepted."""
 
-# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: "utf-8",
-}
-_ZERO_PATTERNS = {
-    "x000": "utf-32-le",
-    "000x": "utf-32-be",
-    "x0x0": "utf-16-le",
-    "0x0x": "utf-16-be",
-}
 _CONTAINERS = {
     b"PK\x03\x04": "a zip archive or an Office document",
     b"\xd0\xcf\x11\xe0": "an old Office document",
@@ -55,15 +42,22 @@ def placed(place: str) -> Iterator[None]:
 
 def read_bytes(path: Path) -> bytes:
     """The file's content, unpacked if it is gzipped."""
-    too_large = f"the file is beyond the limit of {MAX_FILE_BYTES:,} bytes"
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
-            raise InputError(too_large)
+            raise InputError(f"the file is beyond the limit of {MAX_FILE_BYTES:,} bytes")
         with path.open("rb") as file:
-            content = b"".join(_chunks(file, MAX_FILE_BYTES, too_large))
+            content = b"".join(_chunks(file, MAX_FILE_BYTES, "the file is"))
+        if not content.startswith(b"\x1f\x8b"):
+            return content
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+            # Measuring first means that a small file which unpacks without end takes no memory.
+            size = sum(map(len, _chunks(stream, MAX_DECOMPRESSED_BYTES, "unpacked, it is")))
+            stream.rewind()
+            return stream.read(size)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip data is damaged or cut short ({error})") from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
-    return _unpacked(content) if content.startswith(b"\x1f\x8b") else content
 
 
 def read_text(path: Path, *, encoding: str | None = None) -> str:
@@ -76,10 +70,8 @@ def read_text(path: Path, *, encoding: str | None = None) -> str:
     for start, kind in _CONTAINERS.items():
         if content.startswith(start):
             raise InputError(f"this is {kind}, not plain or gzipped text")
-    encoding = _evident_encoding(content) or encoding
-    text = _decoded(content, encoding) if encoding else _utf8_or_western(content, path)
     # Joined files repeat the mark, and DOS programs end a file with Ctrl-Z or pad it with zeros.
-    text = text.replace("\ufeff", "")
+    text = _decoded(content, encoding, path).replace("\ufeff", "")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     body, ctrl_z, rest = text.partition("\x1a")
@@ -94,6 +86,11 @@ def line_at(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
 
 
+def cut_short(text: str, how: str) -> InputError:
+    line = line_at(text, len(text.rstrip()))
+    return InputError(f"line {line}: the file ends {how}, so it may be cut short")
+
+
 def quoted(word: str) -> str:
     """A piece of a file, short enough for a message."""
     return repr(word if len(word) <= 60 else word[:60] + "…")
@@ -104,60 +101,35 @@ def listed(names: Sequence[str]) -> str:
     return quoted(names[0]) + (f" and {len(names) - 1:,} more" if len(names) > 1 else "")
 
 
-def _chunks(stream: io.BufferedIOBase, limit: int, refusal: str) -> Iterator[bytes]:
+def _chunks(stream: io.BufferedIOBase, limit: int, subject: str) -> Iterator[bytes]:
+    size = 0
     while chunk := stream.read(_CHUNK):
-        limit -= len(chunk)
-        if limit < 0:
-            raise InputError(refusal)
+        size += len(chunk)
+        if size > limit:
+            raise InputError(f"{subject} beyond the limit of {limit:,} bytes")
         yield chunk
 
 
-def _unpacked(content: bytes) -> bytes:
-    too_large = f"unpacked, it is beyond the limit of {MAX_DECOMPRESSED_BYTES:,} bytes"
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
-            # Measuring first means that a file beyond the limit takes no memory.
-            size = sum(map(len, _chunks(stream, MAX_DECOMPRESSED_BYTES, too_large)))
-            stream.rewind()
-            return stream.read(size)
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"the gzip data is damaged or cut short ({error})") from None
-
-
-def _evident_encoding(content: bytes) -> str | None:
-    for mark, name in _MARKS.items():
-        if content.startswith(mark):
-            return name
-    # These files are mostly ASCII, which a wide encoding pads with zeros in fixed places.
-    sample = content[:4096].rstrip(b"\x00")
-    zeros = "".join("0" if 2 * sample[k::4].count(0) > len(sample[k::4]) else "x" for k in range(4))
-    return _ZERO_PATTERNS.get(zeros)
-
-
-def _decoded(content: bytes, encoding: str) -> str:
+def _decoded(content: bytes, named: str | None, path: Path) -> str:
+    # Despite its home, this serves any text. Statistical detectors misread short UTF-8 files.
+    found = json.detect_encoding(content)
+    encoding = named if named and found == "utf-8" else found
     try:
         return content.decode(encoding)
     except UnicodeDecodeError as error:
-        before = content[: error.start].decode(encoding, "replace")
-        if content[error.start :] == b"\x1a":
-            return before
+        before = error.object[: error.start].decode(encoding, "replace")
         line = line_at(before, len(before))
-        raise InputError(f"line {line}: this is not {encoding} text ({error.reason})") from None
+        if error.object[error.start :] == b"\x1a":
+            return before
+        if named or found != "utf-8":
+            raise InputError(f"line {line}: this is not {encoding} text ({error.reason})") from None
     except (LookupError, UnicodeError):
         raise InputError(f"{encoding!r} is not the name of a text encoding") from None
-
-
-def _utf8_or_western(content: bytes, path: Path) -> str:
-    try:
-        return content.decode()
-    except UnicodeDecodeError as error:
-        offset = error.start
     text, _ = codecs.charmap_decode(content, "strict", _WESTERN)
     if "\x00" not in text.rstrip("\x00"):
-        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[max(offset - 20, 0) : offset + 20])
+        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[max(len(before) - 20, 0) :])
         warn_of_input(
-            f"{path}: line {line_at(text, offset)} is not UTF-8, so the file is read as "
-            f"Windows-1252; if {word and word[0]!r} looks wrong, save it as UTF-8",
-            stacklevel=3,
+            f"{path}: line {line} is not UTF-8, so the file is read as Windows-1252; "
+            f"if {word and word[0]!r} looks wrong, save it as UTF-8"
         )
     return text

@@ -6,13 +6,19 @@ from typing import cast
 
 from exactfront.errors import InputError
 from exactfront.formats.decimals import Numbers
-from exactfront.formats.draft import require_objective_count
-from exactfront.formats.text import line_at, quoted
+from exactfront.formats.text import cut_short, quoted
 from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import Objective, Problem, Row, Sense, Variable
+from exactfront.model.problem import (
+    Interval,
+    Objective,
+    Problem,
+    Row,
+    Sense,
+    Variable,
+    require_objective_count,
+)
 
-_Sides = tuple[Number | None, Number | None]
 _HEADER = "expected `p vlp min|max ROWS COLUMNS ENTRIES OBJECTIVES ENTRIES`"
 _CONES = "ordering cones are not supported"
 _VALUES_BY_TYPE = {"f": 0, "l": 1, "u": 1, "s": 1, "d": 2}
@@ -36,8 +42,7 @@ def parse(text: str) -> Problem:
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None
     if reader is None or not ended:
-        last = line_at(text, len(text.rstrip()))
-        raise InputError(f"line {last}: the file ends without a line `e`, so it may be cut short")
+        raise cut_short(text, "without a line `e`")
     return reader.problem()
 
 
@@ -61,7 +66,7 @@ class _Reader:
             "row": defaultdict(dict),
             "objective": defaultdict(dict),
         }
-        self._sides: dict[str, dict[int, _Sides]] = {"row": {}, "column": {}}
+        self._sides: dict[str, dict[int, Interval]] = {"row": {}, "column": {}}
 
     def take(self, fields: Sequence[str]) -> None:
         letter = fields[0]

@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
+from typing import Any
 
-from exactfront.model.numbers import Number, Value, divide, simplest
-from exactfront.model.problem import Breakpoint, Logical
-
-Interval = tuple[Number | None, Number | None]
-"""An end of None is infinite."""
+from exactfront.model.numbers import Number, divide, simplest
+from exactfront.model.problem import Breakpoint, Interval, Logical
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,11 +21,11 @@ class Piece:
     def vertical(self) -> bool:
         return self.offset[0] != self.offset[1]
 
-    def distance(self, x: Value, y: Value) -> Value:
+    def distance(self, x: Any, y: Any) -> Any:
         """Also measured along x, since a float may miss a jump by its last digit."""
         near = _clamped(x, self.span)
         rest = y - self.slope * near
-        return max(_gap(x, near), _gap(rest, _clamped(rest, self.offset)))
+        return max(abs(x - near), abs(rest - _clamped(rest, self.offset)))
 
     def within(self, limits: Interval) -> "Piece | None":
         left = max((end for end in (self.span[0], limits[0]) if end is not None), default=None)
@@ -67,11 +65,7 @@ def has_jump(points: Sequence[Breakpoint]) -> bool:
     return any(a == c and b != d for (a, b), (c, d) in pairwise(points))
 
 
-def _clamped(value: Value, limits: Interval) -> Value:
+def _clamped(value: Any, limits: Interval) -> Any:
     lower, upper = limits
     value = value if lower is None else max(value, lower)
     return value if upper is None else min(value, upper)
-
-
-def _gap(a: Value, b: Value) -> Value:
-    return max(a - b, b - a)

@@ -2,20 +2,21 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from exactfront.errors import InputError
 from exactfront.limits import MAX_OBJECTIVES
 from exactfront.model.nonlinear import Function, Nonlinear
-from exactfront.model.numbers import Number
+from exactfront.model.numbers import Number, absolute
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.preference import Preference
 
 Sense = Literal["min", "max"]
-LogicalKind = Literal["sos1", "sos2", "max", "min", "abs", "and", "or", "piecewise"]
 Breakpoint = tuple[Number, Number]
+Interval = tuple[Number | None, Number | None]
+"""An end of None is infinite."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,35 +60,17 @@ class Indicator:
 
 @dataclass(frozen=True, slots=True)
 class Logical:
-    """The variable `result` equals a function of linear operands, or they form an ordered set.
+    """A constraint on linear operands, whose meaning is that of its kind in `model.logic`."""
 
-    At most one operand of "sos1" is not zero, and at most two neighbours of "sos2". The operands
-    of "and" and "or" take the values 0 and 1. A constant of "max" or "min" is an operand too.
-    """
-
-    kind: LogicalKind
+    kind: str
     result: int | None
-    """None for "sos1" and "sos2"."""
+    """The variable that equals a function of the operands, if the kind is a function."""
     operands: tuple[Polynomial, ...]
     name: str = ""
     points: tuple[Breakpoint, ...] = ()
-    """The graph of "piecewise" joins these in order, and runs on at both ends."""
+    """Further numbers, in pairs, such as the breakpoints of "piecewise"."""
     vertical: bool = False
     """At a repeated x, any y within the jump is allowed (CPLEX), or only those listed (Gurobi)."""
-
-    def __post_init__(self) -> None:
-        if any(operand.products for operand in self.operands):
-            raise InputError(f"the operands of {self.kind} must be linear")
-        if self.kind in ("abs", "piecewise") and len(self.operands) != 1:
-            raise InputError(f"{self.kind} takes one operand, not {len(self.operands)}")
-        if self.kind in ("max", "min") and not self.operands:
-            raise InputError(f"{self.kind} needs at least one operand")
-        xs = [x for x, _ in self.points]
-        if self.kind == "piecewise" and (len(set(xs)) < 2 or xs != sorted(xs)):
-            raise InputError(
-                "a piecewise-linear function needs breakpoints in rising order of x, "
-                "with at least two different x"
-            )
 
     def variables(self) -> set[int]:
         used = {j for operand in self.operands for j in operand.linear}
@@ -101,6 +84,12 @@ class Objective:
     function: Function
     preference: Preference | None = field(default=None, compare=False)
     """It has no bearing on a front, so it is no part of the problem's digest."""
+
+    def weighted(self, priority: Number, weight: Number, *tolerances: Number) -> "Objective":
+        """With a solver's Priority, Weight, AbsTol and RelTol. A weight below 0 turns its sense."""
+        sense = self.sense if weight >= 0 else "max" if self.sense == "min" else "min"
+        preference = Preference(priority, absolute(weight), *tolerances)
+        return Objective(self.name, sense, self.function, preference)
 
 
 @dataclass(frozen=True)
@@ -117,10 +106,7 @@ class Problem:
     """`model.logic.lowered` rewrites these as rows and indicators."""
 
     def __post_init__(self) -> None:
-        if len(self.objectives) > MAX_OBJECTIVES:
-            raise InputError(
-                f"{len(self.objectives)} objectives are beyond the limit of {MAX_OBJECTIVES}"
-            )
+        require_objective_count(len(self.objectives))
         _require_distinct("variable", (variable.name for variable in self.variables))
         _require_distinct("objective", (objective.name for objective in self.objectives))
 
@@ -137,6 +123,17 @@ class Problem:
         if self.logic:
             content += (list(map(_canonical_logical, self.logic)),)
         return hashlib.sha256(ascii(content).encode()).hexdigest()
+
+
+def require_objective_count(count: int) -> None:
+    if count > MAX_OBJECTIVES:
+        raise InputError(f"{count:,} objectives are beyond the limit of {MAX_OBJECTIVES}")
+
+
+def unused_name(name: str, taken: Container[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
 
 
 def _require_distinct(kind: str, names: Iterable[str]) -> None:

@@ -1,5 +1,6 @@
 """Warnings about how an input was read, which stay with the model and so reach its results."""
 
+import inspect
 import warnings
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -8,14 +9,19 @@ from dataclasses import replace
 from exactfront.errors import InputWarning
 from exactfront.model.problem import Problem
 
+_INNER = ("exactfront.", "contextlib")
 _kept: ContextVar[list[str] | None] = ContextVar("kept", default=None)
 
 
-def warn_of_input(message: str, stacklevel: int = 1) -> None:
+def warn_of_input(message: str) -> None:
     """Give an `InputWarning`. Within `keeping_warnings`, it is also stored with the model."""
     if (kept := _kept.get()) is not None:
         kept.append(message)
-    warnings.warn(message, InputWarning, stacklevel=stacklevel + 1)
+    # It is reported at the user's own call, however deep it arises.
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(_INNER):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def keeping_warnings(make: Callable[[], Problem]) -> Problem:

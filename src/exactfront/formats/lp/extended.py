@@ -6,21 +6,21 @@ files of the FPA authors, the stated objective is the first and a last row `= 0`
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from exactfront.errors import InputError
 from exactfront.formats.conventions import Conventions
-from exactfront.formats.draft import Draft, require_objective_count
-from exactfront.formats.logical import unused_name
+from exactfront.formats.draft import Draft
 from exactfront.formats.text import Warn, quoted
-from exactfront.model.problem import Row
+from exactfront.model.problem import Objective, Row, require_objective_count, unused_name
 
 
 def take_objective_rows(draft: Draft, conventions: Conventions, warn: Warn) -> None:
     """Make objectives of as many last rows as the user says, or else of the evident number."""
-    name, sense, stated = draft.objectives[0]
+    (stated,) = draft.objectives
     count = conventions.objective_rows
     if count is None:
-        count = _evident_count(draft.rows, dummy=stated.degree == 0)
+        count = _evident_count(draft.rows, dummy=not stated.function.variables())
         if not count and draft.rows and draft.rows[-1].lower == draft.rows[-1].upper == 0:
             label = f" {quoted(draft.rows[-1].name)}" if draft.rows[-1].name else ""
             warn(
@@ -35,11 +35,12 @@ def take_objective_rows(draft: Draft, conventions: Conventions, warn: Warn) -> N
     if count:
         draft.rows, last = draft.rows[:-count], draft.rows[-count:]
         draft.objectives = [
-            (row.name or f"z{k}", sense, row.function) for k, row in enumerate(last, kept + 1)
+            Objective(row.name or f"z{k}", stated.sense, row.function)
+            for k, row in enumerate(last, kept + 1)
         ]
         if kept:
-            name = unused_name(name, [label for label, _, _ in draft.objectives])
-            draft.objectives.insert(0, (name, sense, stated))
+            name = unused_name(stated.name, [each.name for each in draft.objectives])
+            draft.objectives.insert(0, replace(stated, name=name))
 
 
 def _evident_count(rows: Sequence[Row], dummy: bool) -> int:

@@ -7,11 +7,11 @@ import re
 
 from exactfront.errors import InputError
 from exactfront.formats.decimals import Numbers
-from exactfront.formats.draft import Draft
-from exactfront.formats.logical import ORDERED_SETS, cplex_piecewise, function_kind, ordered_set
+from exactfront.formats.draft import Draft, cplex_piecewise, function_kind
 from exactfront.formats.lp.sections import Section
 from exactfront.formats.lp.tokens import NAME, NUMBER
 from exactfront.formats.text import quoted
+from exactfront.model.logic import ORDERED_SETS, takes_constants
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Breakpoint, Logical
 
@@ -34,7 +34,7 @@ def read_logic(section: Section, draft: Draft) -> None:
     read = {"sos": scanner.ordered_set, "pwl": scanner.piecewise}.get(section.kind, scanner.general)
     try:
         while scanner.more():
-            draft.logic.append(read())
+            draft.add_logical(read())
     except InputError as error:
         line = section.line + section.text.count("\n", 0, scanner.place)
         raise InputError(f"line {line}: {error}") from None
@@ -57,21 +57,21 @@ class _Scanner:
         while member := self._next(_MEMBER):
             weight = self._numbers[member[2].replace(" ", "")]
             members.append((Polynomial({self._column(member[1]): 1}), weight))
-        return ordered_set(ORDERED_SETS[order], members, name.strip())
+        return ORDERED_SETS[order].weighted(members, name.strip())
 
     def general(self) -> Logical:
         name, result = self._take(_RESULT, "`name: r = MAX ( x , y )` or the like").groups("")
         j, kind = self._column(result), function_kind(self._take(_FUNCTION, "a function")[0])
         operands = tuple(
             Polynomial(constant=self._numbers[word.replace(" ", "")])
-            if kind in ("max", "min") and word not in self._draft.index and _NUMBER.fullmatch(word)
+            if takes_constants(kind) and word not in self._draft.index and _NUMBER.fullmatch(word)
             else Polynomial({self._column(word): 1})
             for word in self._arguments()
         )
-        if kind != "piecewise":
-            return Logical(kind, j, operands, name.strip())
+        if kind.name != "piecewise":
+            return Logical(kind.name, j, operands, name.strip())
         self._take(_COLON, "a colon and the breakpoints")
-        return Logical(kind, j, operands, name.strip(), self._points())
+        return Logical(kind.name, j, operands, name.strip(), self._points())
 
     def piecewise(self) -> Logical:
         name, result = self._take(_RESULT, "`name: y = x SLOPE (X, Y) … SLOPE`").groups("")

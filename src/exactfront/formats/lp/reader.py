@@ -6,20 +6,15 @@ from typing import cast
 from exactfront.errors import InputError
 from exactfront.formats.conventions import USUAL, Conventions, able_to_exceed_one
 from exactfront.formats.decimals import Side, as_bound, finite_sides
-from exactfront.formats.draft import (
-    Draft,
-    Sum,
-    preference_of,
-    require_objective_count,
-    weighted_sense,
-)
+from exactfront.formats.draft import Draft
 from exactfront.formats.lp.extended import take_objective_rows
 from exactfront.formats.lp.logic import read_logic
 from exactfront.formats.lp.sections import ATTRIBUTES, LOGICAL, split_sections
 from exactfront.formats.lp.tokens import Tokens, unbroken_names
 from exactfront.formats.text import Warn, listed
+from exactfront.model.builder import Sum
 from exactfront.model.numbers import Number
-from exactfront.model.problem import Indicator, Problem, Row, Sense
+from exactfront.model.problem import Objective, Problem, Row, Sense, require_objective_count
 
 _GUROBI_BANNER = "LP format - for model browsing"
 _MIRRORED = {"<": ">", ">": "<", "=": "="}
@@ -96,10 +91,10 @@ def _read_objectives(tokens: Tokens, draft: Draft, sense: Sense) -> bool:
         attributes: dict[str, Number] = {}
         while (attribute := tokens.peek().lower()) in ATTRIBUTES and tokens.skip(attribute, "="):
             attributes[attribute] = tokens.number()
+        objective = Objective(name or "z1", sense, tokens.expression().polynomial())
         if attributes:
-            draft.preferences[name or "z1"] = preference_of(*(_DEFAULTS | attributes).values())
-        own_sense = weighted_sense(sense, attributes.get("weight", 1))
-        draft.objectives.append((name or "z1", own_sense, tokens.expression().polynomial()))
+            objective = objective.weighted(*(_DEFAULTS | attributes).values())
+        draft.objectives.append(objective)
     return several or len(draft.objectives) > 1
 
 
@@ -108,7 +103,7 @@ def _read_statement(kind: str, tokens: Tokens, draft: Draft, integers: set[int])
         name, condition = tokens.label(), tokens.condition()
         row = _row(tokens, name)
         if condition:
-            draft.add_indicator(Indicator(*condition[:2], row), condition[2])
+            draft.add_indicator(*condition, row)
         else:
             draft.rows.append(row)
     elif kind == "bounds":
@@ -120,7 +115,7 @@ def _read_statement(kind: str, tokens: Tokens, draft: Draft, integers: set[int])
     elif kind == "integer":
         integers.update(tokens.listed_columns())
     else:
-        draft.semicontinuous.update(tokens.listed_columns())
+        draft.semicontinuous |= dict.fromkeys(tokens.listed_columns())
 
 
 def _row(tokens: Tokens, name: str) -> Row:

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from exactfront.errors import InputError
-from exactfront.formats.text import line_at
+from exactfront.formats.text import cut_short, line_at
 
 _KEYWORDS = {
     "min": r"minimi[sz]e|minimum|min",
@@ -70,8 +70,7 @@ def split_sections(text: str) -> list[Section]:
             raise InputError(f"line {line}: {UNSUPPORTED[kind]} are not supported")
         sections.append(Section(kind, line, body))
         line += body.count("\n")
-    last = line_at(text, len(text.rstrip()))
-    raise InputError(f"line {last}: the file ends without `End`, so it may be cut short")
+    raise cut_short(text, "without `End`")
 
 
 def _headings(text: str) -> list[re.Match[str]]:

@@ -8,10 +8,11 @@ from typing import NoReturn
 
 from exactfront.errors import InputError
 from exactfront.formats.decimals import INFINITIES, Numbers, Side
-from exactfront.formats.draft import Draft, Sum
+from exactfront.formats.draft import Draft
 from exactfront.formats.lp.sections import ATTRIBUTE, LOGICAL, Section
 from exactfront.formats.text import Warn, listed, quoted
 from exactfront.limits import MAX_DEGREE
+from exactfront.model.builder import Sum
 from exactfront.model.numbers import Number, divide
 
 _OPERATORS = r"\s+\-*^<>=:\[\]\\"

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from exactfront.formats.decimals import INFINITIES, spell
-from exactfront.formats.draft import RANGE_PREFIXES
-from exactfront.formats.logical import KEYWORDS
+from exactfront.formats.devices import RANGE_PREFIXES
 from exactfront.formats.lp.sections import KEYWORD
 from exactfront.formats.lp.tokens import NAME
 from exactfront.formats.portable import Portable, portable
@@ -50,7 +49,7 @@ def _objectives(model: Portable, names: Sequence[str], helpers: list[Variable]) 
     several = not model.quadratic_objective
     yield f"{model.sense.capitalize()}imize" + " multi-objectives" * several
     attributes = list(model.attributes())
-    for k, (name, _, function) in enumerate(model.objectives):
+    for k, (name, function) in enumerate(model.functions()):
         stated = " Priority={} Weight={} AbsTol={} RelTol={}".format(*attributes[k])
         yield f" {name}:" + stated * several
         # A file orders its variables by first use, so the first objective names them all.
@@ -82,14 +81,14 @@ def _rows(model: Portable, names: Sequence[str], helpers: list[Variable]) -> Ite
 
 
 def _ordered_sets(model: Portable) -> Iterator[str]:
-    for each, words in model.ordered_sets():
+    for each, keyword, words in model.spelled_logic(functions=False):
         members = (f"{word}:{k}" for k, word in enumerate(words, start=1))
-        yield from _wrapped([f"{each.name}: S{each.kind[-1]} ::", *members])
+        yield from _wrapped([f"{each.name}: {keyword} ::", *members])
 
 
 def _general_constraints(model: Portable) -> Iterator[str]:
-    for each, result, words in model.general_constraints():
-        call = [f"{each.name}: {result} = {KEYWORDS[each.kind]} (", *" , ".join(words).split(), ")"]
+    for each, keyword, (result, *words) in model.spelled_logic(functions=True):
+        call = [f"{each.name}: {result} = {keyword} (", *" , ".join(words).split(), ")"]
         points = [f"({spell(x)}, {spell(y)})" for x, y in each.points]
         yield from _wrapped([*call, ":", *points] if points else call)
 

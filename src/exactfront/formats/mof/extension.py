@@ -26,9 +26,6 @@ FORMAT_VERSION = 1
 OPENING = f'{{"version":{{"major":1,"minor":7}},\n"{KEY}":'
 """Of a file that we wrote."""
 
-PIECEWISE = "exactfront.PiecewiseLinear"
-"""A set of our own, on the result and the argument: other readers then refuse, and drop nothing."""
-
 
 def label_of(objective: Objective) -> dict[str, Any]:
     stated = asdict(objective.preference) if objective.preference else {}

@@ -4,43 +4,41 @@ import contextlib
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Container, Iterator
 from fractions import Fraction
 from typing import Any
 
 from exactfront.errors import InputError
 from exactfront.formats.decimals import Numbers
-from exactfront.formats.draft import require_objective_count, switch
-from exactfront.formats.logical import Definitions, linear_operands, ordered_set, plain_variable
 from exactfront.formats.mof import extension
 from exactfront.formats.mof.trees import Trees
 from exactfront.formats.text import line_at, placed
 from exactfront.limits import MAX_NESTING
+from exactfront.model.builder import Builder, linear_operands, plain_variable
+from exactfront.model.logic import KINDS
 from exactfront.model.nonlinear import Function, Nonlinear, negated
 from exactfront.model.numbers import Number, divide
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import (
     Indicator,
+    Interval,
     Logical,
-    LogicalKind,
     Objective,
     Problem,
     Row,
     Variable,
+    require_objective_count,
 )
 
-_Sides = tuple[Number | None, Number | None]
-_VECTOR_SETS: dict[str, _Sides] = {
+_VECTOR_SETS: dict[str, Interval] = {
     "Zeros": (0, 0),
     "Nonnegatives": (0, None),
     "Nonpositives": (None, 0),
     "Reals": (None, None),
 }
-_ORDERED_SETS: dict[str, LogicalKind] = {"SOS1": "sos1", "SOS2": "sos2"}
-_LOGICAL_SETS = ("Indicator", extension.PIECEWISE, *_ORDERED_SETS)
-_IN_OBJECTIVES: dict[str, LogicalKind] = {"max": "max", "min": "min"}
-_IN_CONSTRAINTS: dict[str, LogicalKind] = {**_IN_OBJECTIVES, "abs": "abs"}
+_IN_CONSTRAINTS = [kind.name for kind in KINDS.values() if kind.mof_operator == kind.name]
+"""The operators that become logical constraints. An objective can hold `abs` as it is."""
+_IN_OBJECTIVES = [name for name in _IN_CONSTRAINTS if name != "abs"]
 _STRING_OR_NUMBER = re.compile(
     r'"(?:[^"\\]++|\\.)*+"|(-?[0-9]++(?:\.[0-9]++)?(?:[eE][+-]?[0-9]++)?)'
 )
@@ -62,9 +60,10 @@ def parse(text: str) -> Problem:
         exact = {numbers[rounded]: numbers[ratio] for rounded, ratio in fractions}
         provenance = _plain(dict(extra.get("provenance", {}).items()))
     with _at("variables"):
-        reader = _Reader([_text(variable["name"]) for variable in variables], exact)
+        free = [Variable(_text(variable["name"]), None, None, False) for variable in variables]
+    reader = _Reader(Problem(free, (), provenance=provenance), exact)
     with _at("objective"):
-        objectives = reader.objectives(objective, extra.get("objectives"))
+        reader.add_objectives(objective, extra.get("objectives"))
     for position, constraint in enumerate(constraints, start=1):
         try:
             reader.add_constraint(constraint)
@@ -72,14 +71,7 @@ def parse(text: str) -> Problem:
             # Entering the context for each of a million constraints would double the time.
             with _at(f"constraint {position}"):
                 raise
-    return Problem(
-        reader.finish_variables(),
-        objectives,
-        tuple(reader.rows),
-        provenance,
-        indicators=tuple(reader.indicators),
-        logic=tuple(reader.definitions.logic),
-    )
+    return reader.problem()
 
 
 def _load(text: str) -> Any:
@@ -139,31 +131,14 @@ def _text(value: Any) -> str:
     return value
 
 
-class _Reader:
-    def __init__(self, names: list[str], fractions: dict[Number, Number]) -> None:
-        self.rows: list[Row] = []
-        self.indicators: list[Indicator] = []
-        self.definitions = Definitions(len(names))
-        self._names = names
-        self._position = {name: index for index, name in enumerate(names)}
+class _Reader(Builder):
+    def __init__(self, declared: Problem, fractions: dict[Number, Number]) -> None:
+        super().__init__(declared)
+        self._declared = dict(self.index)
         self._fractions = fractions
-        self._lower: list[Number | None] = [None] * len(names)
-        self._upper: list[Number | None] = [None] * len(names)
-        self._integer = [False] * len(names)
-        self._semicontinuous: dict[int, _Sides] = {}
+        self._kinds = {kind.mof_set: kind for kind in KINDS.values() if kind.mof_set}
 
-    def finish_variables(self) -> tuple[Variable, ...]:
-        """This adds the rows of semi-continuous variables."""
-        variables = list(map(Variable, self._names, self._lower, self._upper, self._integer))
-        variables += self.definitions.variables(self._position)
-        for j, (lower, upper) in self._semicontinuous.items():
-            variables[j] = replace(variables[j], lower=lower, upper=upper)
-            switch(variables, self.rows, j, self._position)
-            self._restrict(j, (variables[j].lower, variables[j].upper))
-            variables[j] = replace(variables[j], lower=self._lower[j], upper=self._upper[j])
-        return tuple(variables)
-
-    def objectives(self, objective: Any, labels: Any) -> tuple[Objective, ...]:
+    def add_objectives(self, objective: Any, labels: Any) -> None:
         sense = objective["sense"]
         if sense not in ("min", "max"):
             raise InputError(f"the sense must be 'min' or 'max', not {sense!r:.60}")
@@ -175,22 +150,17 @@ class _Reader:
             labels = [{"name": f"z{k + 1}", "sense": sense} for k in range(len(functions))]
         if len(labels) != len(functions) or any(e["sense"] not in ("min", "max") for e in labels):
             raise InputError(f"the key {extension.KEY!r} must name each objective and its sense")
-        return tuple(
-            Objective(
-                _text(e["name"]),
-                e["sense"],
-                f if e["sense"] == sense else negated(f),
-                extension.preference_in(e),
-            )
-            for e, f in zip(labels, functions, strict=True)
-        )
+        for label, stored in zip(labels, functions, strict=True):
+            name, preference = _text(label["name"]), extension.preference_in(label)
+            function = stored if label["sense"] == sense else negated(stored)
+            self.objectives.append(Objective(name, label["sense"], function, preference))
 
     def add_constraint(self, constraint: Any) -> None:
         function, limits = constraint["function"], constraint["set"]
         if function["type"] == "Variable":
             self._add_domain(self._index(function["name"]), limits)
             return
-        if limits["type"] in _LOGICAL_SETS:
+        if limits["type"] in self._kinds or limits["type"] == "Indicator":
             self._add_logical(function, limits, _text(constraint.get("name", "")))
             return
         box = limits["type"] == "HyperRectangle"
@@ -205,53 +175,44 @@ class _Reader:
                     "a constraint must be a polynomial; only objectives may be general"
                 )
             if function["type"] == "VectorOfVariables":
-                self._restrict(next(iter(part.linear)), sides)
+                self.restrict(next(iter(part.linear)), *sides)
                 continue
             row = Row(part, *sides, _text(constraint.get("name", "")))
             # The rows of a vector may share a branch, whose variable must then stay.
-            if len(parts) > 1 or not self.definitions.absorbs(row):
+            if len(parts) > 1 or not self.absorbs(row):
                 self.rows.append(row)
 
     def _add_logical(self, function: Any, limits: Any, name: str) -> None:
-        kind, logic = limits["type"], self.definitions.logic
-        parts = linear_operands(kind, self._functions(function))
-        if kind in _ORDERED_SETS:
-            weights = list(map(self._number, limits["weights"]))
-            if len(weights) != len(parts):
-                raise InputError(f"the function and the weights of its {kind} differ in dimension")
-            logic.append(ordered_set(_ORDERED_SETS[kind], zip(parts, weights, strict=True), name))
-            return
-        j = plain_variable(parts[0]) if len(parts) > 1 else None
-        if j is None or j >= len(self._names):
-            raise InputError(f"the set {kind!r} takes a variable, and then a function")
-        if kind == "Indicator":
+        word, j = limits["type"], None
+        kind, parts = self._kinds.get(word), linear_operands(word, self._functions(function))
+        if kind is None or kind.has_result:
+            j, parts = plain_variable(parts[0]) if len(parts) > 1 else None, parts[1:]
+            if j is None or j >= len(self._declared):
+                raise InputError(f"the set {word!r} takes a variable, and then a function")
+        if kind:
+            stated = Logical(kind.name, j, parts, name)
+            self.add_logical(kind.with_mof_fields(stated, limits, self._number))
+        elif j is not None:
             if limits["activate_on"] not in ("zero", "one"):
                 raise InputError("activate_on must be 'zero' or 'one'")
-            self._add_domain(j, {"type": "ZeroOne"})
+            self.make_binary(j)
             active, sides = int(limits["activate_on"] == "one"), self._sides(limits["set"])
-            self.indicators += [Indicator(j, active, Row(f, *sides, name)) for f in parts[1:]]
-        else:
-            points = tuple((self._number(p["x"]), self._number(p["y"])) for p in limits["points"])
-            logic.append(Logical("piecewise", j, parts[1:], name, points, bool(limits["vertical"])))
+            self.indicators += [Indicator(j, active, Row(f, *sides, name)) for f in parts]
 
-    def _add_domain(self, index: int, limits: Any) -> None:
+    def _add_domain(self, j: int, limits: Any) -> None:
         kind = limits["type"]
-        if kind in ("ZeroOne", "Integer", "Semiinteger"):
-            self._integer[index] = True
+        if kind == "ZeroOne":
+            self.make_binary(j)
+        elif kind not in ("Integer", "Semicontinuous", "Semiinteger"):
+            self.restrict(j, *self._sides(limits))
+        if kind in ("Integer", "Semiinteger"):
+            self.restrict(j, None, None, integer=True)
         if kind in ("Semicontinuous", "Semiinteger"):
-            if index in self._semicontinuous:
+            if j in self.semicontinuous:
                 raise InputError("a variable is made semi-continuous twice")
-            self._semicontinuous[index] = self._interval(limits["lower"], limits["upper"])
-        elif kind != "Integer":
-            self._restrict(index, (0, 1) if kind == "ZeroOne" else self._sides(limits))
+            self.semicontinuous[j] = self._interval(limits["lower"], limits["upper"])
 
-    def _restrict(self, index: int, sides: _Sides) -> None:
-        for bounds, side, tighter in ((self._lower, sides[0], max), (self._upper, sides[1], min)):
-            if side is not None:
-                present = bounds[index]
-                bounds[index] = side if present is None else tighter(present, side)
-
-    def _sides(self, limits: Any) -> _Sides:
+    def _sides(self, limits: Any) -> Interval:
         kind = limits["type"]
         if kind in _VECTOR_SETS:
             return _VECTOR_SETS[kind]
@@ -264,17 +225,17 @@ class _Reader:
             math.inf if kind == "GreaterThan" else limits["upper"],
         )
 
-    def _interval(self, lower: Any, upper: Any) -> _Sides:
+    def _interval(self, lower: Any, upper: Any) -> Interval:
         return (
             None if lower == -math.inf else self._number(lower),
             None if upper == math.inf else self._number(upper),
         )
 
     def _functions(
-        self, function: Any, logical: Mapping[str, LogicalKind] = _IN_CONSTRAINTS
+        self, function: Any, logical: Container[str] = _IN_CONSTRAINTS
     ) -> list[Function]:
         def define(name: str, arguments: list[Function]) -> Function | None:
-            return self.definitions.variable(logical[name], arguments) if name in logical else None
+            return self.define(name, arguments) if name in logical else None
 
         kind = function["type"]
         if kind == "Variable":
@@ -317,9 +278,9 @@ class _Reader:
         return Polynomial({self._index(name): 1})
 
     def _index(self, name: Any) -> int:
-        if name not in self._position:
+        if name not in self._declared:
             raise InputError(f"the variable {name!r:.60} is not declared")
-        return self._position[name]
+        return self._declared[name]
 
     def _number(self, value: Any) -> Number:
         if type(value) is not int and type(value) is not Fraction:

@@ -4,11 +4,13 @@ import json
 from collections.abc import Container, Iterable, Iterator, Sequence
 from decimal import Context, Decimal
 from itertools import chain
+from typing import Any
 
 from exactfront.formats.decimals import is_decimal, spell
-from exactfront.formats.logical import plain_variable
 from exactfront.formats.mof import extension
 from exactfront.limits import MAX_DIGITS
+from exactfront.model.builder import plain_variable
+from exactfront.model.logic import KINDS
 from exactfront.model.nonlinear import Function, Nonlinear, negated
 from exactfront.model.numbers import Number, parse_number
 from exactfront.model.polynomial import Monomial, Polynomial
@@ -70,8 +72,8 @@ def _constraint(name: str, function: str, limits: str) -> str:
     return f'{{{label}"function":{function},"set":{limits}}}'
 
 
-def _beyond_quadratic(function: Function) -> bool:
-    return isinstance(function, Nonlinear) or function.degree > 2
+def _nonlinear(root: str) -> str:
+    return f'{{"type":"ScalarNonlinearFunction","root":{root},"node_list":[]}}'
 
 
 class _Writer:
@@ -110,26 +112,24 @@ class _Writer:
         return _constraint(row.name, function, limits)
 
     def logical(self, constraint: Logical) -> str:
-        kind, j, operands = constraint.kind, constraint.result, constraint.operands
-        if j is None:
-            weights = ",".join(map(self._number, range(1, len(operands) + 1)))
-            function = self._listed(operands)
-            limits = f'{{"type":"{kind.upper()}","weights":[{weights}]}}'
-        elif kind == "piecewise":
-            points = (
-                f'{{"x":{self._number(x)},"y":{self._number(y)}}}' for x, y in constraint.points
+        kind, j, operands = KINDS[constraint.kind], constraint.result, constraint.operands
+        if j is None or kind.mof_operator is None:
+            limits = self._json({"type": kind.mof_set, **kind.mof_fields(constraint)})
+            parts = operands if j is None else [Polynomial({j: 1}), *operands]
+            return _constraint(constraint.name, self._listed(parts), limits)
+        # An operator needs an argument. "and" of none is 1, and "or" of none is 0.
+        arguments = list(map(self._tree, operands)) or ["1" if kind.mof_operator == "min" else "0"]
+        root = _operation("-", [self.names[j], _operation(kind.mof_operator, arguments)])
+        return _constraint(constraint.name, _nonlinear(root), self._set(0, 0))
+
+    def _json(self, value: Any) -> str:
+        if isinstance(value, dict):
+            return (
+                "{" + ",".join(f'"{key}":{self._json(item)}' for key, item in value.items()) + "}"
             )
-            function = self._listed([Polynomial({j: 1}), *operands])
-            graph = f'"points":[{",".join(points)}],"vertical":{json.dumps(constraint.vertical)}'
-            limits = f'{{"type":"{extension.PIECEWISE}",{graph}}}'
-        else:
-            # On zeros and ones, "and" is the minimum and "or" the maximum.
-            name = {"and": "min", "or": "max"}.get(kind, kind)
-            arguments = list(map(self._tree, operands)) or [self._number(int(kind == "and"))]
-            root = _operation("-", [self.names[j], _operation(name, arguments)])
-            function = f'{{"type":"ScalarNonlinearFunction","root":{root},"node_list":[]}}'
-            limits = self._set(0, 0)
-        return _constraint(constraint.name, function, limits)
+        if isinstance(value, list):
+            return "[" + ",".join(map(self._json, value)) + "]"
+        return json.dumps(value) if isinstance(value, str | bool) else self._number(value)
 
     def _listed(self, functions: Sequence[Polynomial]) -> str:
         names = [self.names[j] for j in map(plain_variable, functions) if j is not None]
@@ -148,9 +148,8 @@ class _Writer:
                 yield f'{{"function":{{"type":"Variable","name":{name}}},"set":{limits}}}'
 
     def _scalar(self, function: Polynomial) -> str:
-        if _beyond_quadratic(function):
-            root = self._tree(function)
-            return f'{{"type":"ScalarNonlinearFunction","root":{root},"node_list":[]}}'
+        if function.degree > 2:
+            return _nonlinear(self._tree(function))
         affine, quadratic = self._affine_terms(function), self._quadratic_terms(function)
         constant = f'"constant":{self._number(function.constant)}'
         return self._function("Scalar", affine, quadratic, constant)

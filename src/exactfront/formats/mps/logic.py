@@ -6,28 +6,23 @@ from dataclasses import dataclass, field
 
 from exactfront.errors import InputError
 from exactfront.formats.decimals import Numbers
-from exactfront.formats.draft import Draft
-from exactfront.formats.logical import (
-    FUNCTIONS,
-    ORDERED_SETS,
-    cplex_piecewise,
-    function_kind,
-    ordered_set,
-)
+from exactfront.formats.draft import Draft, cplex_piecewise, function_kind
 from exactfront.formats.text import placed, quoted
+from exactfront.model.logic import FUNCTIONS, KINDS, ORDERED_SETS, Kind, OrderedSet, takes_constants
 from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import Breakpoint, Indicator, Logical, LogicalKind, Row
+from exactfront.model.problem import Breakpoint, Logical, Row
 
 NUMERIC = re.compile(r"[+-]?\.?[0-9]")
 _DIRECTIONS = {"IF": "->", "OI": "<-", "FF": "<->"}
+_PIECEWISE = KINDS["piecewise"]
 
 
 @dataclass
 class _Entry:
     """A constraint whose records are still arriving."""
 
-    kind: LogicalKind
+    kind: Kind
     name: str
     result: int | None = None
     operands: list[Polynomial] = field(default_factory=list)
@@ -36,17 +31,17 @@ class _Entry:
     slopes: tuple[Number, Number] | None = None
 
     def logical(self) -> Logical:
-        if self.kind in ORDERED_SETS.values():
+        if isinstance(self.kind, OrderedSet):
             if 0 < len(self.weights) < len(self.operands):
                 raise InputError("only some of its members have a weight")
             weights = self.weights or range(len(self.operands))
-            return ordered_set(self.kind, zip(self.operands, weights, strict=True), self.name)
+            return self.kind.weighted(zip(self.operands, weights, strict=True), self.name)
         if self.result is None:
             raise InputError("it names no column")
         points = tuple(self.points)
         if self.slopes:
             return cplex_piecewise(self.result, self.operands[0], points, self.slopes, self.name)
-        return Logical(self.kind, self.result, tuple(self.operands), self.name, points)
+        return Logical(self.kind.name, self.result, tuple(self.operands), self.name, points)
 
 
 class LogicRecords:
@@ -107,17 +102,19 @@ class LogicRecords:
 
     def general(self, fields: Sequence[str]) -> None:
         entry, first = self._open, fields[0]
-        if entry and entry.kind == "piecewise" and entry.result is None:
+        if entry and entry.kind is _PIECEWISE and entry.result is None:
             if len(fields) != 2:
                 raise InputError("expected the columns x and y of a piecewise-linear function")
             entry.operands.append(Polynomial({self._column(first): 1}))
             entry.result = self._column(fields[1])
-        elif entry and entry.kind == "piecewise" and NUMERIC.match(first):
+        elif entry and entry.kind is _PIECEWISE and NUMERIC.match(first):
             entry.points.append(self._point(fields))
-        elif entry and entry.kind != "piecewise" and len(fields) == 1 and self._is_operand(first):
+        elif (
+            entry and entry.kind is not _PIECEWISE and len(fields) == 1 and self._is_operand(first)
+        ):
             if entry.result is None:
                 entry.result = self._column(first)
-            elif entry.kind in ("max", "min") and self._is_constant(first):
+            elif takes_constants(entry.kind) and self._is_constant(first):
                 entry.operands.append(Polynomial(constant=self._numbers[first]))
             else:
                 entry.operands.append(Polynomial({self._column(first): 1}))
@@ -127,7 +124,7 @@ class LogicRecords:
     def piecewise_name(self, fields: Sequence[str]) -> None:
         if len(fields) != 5 or fields[0] in self._named:
             raise InputError("expected a new name, the columns y and x, and two slopes")
-        entry = self._named[fields[0]] = _Entry("piecewise", fields[0], self._column(fields[1]))
+        entry = self._named[fields[0]] = _Entry(_PIECEWISE, fields[0], self._column(fields[1]))
         entry.operands.append(Polynomial({self._column(fields[2]): 1}))
         entry.slopes = self._point(fields[3:])
         self._entries.append(entry)
@@ -140,15 +137,15 @@ class LogicRecords:
     def add_row(self, row: Row) -> None:
         if row.name not in self.conditions:
             self._draft.rows.append(row)
-        for binary, active, direction in self.conditions.get(row.name, ()):
-            self._draft.add_indicator(Indicator(binary, active, row), direction)
+        for condition in self.conditions.get(row.name, ()):
+            self._draft.add_indicator(*condition, row)
 
     def finish(self) -> None:
         for entry in self._entries:
             with placed(f"constraint {quoted(entry.name)}"):
-                self._draft.logic.append(entry.logical())
+                self._draft.add_logical(entry.logical())
 
-    def _begin(self, kind: LogicalKind, name: str) -> None:
+    def _begin(self, kind: Kind, name: str) -> None:
         self._open = _Entry(kind, name)
         self._entries.append(self._open)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from exactfront.errors import InputError
 from exactfront.formats.conventions import USUAL, Conventions
 from exactfront.formats.mps.records import Records
-from exactfront.formats.text import Warn, line_at, quoted
+from exactfront.formats.text import Warn, cut_short, quoted
 from exactfront.model.problem import Problem
 
 _Fields = list[str]
@@ -47,8 +47,7 @@ _END = re.compile(r"^[^\S\n]*+ENDATA[^\S\n]*+$", re.MULTILINE | re.IGNORECASE)
 
 def parse(text: str, warn: Warn, conventions: Conventions = USUAL) -> Problem:
     if not _END.search(text):
-        last = line_at(text, len(text.rstrip()))
-        raise InputError(f"line {last}: the file ends without ENDATA, so it may be cut short")
+        raise cut_short(text, "without ENDATA")
     try:
         records = _read(text, str.split)
     except InputError:

@@ -7,17 +7,12 @@ from dataclasses import dataclass, field
 from exactfront.errors import InputError
 from exactfront.formats.conventions import able_to_exceed_one
 from exactfront.formats.decimals import Numbers, Side, as_bound, finite_sides, range_end
-from exactfront.formats.draft import (
-    Draft,
-    Sum,
-    preference_of,
-    require_objective_count,
-    weighted_sense,
-)
+from exactfront.formats.draft import Draft
 from exactfront.formats.mps.logic import LogicRecords
 from exactfront.formats.text import Warn, listed, placed, quoted
+from exactfront.model.builder import Sum
 from exactfront.model.numbers import Number, divide
-from exactfront.model.problem import Problem, Row, Sense
+from exactfront.model.problem import Objective, Problem, Row, Sense, require_objective_count
 
 _SENSES: dict[str, Sense] = {
     stem.upper() + ending: stem
@@ -31,7 +26,8 @@ _WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 @dataclass(slots=True)
 class _Row:
     kind: str
-    weight: Number | None = None
+    attributes: list[Number]
+    """Of an objective: its priority, weight and two tolerances, or none."""
     body: Sum = field(default_factory=Sum)
     sides: dict[str, Side] = field(default_factory=dict)
     """By section: RHS and RANGES."""
@@ -106,10 +102,7 @@ class Records:
             )
         if fields[1] in self.rows:
             raise InputError(f"the row {quoted(fields[1])} is declared twice")
-        attributes = [self._numbers[word] for word in fields[2:]]
-        self.rows[fields[1]] = _Row(kind, attributes[1] if attributes else None)
-        if attributes:
-            self._draft.preferences[fields[1]] = preference_of(*attributes)
+        self.rows[fields[1]] = _Row(kind, [self._numbers[word] for word in fields[2:]])
         if kind == "N":
             self._objectives.append(fields[1])
             require_objective_count(len(self._objectives))
@@ -154,7 +147,7 @@ class Records:
         if kind in ("LI", "UI", "SI"):
             draft.integer.add(j)
         if kind in ("SC", "SI"):
-            draft.semicontinuous.add(j)
+            draft.semicontinuous[j] = None
         if kind == "BV":
             draft.binary.add(j)
 
@@ -187,8 +180,10 @@ class Records:
             matrix.add_to_row()
         for name, row in self.rows.items():
             if row.kind == "N":
-                sense = weighted_sense(self._sense or "min", row.weight or 0)
-                draft.objectives.append((name, sense, row.body.polynomial()))
+                objective = Objective(name, self._sense or "min", row.body.polynomial())
+                draft.objectives.append(
+                    objective.weighted(*row.attributes) if row.attributes else objective
+                )
             else:
                 with placed(f"row {quoted(name)}"):
                     self.logic.add_row(Row(row.body.polynomial(), *row.limits(), name))
@@ -203,7 +198,7 @@ class Records:
         names = () if unbounded_integers else set(draft.names(assumed))
         problem = draft.problem()
         # Only .mop files, whose N rows have no weights, have two conventions.
-        plain = self.rows[self._objectives[0]].weight is None
+        plain = not self.rows[self._objectives[0]].attributes
         if names and plain and (doubtful := able_to_exceed_one(problem, names)):
             warn(
                 f"{listed(doubtful)}: an integer variable without bounds is read as binary, as in "

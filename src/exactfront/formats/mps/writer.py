@@ -6,18 +6,16 @@ from dataclasses import replace
 
 from exactfront.errors import InputError
 from exactfront.formats.decimals import spell
-from exactfront.formats.logical import KEYWORDS
 from exactfront.formats.portable import Portable, portable
 from exactfront.formats.text import Warn
+from exactfront.model.logic import FUNCTIONS
 from exactfront.model.numbers import Number, divide
 from exactfront.model.preference import Preference, completed
 from exactfront.model.problem import Problem, Row, Variable
 
 _LEGAL_NAME = re.compile(r"(?!(?:MARKER|RHS|RNG|BND|Q[A-Z]{6,7})$)[^\s*$']\S*")
 # Among operands, these would read as a constant or as the start of a constraint.
-_LEGAL_OPERAND = re.compile(
-    rf"(?![-+.0-9]|(?i:S[12]|{'|'.join(KEYWORDS.values())})$){_LEGAL_NAME.pattern}"
-)
+_LEGAL_OPERAND = re.compile(rf"(?![-+.0-9]|(?i:S[12]|{'|'.join(FUNCTIONS)})$){_LEGAL_NAME.pattern}")
 
 
 def render(problem: Problem, warn: Warn) -> str:
@@ -33,7 +31,7 @@ def render_mop(problem: Problem, warn: Warn) -> str:
             "write .mps, .lp or .mof.json"
         )
     model = _portable(problem, warn)
-    stated = list(model.preferences)
+    stated = completed([objective.preference for objective in problem.objectives])
     if stated != completed([None] * len(stated)) and set(stated) != {
         Preference(stated[0].priority)
     }:
@@ -50,7 +48,7 @@ def _portable(problem: Problem, warn: Warn) -> Portable:
 def _lines(model: Portable, weights: bool) -> Iterator[str]:
     yield from ("NAME          model", "OBJSENSE", f"    {model.sense.upper()}", "ROWS")
     attributes = list(model.attributes()) if weights else []
-    for k, (name, _, _) in enumerate(model.objectives):
+    for k, (name, _) in enumerate(model.functions()):
         yield f" N  {name}" + (f"  {' '.join(attributes[k])}" if weights else "")
     for row in model.rows:
         kind = "G" if row.upper is None else "E" if row.lower == row.upper else "L"
@@ -58,7 +56,7 @@ def _lines(model: Portable, weights: bool) -> Iterator[str]:
     yield "COLUMNS"
     yield from _columns(model)
     yield "RHS"
-    sides = [(name, -function.constant) for name, _, function in model.objectives]
+    sides = [(name, -function.constant) for name, function in model.functions()]
     sides += [
         (row.name, (row.lower if row.upper is None else row.upper) or 0) for row in model.rows
     ]
@@ -81,14 +79,14 @@ def _lines(model: Portable, weights: bool) -> Iterator[str]:
 
 
 def _ordered_sets(model: Portable) -> Iterator[str]:
-    for each, words in model.ordered_sets():
-        yield f" S{each.kind[-1]} {each.name}"
+    for each, keyword, words in model.spelled_logic(functions=False):
+        yield f" {keyword} {each.name}"
         yield from (f"    {word:8}  {k}" for k, word in enumerate(words, start=1))
 
 
 def _general_constraints(model: Portable) -> Iterator[str]:
-    for each, result, operands in model.general_constraints():
-        yield f" {KEYWORDS[each.kind]} {each.name}"
+    for each, keyword, (result, *operands) in model.spelled_logic(functions=True):
+        yield f" {keyword} {each.name}"
         if each.points:
             yield f"    {operands[0]}  {result}"
             yield from (f"    {spell(x)}  {spell(y)}" for x, y in each.points)
@@ -107,7 +105,7 @@ def _width(row: Row) -> Number:
 
 def _columns(model: Portable) -> Iterator[str]:
     entries: list[list[str]] = [[] for _ in model.variables]
-    functions = [(name, function) for name, _, function in model.objectives]
+    functions = model.functions()
     for name, function in functions + [(row.name, row.function) for row in model.rows]:
         for j, value in function.linear.items():
             entries[j].append(_record("", model.variables[j].name, name, value))
@@ -142,7 +140,7 @@ def _bounds(variable: Variable) -> Iterator[tuple[str, Number | None]]:
 def _matrices(model: Portable, names: Sequence[str]) -> Iterator[str]:
     if model.quadratic_objective:
         yield "QUADOBJ"
-        for (i, j), value in model.objectives[0][2].products.items():
+        for (i, j), value in model.functions()[0][1].products.items():
             yield _record("", names[i], names[j], 2 * value if i == j else value)
     for row in model.rows:
         if row.function.products:

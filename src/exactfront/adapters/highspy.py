@@ -10,75 +10,68 @@ import numpy as np
 from highspy.highs import highs_linear_expression, highs_var
 from scipy import sparse
 
-from exactfront.api import foreign
-from exactfront.api.foreign import Lookup, Names, Senses, Stated
-from exactfront.api.values import as_array, exact
+from exactfront.adapters.copy import ONE_OBJECTIVE, Copy, Lookup, Stated, distinct, row_of, sense_of
 from exactfront.errors import InputError
-from exactfront.formats.draft import Draft, preference_of, weighted_sense
+from exactfront.formats.devices import without_devices
 from exactfront.formats.text import placed
 from exactfront.model.numbers import Number, divide
 from exactfront.model.polynomial import Monomial, Polynomial
-from exactfront.model.problem import Problem, Sense
-from exactfront.model.remarks import warn_of_input
+from exactfront.model.problem import Objective, Problem, Sense
+from exactfront.model.values import as_array, exact
 
 _TYPE: Any = highspy.HighsVarType
 _INTEGER = (_TYPE.kInteger, _TYPE.kSemiInteger, _TYPE.kImplicitInteger)
 _SEMI = (_TYPE.kSemiContinuous, _TYPE.kSemiInteger)
 
 
-def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: Names) -> Problem:
-    lp, draft = model.getLp(), Draft()
+def adopt(model: Any, objectives: Sequence[Any] | None, copy: Copy) -> Problem:
+    lp = model.getLp()
     kinds = lp.integrality_ or [_TYPE.kContinuous] * lp.num_col_
     columns = _names(lp.col_names_, "c", lp.num_col_), lp.col_lower_, lp.col_upper_, kinds
     for name, lower, upper, kind in zip(*columns, strict=True):
-        j = foreign.add_column(draft, name, lower, upper, integer=kind in _INTEGER)
+        j = copy.add_column(name, lower, upper, integer=kind in _INTEGER)
         if kind in _SEMI:
-            draft.semicontinuous.add(j)
+            copy.semicontinuous[j] = None
     rows = _names(lp.row_names_, "r", lp.num_row_), _functions(lp), lp.row_lower_, lp.row_upper_
     for name, function, lower, upper in zip(*rows, strict=True):
         with placed(f"constraint {name!r}"):
-            draft.rows += foreign.rows(function, lower, upper, name)
-    if model.getOptionValue("solve_relaxation")[1] and draft.integer:
-        warn_of_input(
-            "the highspy model: the option solve_relaxation is set, but its integer columns stay "
-            "integer; make them continuous for the front of the relaxation",
-            stacklevel=6,
+            copy.add_row(row_of(function, lower, upper, name))
+    if model.getOptionValue("solve_relaxation")[1] and any(v.integer for v in copy.variables):
+        copy.warn(
+            "the option solve_relaxation is set, but its integer columns stay integer; "
+            "make them continuous for the front of the relaxation"
         )
-    own = list(map(model.getLinearObjective, range(model.getNumLinearObjectives())))
-    preferences = []
-    if objectives is None:
-        if len(objectives := own) < 2:
-            raise InputError(foreign.ONE_OBJECTIVE)
-        _, blended = model.getOptionValue("blend_multi_objectives")
-        preferences = [
-            preference_of(0 if blended else each.priority, exact(each.weight))
-            for each in objectives
-        ]
+    _, blended = model.getOptionValue("blend_multi_objectives")
 
     def read(given: Any) -> Polynomial:
-        return foreign.polynomial(_terms(given, model))
+        return Polynomial.from_terms(_terms(given, model))
 
-    plain: Sense = "max" if lp.sense_ == highspy.ObjSense.kMaximize else "min"
-    # With linear objectives, HiGHS goes by their weights and not by the model's sense.
-    weighted = [(read(each), weighted_sense("min", exact(each.weight))) for each in own]
+    def weighted(linear: Any) -> Objective:
+        """With linear objectives, HiGHS goes by their weights and not by the model's sense."""
+        priority = 0 if blended else linear.priority
+        return Objective("", "min", read(linear)).weighted(priority, exact(linear.weight))
 
     def sense(given: Any) -> Sense | None:
         if isinstance(given, highspy.HighsLinearObjective):
-            return weighted_sense("min", exact(given.weight))
+            return "min" if given.weight >= 0 else "max"
         if given is model or not own:
-            return plain
+            return "max" if lp.sense_ == highspy.ObjSense.kMaximize else "min"
         function = read(given)
-        return foreign.sense_of((s for f, s in weighted if f == function), (s for _, s in weighted))
+        return sense_of((o.sense for o in own if o.function == function), (o.sense for o in own))
 
-    stated = foreign.labelled([Stated(None, sense(o), o) for o in objectives], senses, names)
-    draft.preferences = dict(zip((each.name for each in stated), preferences, strict=False))
-    foreign.add_objectives(draft, stated, read)
-    return draft.problem()
+    own = [weighted(model.getLinearObjective(k)) for k in range(model.getNumLinearObjectives())]
+    if objectives is not None:
+        copy.add_objectives([Stated(None, sense(each), each) for each in objectives], read)
+    elif len(own) > 1:
+        copy.add_objectives([Stated(None, o.sense, o.function, o.preference) for o in own])
+    else:
+        raise InputError(ONE_OBJECTIVE)
+    return without_devices(copy.problem())
 
 
 def load(model: Any, lookup: Lookup) -> None:
     lp, solution = model.getLp(), highspy.HighsSolution()
-    solution.col_value = lookup(foreign.distinct(_names(lp.col_names_, "c", lp.num_col_)))
+    solution.col_value = lookup(distinct(_names(lp.col_names_, "c", lp.num_col_)))
     if model.setSolution(solution) == highspy.HighsStatus.kError:
         raise InputError("HiGHS does not take the solution")
 

@@ -12,18 +12,16 @@ from linopy.constants import FACTOR_DIM, SOS_DIM_ATTR, SOS_TYPE_ATTR
 from linopy.expressions import ScalarLinearExpression
 from linopy.variables import ScalarVariable
 
-from exactfront.api import foreign
-from exactfront.api.foreign import Lookup, Names, Senses, Stated
-from exactfront.api.values import Array, exact, exact_array
+from exactfront.adapters.copy import ONE_OBJECTIVE, Copy, Lookup, Stated, distinct, row_of
 from exactfront.errors import InputError
-from exactfront.formats.draft import Draft
-from exactfront.formats.logical import ORDERED_SETS, ordered_set
+from exactfront.formats.devices import without_devices
 from exactfront.formats.text import placed
 from exactfront.model.bounds import are_crossed
+from exactfront.model.logic import ORDERED_SETS
 from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import Indicator, Problem
-from exactfront.model.remarks import warn_of_input
+from exactfront.model.problem import Problem
+from exactfront.model.values import Array, exact, exact_array
 
 _MASKED = -1
 
@@ -31,24 +29,23 @@ _Index = Mapping[int, int]
 """Our number of each variable, by its label."""
 
 
-def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: Names) -> Problem:
+def adopt(model: Any, objectives: Sequence[Any] | None, copy: Copy) -> Problem:
     if objectives is None:
-        raise InputError(foreign.ONE_OBJECTIVE)
-    draft, index = Draft(), dict[int, int]()
+        raise InputError(ONE_OBJECTIVE)
+    index: dict[int, int] = {}
     for name, variable in model.variables.items():
-        _add_variables(draft, index, name, variable)
+        _add_variables(copy, index, name, variable)
     for name, constraint in model.constraints.items():
-        _add_rows(draft, index, name, constraint)
+        _add_rows(copy, index, name, constraint)
     stated = [Stated(_own_name(each), model.sense, each) for each in objectives]
-    labelled = foreign.labelled(stated, senses, names)
-    foreign.add_objectives(draft, labelled, lambda given: _function(given, model, index))
-    return draft.problem()
+    copy.add_objectives(stated, lambda given: _function(given, model, index))
+    return without_devices(copy.problem())
 
 
 def load(model: Any, lookup: Lookup) -> None:
     variables = model.variables.items()
     names = (each for name, variable in variables for each in _names(name, variable.labels))
-    values = iter(lookup(foreign.distinct(names)))
+    values = iter(lookup(distinct(names)))
     model.reset_solution()
     for _, variable in variables:
         labels = variable.labels
@@ -83,26 +80,26 @@ def _listed(values: Array) -> list[Any]:
     return list(exact_array(values) if values.dtype == np.float32 else values.tolist())
 
 
-def _add_variables(draft: Draft, index: dict[int, int], name: str, variable: Any) -> None:
+def _add_variables(copy: Copy, index: dict[int, int], name: str, variable: Any) -> None:
     labels, attributes = variable.labels, variable.attrs
     parts = (_entries(array, labels) for array in (labels, variable.lower, variable.upper))
     integer = bool(attributes.get("integer"))
     for each, label, lower, upper in zip(_names(name, labels), *parts, strict=True):
-        j = index[label] = foreign.add_column(draft, each, lower, upper, integer=integer)
+        j = index[label] = copy.add_column(each, lower, upper, integer=integer)
         if attributes.get("binary"):
-            draft.binary.add(j)
+            copy.make_binary(j)
         if attributes.get("semi_continuous"):
-            draft.semicontinuous.add(j)
+            copy.semicontinuous[j] = None
     if (order := attributes.get(SOS_TYPE_ATTR)) and labels.size:
         # Members are neighbours by position, whatever their coordinates.
         lines = labels.transpose(..., attributes[SOS_DIM_ATTR]).values
         for line in lines.reshape(-1, lines.shape[-1]).tolist():
             members = [Polynomial({index[label]: 1}) for label in line if label != _MASKED]
-            weighted = zip(members, itertools.count())
-            draft.logic.append(ordered_set(ORDERED_SETS[str(order)], weighted, str(name)))
+            kind = ORDERED_SETS[str(order)]
+            copy.add_logical(kind.weighted(zip(members, itertools.count()), str(name)))
 
 
-def _add_rows(draft: Draft, index: _Index, name: str, constraint: Any) -> None:
+def _add_rows(copy: Copy, index: _Index, name: str, constraint: Any) -> None:
     labels = constraint.labels
     with placed(f"constraint {name!r}"):
         terms = _terms_by_row(constraint, index)
@@ -121,18 +118,14 @@ def _add_rows(draft: Draft, index: _Index, name: str, constraint: Any) -> None:
             unmet += [each] * (are_crossed(sides[0], 0) or are_crossed(0, sides[1]))
             continue
         with placed(f"constraint {each!r}"):
-            rows = foreign.rows(Polynomial(terms.get(label, {})), *sides, each)
-            if condition is None:
-                draft.rows += rows
-            elif condition[0] not in index:
+            if condition and condition[0] not in index:
                 raise InputError("its binary variable is masked or removed; mask the row too")
-            else:
-                draft.indicators += [Indicator(index[condition[0]], condition[1], r) for r in rows]
+            when = condition and (index[condition[0]], condition[1])
+            copy.add_row(row_of(Polynomial(terms.get(label, {})), *sides, each), when)
     if unmet:
-        warn_of_input(
-            f"the linopy model: constraint {unmet[0]!r} has no variables and cannot hold; "
-            "as in linopy, such rows are left out",
-            stacklevel=7,
+        copy.warn(
+            f"constraint {unmet[0]!r} has no variables and cannot hold; "
+            "as in linopy, such rows are left out"
         )
 
 
@@ -177,7 +170,7 @@ def _function(given: Any, model: Any, index: _Index) -> Polynomial:
         raise InputError("it has the variables of another model")
     if isinstance(given, linopy.Variable):
         labels = _entries(given.labels, given.labels)
-        return foreign.polynomial(((_number_of(label, index),), 1) for label in labels)
+        return Polynomial.from_terms(((_number_of(label, index),), 1) for label in labels)
     labels, coefficients = given.vars, given.coeffs
     if FACTOR_DIM not in labels.dims:
         labels = labels.expand_dims(FACTOR_DIM)
@@ -187,7 +180,7 @@ def _function(given: Any, model: Any, index: _Index) -> Polynomial:
         [_number_of(label, index) for label in monomial if label != _MASKED]
         for monomial in factors[:, present].T.tolist()
     )
-    values = _listed(coefficients.values[present])
+    values = map(exact, _listed(coefficients.values[present]))
     offsets = given.const.values.ravel()
-    constants = (((), c) for c in _listed(offsets[~np.isnan(offsets)]))
-    return foreign.polynomial([*zip(monomials, values, strict=True), *constants])
+    constants = (((), exact(c)) for c in _listed(offsets[~np.isnan(offsets)]))
+    return Polynomial.from_terms([*zip(monomials, values, strict=True), *constants])

@@ -7,23 +7,24 @@ from typing import Any
 import gurobipy as gp
 from gurobipy import GRB
 
-from exactfront.api import foreign
-from exactfront.api.foreign import Lookup, Names, Senses, Stated
-from exactfront.api.values import exact
-from exactfront.errors import InputError
-from exactfront.formats.draft import (
-    CONSTANT_NAME,
-    RANGE_PREFIXES,
-    Draft,
-    preference_of,
-    weighted_sense,
+from exactfront.adapters.copy import (
+    ONE_OBJECTIVE,
+    Copy,
+    Lookup,
+    Stated,
+    distinct,
+    limit,
+    row_of,
+    sense_of,
 )
-from exactfront.formats.logical import FUNCTIONS, ORDERED_SETS, ordered_set
+from exactfront.errors import InputError
+from exactfront.formats.devices import CONSTANT_NAME, RANGE_PREFIXES, without_devices
 from exactfront.formats.text import placed
+from exactfront.model.logic import FUNCTIONS, ORDERED_SETS
 from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Monomial, Polynomial
-from exactfront.model.preference import Preference
-from exactfront.model.problem import Breakpoint, Indicator, Logical, Problem, Row, Sense
+from exactfront.model.problem import Breakpoint, Logical, Objective, Problem, Row, Sense
+from exactfront.model.values import exact
 
 _GENERAL = {
     getattr(GRB, name): name.removeprefix("GENCONSTR_")
@@ -32,48 +33,46 @@ _GENERAL = {
 }
 
 
-def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: Names) -> Problem:
+def adopt(model: Any, objectives: Sequence[Any] | None, copy: Copy) -> Problem:
     model.update()
     _refuse_unsupported(model)
-    variables, draft = model.getVars(), Draft()
+    variables = model.getVars()
     columns = (model.getAttr(name, variables) for name in ("VarName", "LB", "UB", "VType"))
     for name, lower, upper, kind in zip(*columns, strict=True):
-        j = foreign.add_column(draft, name, lower, upper, integer=kind in "IN")
+        j = copy.add_column(name, lower, upper, integer=kind in "IN")
         if kind == "B":
-            draft.binary.add(j)
+            copy.make_binary(j)
         if kind in "SN":
-            draft.semicontinuous.add(j)
+            copy.semicontinuous[j] = None
     for row in model.getConstrs():
-        draft.rows += _row(_polynomial(model.getRow(row)), row.Sense, row.RHS, row.ConstrName)
+        copy.add_row(_row(model.getRow(row), row.Sense, row.RHS, row.ConstrName))
     for row in model.getQConstrs():
-        draft.rows += _row(_polynomial(model.getQCRow(row)), row.QCSense, row.QCRHS, row.QCName)
+        copy.add_row(_row(model.getQCRow(row), row.QCSense, row.QCRHS, row.QCName))
     for number, members in enumerate(model.getSOSs(), start=1):
         order, listed, weights = model.getSOS(members)
         pairs = zip(map(_polynomial, listed), map(exact, weights), strict=True)
         with placed(f"SOS constraint {number}"):
-            draft.logic.append(ordered_set(ORDERED_SETS[str(order)], pairs, ""))
+            copy.add_logical(ORDERED_SETS[str(order)].weighted(pairs, ""))
     for general in model.getGenConstrs():
-        _add_general(model, general, draft)
+        _add_general(model, general, copy)
     sense: Sense = "min" if model.ModelSense == GRB.MINIMIZE else "max"
-    own, preferences = _own_objectives(model, sense) if model.IsMultiObj else ([], [])
+    own = list(_own_objectives(model, sense)) if model.IsMultiObj else []
     if objectives is not None:
-        functions, preferences = [_polynomial(each, variables) for each in objectives], []
         stated = [
-            Stated(None, foreign.sense_of((s for _, s, g in own if s and g == f), [sense]), f)
-            for f in functions
+            Stated(None, sense_of((o.sense for o in own if o.function == f), [sense]), f)
+            for f in (_polynomial(each, variables) for each in objectives)
         ]
-    elif len(stated := own) < 2:
-        raise InputError(foreign.ONE_OBJECTIVE)
-    draft.objectives = [*foreign.labelled(stated, senses, names)]
-    draft.preferences = dict(zip((z for z, _, _ in draft.objectives), preferences, strict=False))
-    return draft.problem()
+    elif len(stated := [Stated(o.name, o.sense, o.function, o.preference) for o in own]) < 2:
+        raise InputError(ONE_OBJECTIVE)
+    copy.add_objectives(stated)
+    return without_devices(copy.problem())
 
 
 def load(model: Any, lookup: Lookup) -> None:
     """Gurobi's `X` cannot be set. It finds the slacks of ranges, which no solution lists."""
     model.update()
     variables = model.getVars()
-    names = foreign.distinct(model.getAttr("VarName", variables))
+    names = distinct(model.getAttr("VarName", variables))
     rows = model.getAttr("ConstrName", model.getConstrs())
     slacks = {prefix + name for prefix in RANGE_PREFIXES for name in rows}
     starts = [
@@ -84,13 +83,12 @@ def load(model: Any, lookup: Lookup) -> None:
     model.update()
 
 
-def _add_general(model: Any, general: Any, draft: Draft) -> None:
+def _add_general(model: Any, general: Any, copy: Copy) -> None:
     word, name = _GENERAL[general.GenConstrType], general.GenConstrName
     if word == "INDICATOR":
         binary, active, expression, sense, side = model.getGenConstrIndicator(general)
-        for row in _row(_polynomial(expression), sense, side, name):
-            draft.add_indicator(Indicator(binary.index, int(active), row))
-        draft.binary.add(binary.index)
+        copy.add_row(_row(expression, sense, side, name), when=(binary.index, int(active)))
+        copy.make_binary(binary.index)
         return
     if word not in FUNCTIONS:
         raise InputError(f"the general constraint {name!r} ({word.lower()}) is not supported")
@@ -103,10 +101,14 @@ def _add_general(model: Any, general: Any, draft: Draft) -> None:
         operands = [given] if word == "ABS" else list(given)
         # Without a constant, Gurobi reports the infinity that has no effect.
         neutral = -math.inf if word == "MAX" else math.inf
-        operands += [c for c in constants if foreign.limit(c, neutral) != neutral]
+        operands += [c for c in constants if limit(c, neutral) != neutral]
+    kind = FUNCTIONS[word]
     with placed(f"the general constraint {name!r}"):
-        parts = tuple(map(_polynomial, operands))
-        draft.logic.append(Logical(FUNCTIONS[word], result.index, parts, name, points))
+        copy.add_logical(
+            Logical(kind.name, result.index, (*map(_polynomial, operands),), name, points)
+        )
+    for j in copy.logic[-1].variables() if kind.boolean else ():
+        copy.make_binary(j)
 
 
 def _refuse_unsupported(model: Any) -> None:
@@ -120,24 +122,21 @@ def _refuse_unsupported(model: Any) -> None:
             raise InputError(f"the model has {what}, which are not supported")
 
 
-def _own_objectives(model: Any, sense: Sense) -> tuple[list[Stated], list[Preference]]:
-    own, preferences = [], []
+def _own_objectives(model: Any, sense: Sense) -> Iterator[Objective]:
     # Names and weights are read through a parameter, which must not change in the user's model.
-    with model.copy() as copy:
-        copy.Params.OutputFlag = 0
+    with model.copy() as twin:
+        twin.Params.OutputFlag = 0
         for number in range(model.NumObj):
-            copy.Params.ObjNumber = number
-            function = _polynomial(model.getObjective(number))
-            own.append(Stated(copy.ObjNName, weighted_sense(sense, copy.ObjNWeight), function))
-            stated = copy.ObjNPriority, copy.ObjNWeight, copy.ObjNAbsTol, copy.ObjNRelTol
-            preferences.append(preference_of(*(exact(min(n, GRB.INFINITY)) for n in stated)))
-    return own, preferences
+            twin.Params.ObjNumber = number
+            objective = Objective(twin.ObjNName, sense, _polynomial(model.getObjective(number)))
+            stated = twin.ObjNPriority, twin.ObjNWeight, twin.ObjNAbsTol, twin.ObjNRelTol
+            yield objective.weighted(*(exact(min(n, GRB.INFINITY)) for n in stated))
 
 
-def _row(function: Polynomial, sense: str, side: float, name: str) -> list[Row]:
+def _row(expression: Any, sense: str, side: float, name: str) -> Row | None:
     sides = None if sense == "<" else side, None if sense == ">" else side
     with placed(f"constraint {name!r}"):
-        return foreign.rows(function, *sides, name)
+        return row_of(_polynomial(expression), *sides, name)
 
 
 def _polynomial(expression: Any, own: Sequence[Any] | None = None) -> Polynomial:

@@ -4,33 +4,23 @@ import math
 import re
 import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pyscipopt import scip
 
-from exactfront.api import foreign
-from exactfront.api.foreign import Lookup, Names, Senses, Stated
-from exactfront.api.values import exact
+from exactfront.adapters.copy import Copy, Lookup, Stated, distinct, row_of
 from exactfront.errors import InputError
-from exactfront.formats.logical import Definitions, unused_name
 from exactfront.formats.text import placed
 from exactfront.limits import INFINITE_BOUND
+from exactfront.model.logic import KINDS
 from exactfront.model.nonlinear import Function, apply
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import (
-    Indicator,
-    Logical,
-    LogicalKind,
-    Objective,
-    Problem,
-    Row,
-    Variable,
-)
+from exactfront.model.problem import Logical, Problem, Row
+from exactfront.model.values import exact
 
 _LINEAR = ("linear", "setppc", "logicor", "knapsack", "varbound")
-_LOGICAL: dict[str, LogicalKind] = {"SOS1": "sos1", "SOS2": "sos2", "and": "and", "or": "or"}
+_LOGICAL = ("SOS1", "SOS2", "and", "or")
 _FUNCTIONS: dict[type, str] = {
     scip.AbsExpr: "abs",
     scip.SqrtExpr: "sqrt",
@@ -51,32 +41,23 @@ _PRINTED_CONDITION = re.compile(r"\[indicator\] <c(\d+)>: <x(\d+)> = ([01]) ->")
 _TOKEN = re.compile(r"<x\d+>|[0-9.]+(?:e[+-]?\d+)?|[a-z]+|.")
 
 
-def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: Names) -> Problem:
+def adopt(model: Any, objectives: Sequence[Any] | None, copy: Copy) -> Problem:
     if objectives is None:
         raise InputError("a SCIP model holds one objective only; give them all to Model.adopt")
     _refuse_plugins(model)
-    reader, adopted = _Reader(model), []
-    stated = [Stated(None, model.getObjectiveSense()[:3], each) for each in objectives]
-    for name, sense, expression in foreign.labelled(stated, senses, names):
-        with placed(f"objective {name!r}"):
-            adopted.append(Objective(name, sense, reader.function(expression)))
+    reader, sense = _Reader(model, copy), model.getObjectiveSense()[:3]
+    copy.add_objectives([Stated(None, sense, each) for each in objectives], reader.function)
     reader.read_constraints()
-    return Problem(
-        reader.variables(),
-        tuple(adopted),
-        tuple(reader.rows),
-        indicators=tuple(reader.indicators),
-        logic=tuple(reader.definitions.logic),
-    )
+    return copy.problem()
 
 
 def load(model: Any, lookup: Lookup) -> Any:
     """SCIP shows only its best solution, so the caller gets this one to read."""
-    reader = _Reader(model)
-    values = lookup([variable.name for variable in reader.variables()])
+    stated, _ = _variables(model)
+    values = lookup(distinct(variable.name for variable in stated))
     model.freeTransform()
     solution = model.createSol()
-    for variable, value in zip(reader.stated, values, strict=True):
+    for variable, value in zip(stated, values, strict=True):
         model.setSolVal(solution, variable, value)
     for constraint in model.getConss():
         if constraint.getConshdlrName() == "indicator":
@@ -99,37 +80,31 @@ def _refuse_plugins(model: Any) -> None:
         raise InputError("its Benders decomposition is not supported")
 
 
+def _variables(model: Any) -> tuple[list[Any], dict[int, int]]:
+    """Those that were stated, and by the address of each slack the number of its constraint."""
+    # SCIP holds an indicator as a row with a slack, which would make an integer model mixed.
+    slacks = {
+        _slack(model, constraint).ptr(): number
+        for number, constraint in enumerate(model.getConss(transformed=False))
+        if constraint.getConshdlrName() == "indicator"
+    }
+    stated = (v for v in model.getVars(transformed=False) if v.ptr() not in slacks)
+    return sorted(stated, key=lambda v: v.getIndex()), slacks
+
+
 class _Reader:
     """Reads the problem as it was stated, also after SCIP has solved it."""
 
-    def __init__(self, model: Any) -> None:
-        self._model = model
+    def __init__(self, model: Any, copy: Copy) -> None:
+        self._model, self._copy = model, copy
         self._constraints = model.getConss(transformed=False)
-        # SCIP holds an indicator as a row with a slack, which would make an integer model mixed.
-        self._slacks = {
-            _slack(model, constraint).ptr(): number
-            for number, constraint in enumerate(self._constraints)
-            if constraint.getConshdlrName() == "indicator"
-        }
-        stated = (v for v in model.getVars(transformed=False) if v.ptr() not in self._slacks)
-        self.stated = sorted(stated, key=lambda v: v.getIndex())
-        self._index = {variable.ptr(): j for j, variable in enumerate(self.stated)}
+        stated, self._slacks = _variables(model)
+        self._index = {}
+        for v in stated:
+            bounds = self._sides(v.getLbOriginal(), v.getUbOriginal())
+            self._index[v.ptr()] = copy.add_column(v.name, *bounds, integer=v.isIntegral())
         # SCIP's files number the variables in its own order, which is by type.
         self._order = model.getVars(transformed=False)
-        self.rows: list[Row] = []
-        self.indicators: list[Indicator] = []
-        self.definitions = Definitions(len(self.stated))
-
-    def variables(self) -> tuple[Variable, ...]:
-        variables: dict[str, Variable] = {}
-        for variable in self.stated:
-            name = unused_name(variable.name, variables)
-            with placed(f"the bounds of {name!r}"):
-                bounds = foreign.bounds(
-                    *self._sides(variable.getLbOriginal(), variable.getUbOriginal())
-                )
-            variables[name] = Variable(name, *bounds, variable.isIntegral())
-        return *variables.values(), *self.definitions.variables(variables)
 
     def read_constraints(self) -> None:
         needed = self._slacks or any(c.isNonlinear() for c in self._constraints)
@@ -152,10 +127,11 @@ class _Reader:
                 if kind in _LINEAR:
                     self._add_linear(constraint, conditions)
                 elif kind in _LOGICAL:
-                    self._add_logical(constraint, _LOGICAL[kind])
+                    self._add_logical(constraint, kind.lower())
                 elif kind == "nonlinear" and number in bodies:
-                    rows = self._rows(constraint, self._parsed(bodies[number]))
-                    self.rows += [row for row in rows if not self.definitions.absorbs(row)]
+                    row = self._row(constraint, self._parsed(bodies[number]), constraint.name)
+                    if row and not self._copy.absorbs(row):
+                        self._copy.add_row(row)
                 elif kind != "indicator":
                     raise InputError(f"{kind} constraints are not supported")
         if conditions or len(self._slacks) != kinds.count("indicator"):
@@ -195,27 +171,25 @@ class _Reader:
             for v, a in zip(variables, factors, strict=True)
             if owner is None or self._slacks.get(v.ptr()) != owner
         ]
-        rows = self._rows(constraint, Polynomial.from_terms(terms))
-        if owner is None:
-            self.rows += rows
-        else:
-            name, condition = self._constraints[owner].name, conditions.pop(owner)
-            self.indicators += [Indicator(*condition, replace(row, name=name)) for row in rows]
+        name = (constraint if owner is None else self._constraints[owner]).name
+        row = self._row(constraint, Polynomial.from_terms(terms), name)
+        self._copy.add_row(row, when=None if owner is None else conditions.pop(owner))
 
-    def _add_logical(self, constraint: Any, kind: LogicalKind) -> None:
+    def _add_logical(self, constraint: Any, kind: str) -> None:
         """SCIP lists a set by weight, and a result after its operands."""
         numbers = list(map(self._number, self._model.getConsVars(constraint) or ()))
-        result = numbers.pop() if kind in ("and", "or") else None
+        result = numbers.pop() if KINDS[kind].has_result else None
         operands = tuple(Polynomial({j: 1}) for j in numbers)
-        self.definitions.logic.append(Logical(kind, result, operands, constraint.name))
+        self._copy.add_logical(Logical(kind, result, operands, constraint.name))
 
-    def _rows(self, constraint: Any, function: Polynomial) -> list[Row]:
+    def _row(self, constraint: Any, function: Polynomial, name: str) -> Row | None:
         sides = self._sides(self._model.getLhs(constraint), self._model.getRhs(constraint))
-        return foreign.rows(function, sides[0], sides[1], constraint.name)
+        return row_of(function, *sides, name)
 
-    def _sides(self, *values: float) -> list[float]:
+    def _sides(self, *values: float) -> tuple[float, float]:
         """The parameter numerics/infinity may be below 10²⁰."""
-        return [math.inf * v if self._model.isInfinity(abs(v)) else v for v in values]
+        lower, upper = (math.inf * v if self._model.isInfinity(abs(v)) else v for v in values)
+        return lower, upper
 
     def _number(self, variable: Any) -> int:
         if variable.getStatus() == "NEGATED":
@@ -242,7 +216,7 @@ class _Reader:
             return path.read_text(errors="replace")
 
     def _parsed(self, text: str) -> Polynomial:
-        function = _Parser(text, self._printed_variable, self.definitions).sum()
+        function = _Parser(text, self._printed_variable, self._copy).sum()
         if not isinstance(function, Polynomial):
             raise InputError("nonlinear constraints other than polynomials are not supported")
         return function
@@ -262,9 +236,9 @@ def _slack(model: Any, indicator: Any) -> Any:
 class _Parser:
     """For expressions as SCIP prints them, such as -2*<x0>*<x1>+((<x2>+1))^2."""
 
-    def __init__(self, text: str, variable: Callable[[int], int], definitions: Definitions) -> None:
+    def __init__(self, text: str, variable: Callable[[int], int], copy: Copy) -> None:
         self._tokens = ["end", *reversed(_TOKEN.findall(text))]
-        self._variable, self._definitions = variable, definitions
+        self._variable, self._copy = variable, copy
 
     def sum(self) -> Function:
         terms = [self._product()]
@@ -289,7 +263,7 @@ class _Parser:
         elif token.startswith("<x"):
             base = Polynomial({self._variable(int(token[2:-1])): 1})
         elif token == "abs" and self._take("("):
-            base = self._definitions.variable("abs", [self.sum()])
+            base = self._copy.define("abs", [self.sum()])
             self._take(")")
         elif token.isalpha():
             raise InputError(f"the function {token} is not supported in a constraint")

@@ -8,16 +8,14 @@ from typing import Any
 
 import pulp
 
-from exactfront.api import foreign
-from exactfront.api.foreign import Lookup, Names, Senses, Stated
-from exactfront.api.values import exact
+from exactfront.adapters.copy import ONE_OBJECTIVE, Copy, Lookup, Stated, distinct, row_of, within
 from exactfront.errors import InputError
-from exactfront.formats.draft import Draft
-from exactfront.formats.logical import ordered_set
+from exactfront.formats.devices import without_devices
 from exactfront.formats.text import placed
+from exactfront.model.logic import ORDERED_SETS, OrderedSet
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import LogicalKind, Problem, Sense
-from exactfront.model.remarks import warn_of_input
+from exactfront.model.problem import Problem, Sense
+from exactfront.model.values import exact
 
 _Key = tuple[int, str]
 
@@ -28,27 +26,26 @@ _OUTSIDERS: weakref.WeakKeyDictionary[Any, dict[_Key, Any]] = weakref.WeakKeyDic
 """PuLP 3 does not know the variables that stand only in the objectives given to `adopt`."""
 
 
-def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: Names) -> Problem:
+def adopt(model: Any, objectives: Sequence[Any] | None, copy: Copy) -> Problem:
     if objectives is None:
-        raise InputError(foreign.ONE_OBJECTIVE)
+        raise InputError(ONE_OBJECTIVE)
     sense: Sense = "max" if model.sense == pulp.LpMaximize else "min"
     stated = [Stated(getattr(each, "name", None), sense, each) for each in objectives]
     variables = _variables(model)
     for name, count in Counter(name for _, name in variables).most_common(1):
         if count > 1:
-            warn_of_input(
-                f"the pulp model: {count} variables are called {name!r}, and are kept apart; "
-                "is one of them from another problem?",
-                stacklevel=6,
+            copy.warn(
+                f"{count} variables are called {name!r}, and are kept apart; "
+                "is one of them from another problem?"
             )
     outsiders = _outsiders(objectives, variables)
     _OUTSIDERS.setdefault(model, {}).update(outsiders)
-    draft, index = Draft(), {}
+    index = {}
     for key, v in (variables | outsiders).items():
         integer = v.cat in (pulp.LpInteger, pulp.LpBinary)
-        index[key] = foreign.add_column(draft, str(v.name), v.lowBound, v.upBound, integer=integer)
+        index[key] = copy.add_column(str(v.name), v.lowBound, v.upBound, integer=integer)
         if v.cat == pulp.LpBinary:
-            draft.binary.add(index[key])
+            copy.make_binary(index[key])
 
     def linear(terms: Any, constant: Any = 0) -> Polynomial:
         pairs = {index[_key(v)]: exact(a) for v, a in terms.items() if a}
@@ -70,20 +67,20 @@ def adopt(model: Any, objectives: Sequence[Any] | None, senses: Senses, names: N
     for position, row in enumerate(rows, start=1):
         name = row.name or f"_C{position}"
         with placed(f"constraint {name!r}"):
-            draft.rows += foreign.rows(linear(row), row.getLb(), row.getUb(), name)
+            copy.add_row(row_of(linear(row), row.getLb(), row.getUb(), name))
     for kind, name, weights in _ordered_sets(model):
-        with placed(f"{kind} {name!r}"):
+        with placed(f"{kind.name} {name!r}"):
             members = ((linear({v: 1}), exact(weight)) for v, weight in weights.items())
-            draft.logic.append(ordered_set(kind, members, str(name)))
-    foreign.add_objectives(draft, foreign.labelled(stated, senses, names), function)
-    return draft.problem()
+            copy.add_logical(kind.weighted(members, str(name)))
+    copy.add_objectives(stated, function)
+    return without_devices(copy.problem())
 
 
 def load(model: Any, lookup: Lookup) -> None:
     variables = (_variables(model) | _OUTSIDERS.get(model, {})).values()
-    values = lookup(foreign.distinct(str(variable.name) for variable in variables))
+    values = lookup(distinct(str(variable.name) for variable in variables))
     for variable, value in zip(variables, values, strict=True):
-        variable.varValue = float(foreign.within(value, variable.lowBound, variable.upBound))
+        variable.varValue = float(within(value, variable.lowBound, variable.upBound))
 
 
 def _key(variable: Any) -> _Key:
@@ -116,11 +113,11 @@ def _outsiders(objectives: Sequence[Any], variables: dict[_Key, Any]) -> dict[_K
     return found
 
 
-def _ordered_sets(model: Any) -> list[tuple[LogicalKind, Any, Any]]:
+def _ordered_sets(model: Any) -> list[tuple[OrderedSet, Any, Any]]:
     """Each with its name, and its weights by variable."""
-    kinds: tuple[LogicalKind, ...] = ("sos1", "sos2")
+    kinds = ORDERED_SETS.values()
     if not _OWNS_VARIABLES:
-        return [(kind, n, each) for kind in kinds for n, each in getattr(model, kind).items()]
+        return [(kind, n, each) for kind in kinds for n, each in getattr(model, kind.name).items()]
     if not model.has_sos():
         return []
     try:
@@ -130,5 +127,5 @@ def _ordered_sets(model: Any) -> list[tuple[LogicalKind, Any, Any]]:
     return [
         (kind, number, {variables[name]: weight for name, weight in members.items()})
         for kind in kinds
-        for number, members in enumerate(getattr(exported, kind), start=1)
+        for number, members in enumerate(getattr(exported, kind.name), start=1)
     ]
