@@ -11,8 +11,9 @@ from snakemake.utils import min_version
 from exactfront.campaign import own_rules
 from exactfront.campaign.jobs import refusing
 from exactfront.campaign.plan import Plan
-from exactfront.campaign.slurm import watch_for_lost_jobs
-from exactfront.campaign.workflow import Workflow
+from exactfront.campaign.workflow import Workflow, has_ended
+from exactfront.workarounds.slurm_executor import watch_for_lost_jobs
+from exactfront.workarounds.snakemake import expect_outputs_of, force_rerun, last_params
 
 min_version("9.27")
 # A large plan is millions of lasting objects, which frequent collections would scan in vain.
@@ -33,7 +34,7 @@ campaign = Workflow(
 )
 
 if workflow.is_main_process:
-    watch_for_lost_jobs(snakemake_executor_plugin_slurm)
+    watch_for_lost_jobs(snakemake_executor_plugin_slurm, has_ended)
     for warning in campaign.warnings():
         logger.warning(f"exactfront: warning: {warning}")
 

@@ -5,7 +5,7 @@ def finished_runs(_):
     # Snakemake lets a missing input be while its rule's output exists, as after deleting a run.
     deleted = any(campaign.standings[step].record is None for step in campaign.runs)
     if deleted or campaign.summarised_with.get("collect") != campaign.versions["collect"]:
-        _force(rules.collect.output[0])
+        force_rerun(workflow, rules.collect.output[0])
     return [step.output for step in campaign.runs]
 
 

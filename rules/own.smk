@@ -4,7 +4,7 @@
 def _record_behind(step, file):
     """Nothing for a file that an earlier config has left."""
     if step and campaign.standings[step].record is None:
-        _force(file)
+        force_rerun(workflow, file)
     return [step.output] if step else []
 
 
@@ -34,7 +34,7 @@ use rule result as result_model with:
         update(INSTANCE + "/" + own_rules.GENERATED_MODEL),
 
 
-logger.addFilter(own_rules.is_no_surprise)
+expect_outputs_of("result|result_model", logger)
 
 
 def result_files(variant, name="front.csv"):

@@ -4,19 +4,6 @@ import inspect
 import os
 import re
 
-from snakemake.io import IOFile
-
-
-def _last_params(output):
-    """What Snakemake remembers of the job that wrote this file."""
-    return set(workflow.persistence.params(IOFile(output, rule=rules.all.rule)) or ())
-
-
-def _force(output):
-    """As `--forcerun` does, but only if the job is needed for the targets."""
-    if workflow.is_main_process and os.path.exists(output):
-        workflow.dag.forcefiles.add(output)
-
 
 def inputs_of(step):
     """Snakemake reruns a step whose `params` have changed. It is told of what it cannot see:
@@ -28,8 +15,9 @@ def inputs_of(step):
         # Its record has the content of these, so their times say nothing.
         return [*map(ancient, records + others)]
     if os.path.exists(step.output):
-        if _last_params(step.output) <= {repr(campaign.key(step)), repr(campaign.limits(step))}:
-            _force(step.output)
+        present = {repr(campaign.key(step)), repr(campaign.limits(step))}
+        if last_params(workflow, step.output) <= present:
+            force_rerun(workflow, step.output)
     return records + [*map(ancient, others)]
 
 
@@ -52,10 +40,10 @@ def version_of(rule, output):
 
     def version(_):
         if (
-            not _last_params(output)
+            not last_params(workflow, output)
             and campaign.summarised_with.get(rule) != campaign.versions[rule]
         ):
-            _force(output)
+            force_rerun(workflow, output)
         return campaign.versions[rule]
 
     return version

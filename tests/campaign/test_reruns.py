@@ -5,6 +5,7 @@ import os
 import shutil
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from support.places import ROOT, TRAPS
@@ -13,7 +14,7 @@ from exactfront import load, solve
 from exactfront.campaign import checksums, records, work
 from exactfront.campaign.manifest import Roster
 from exactfront.campaign.status import state
-from exactfront.campaign.workflow import Workflow
+from exactfront.campaign.workflow import Workflow, has_ended
 
 CONFIG = """
 time_limit: 100
@@ -98,6 +99,16 @@ def test_a_record_that_snakemake_has_undone_comes_back(planned, perform):
     (RUN / "run.json").write_bytes(backup)
     assert perform(plan) == []
     assert load(RUN).record == record
+
+
+def test_a_record_from_before_a_forgotten_job_is_not_its_result(planned, perform):
+    perform(planned(CONFIG))
+    campaign = Workflow(plan := planned(CONFIG + "threads: 2"), 1)
+    order = campaign.order(campaign.runs[0])
+    job = SimpleNamespace(output=[order.step.output], params={"order": order})
+    assert not has_ended(job)
+    perform(plan)
+    assert has_ended(job)
 
 
 @pytest.mark.parametrize(

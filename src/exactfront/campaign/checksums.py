@@ -6,7 +6,7 @@ import os
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from exactfront.campaign.names import digest
 from exactfront.errors import InputError
@@ -65,11 +65,8 @@ def _checksum(path: str | Path, compute: Callable[[BinaryIO], str]) -> str | Non
     return value
 
 
-def _sha256(file: BinaryIO) -> str:
-    checksum = hashlib.sha256()
-    while block := file.read(2**16):
-        checksum.update(block)
-    return checksum.hexdigest()
+def _sha256(file: Any) -> str:
+    return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _crc32(file: BinaryIO) -> str:

@@ -41,8 +41,16 @@ class Instance:
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
     @property
-    def files(self) -> list[File]:
-        return [part for part in (self.file, *self.parameters.values()) if isinstance(part, File)]
+    def files(self) -> dict[str, File]:
+        """Under their names in the key of the step that reads them."""
+        given = {"model": self.file, **self.parameters}
+        return {f"{key} file": value for key, value in given.items() if isinstance(value, File)}
+
+    @property
+    def shown_parameters(self) -> dict[str, Any]:
+        """With a file by its name alone."""
+        given = self.parameters.items()
+        return {key: local_path(v).name if isinstance(v, File) else v for key, v in given}
 
 
 def instance_sets(campaign: Campaign) -> dict[str, list[Instance]]:

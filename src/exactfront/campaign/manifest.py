@@ -1,25 +1,18 @@
 """The list of runs that the report is made from, and how each run stands."""
 
-import contextlib
-import functools
 import json
 import os
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from exactfront.campaign import records
-from exactfront.campaign.records import CAMPAIGN, SKIPPED, Record
-from exactfront.campaign.sources import File, local_path
+from exactfront.campaign import migrations, records
+from exactfront.campaign.plan import Plan
+from exactfront.campaign.records import CAMPAIGN, SKIPPED
 from exactfront.campaign.staleness import Standings
-from exactfront.campaign.steps import CODE, MODEL, SOLVER_VERSION, Step
-from exactfront.errors import InputError
+from exactfront.campaign.steps import Step
 from exactfront.files import write_atomically
-
-if TYPE_CHECKING:
-    from exactfront.campaign.plan import Plan
 
 MANIFEST = "manifest.json"
 
@@ -35,18 +28,16 @@ class Roster:
     """The `params` of the rules that summarise, if it is they that write the manifest."""
 
     @classmethod
-    def of(cls, plan: "Plan") -> "Roster":
+    def of(cls, plan: Plan) -> "Roster":
         models = {name: _relative(plan.model_path(name), plan.results) for name in plan.instances}
         runs = []
         for (instance, name), run in plan.runs.items():
-            variant, parameters = run.variant, run.instance.parameters.items()
+            variant = run.variant
             entry = {
                 "instance": run.instance.name,
                 "set": run.instance_set,
                 "family": run.instance.family,
-                "parameters": {
-                    k: local_path(v).name if isinstance(v, File) else v for k, v in parameters
-                },
+                "parameters": run.instance.shown_parameters,
                 "model": models[instance],
                 "verb": variant.verb,
                 "label": variant.label,
@@ -78,7 +69,8 @@ class Roster:
     def _outcome(self, step: Step, standings: Standings) -> dict[str, Any]:
         standing = standings[step]
         record, message = standing.record, "; ".join(standing.changes) or None
-        if record and standing.changes and _answers_still(record, step):
+        is_old = record and CAMPAIGN not in record and not records.damage(step.folder, record)
+        if record and is_old and standing.changes and migrations.answers_still(record, step):
             message = "an earlier release found it, so its time does not compare"
         elif record is None or standing.changes:
             return {"status": "missing", "message": message, "folder": None}
@@ -92,32 +84,6 @@ class Roster:
             "time_limit": limits.seconds,
             "memory_limit": limits.megabytes,
         }
-
-
-def _answers_still(record: Record, step: Step) -> bool:
-    """Whether a result from before there were keys differs from the step's in its code alone."""
-    if CAMPAIGN in record or records.damage(step.folder, record):
-        return False
-    stored, wanted = records.stored_key(record, step), step.settings
-    same = all(
-        stored.get(n) == wanted.get(n) for n in {*stored, *wanted} - {CODE, MODEL, SOLVER_VERSION}
-    )
-    return same and stored[MODEL] == _model_hash(step.arguments["instance"])
-
-
-@functools.cache
-def _model_hash(scale: Step) -> str | None:
-    """Without a job, and without touching the instance's folder."""
-    from exactfront.campaign.families import generated
-    from exactfront.formats import read_problem, write_problem
-
-    model = scale.arguments["model"]
-    with contextlib.suppress(InputError), tempfile.TemporaryDirectory() as scratch:
-        for generate in scale.needs:
-            problem = generated(generate.arguments["family"], generate.arguments["parameters"])
-            write_problem(problem, model := Path(scratch, model.name))
-        return read_problem(model, **scale.arguments["reading"]).digest()
-    return None
 
 
 def _relative(path: Path, folder: Path) -> str:

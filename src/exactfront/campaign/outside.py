@@ -15,7 +15,6 @@ from pathlib import Path
 from exactfront.campaign import work
 from exactfront.campaign.jobs import Job
 from exactfront.campaign.records import PARTIAL, SKIPPED, Record, failure, out_of_memory
-from exactfront.campaign.steps import Step
 from exactfront.deadline import TIME_LIMIT
 from exactfront.errors import InputError
 from exactfront.model.nonlinear import negated
@@ -30,10 +29,10 @@ from exactfront.results.names import FRONT
 _ONE_SENSE = ("mop", "mof.json")
 
 
-def contend(job: Job, *, instance: Step, command: Sequence[str], suffix: str, seed: int) -> Record:
+def contend(job: Job, *, command: Sequence[str], suffix: str, seed: int) -> Record:
     from exactfront.formats import write_problem
 
-    out, model = job.step.folder, work.scaled(job, instance)
+    out, model = job.step.folder, work.scaled(job)
     with folder.locked(out):
         exchange = out.absolute() / "exchange"
         shutil.rmtree(exchange, ignore_errors=True)

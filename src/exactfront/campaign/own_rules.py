@@ -4,8 +4,6 @@ Which files a run gives is known only once it has ended, so its rule declares `r
 second rule, which writes nothing, takes that record and declares one of the files in it.
 """
 
-import logging
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -20,7 +18,6 @@ from exactfront.search.options import unknown
 RESULT_FILES = r"[a-z_]+\.(?:csv|parquet)"
 
 _FOLDER = Path("rules")
-_SURPRISE = re.compile(r"the following output files of rule (result|result_model) were not")
 
 
 def rule_files() -> list[str]:
@@ -71,11 +68,6 @@ def confirm(inputs: Sequence[str], file: str) -> None:
             if Path(file).name not in record["files"]:
                 cause = record.get("message") or f"it gives {', '.join(record['files'])}"
                 raise InputError(f"{file}: the run, which is {record['status']}, has none: {cause}")
-
-
-def is_no_surprise(record: logging.LogRecord) -> bool:
-    """Snakemake would wonder at a file that is there before the job that declares it."""
-    return not _SURPRISE.search(str(record.msg))
 
 
 def _unknown_run(plan: Plan, instance: str, run: str) -> str:

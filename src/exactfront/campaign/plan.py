@@ -40,15 +40,16 @@ class Run:
         return self.variant.settings.threads
 
     @property
+    def limits(self) -> Limits:
+        return Limits(self.variant.settings.time_limit, self.variant.settings.memory_limit)
+
+    @property
     def rule(self) -> str:
         """The one that leaves the result in the run's folder."""
         if self.variant.command:
             return "contend"
-        return (
-            "merge"
-            if self.variant.settings.shards > 1 and self.variant.verb == "solve"
-            else "solve"
-        )
+        is_split = self.variant.settings.shards > 1 and self.variant.verb == "solve"
+        return "merge" if is_split else "solve"
 
     @property
     def minutes(self) -> int:
@@ -80,7 +81,7 @@ class Plan:
         self.downloads = {
             str(file.path): file
             for instance in self.instances.values()
-            for file in instance.files
+            for file in instance.files.values()
             if isinstance(file, Download)
         }
         self.generate, self.scale = functools.cache(self._generate), functools.cache(self._scale)
@@ -101,20 +102,17 @@ class Plan:
         return self.scale(instance) if self.instances[instance].file else self.generate(instance)
 
     def _generate(self, name: str) -> Step:
-        instance = self.instances[name]
-        given = instance.parameters.items()
-        files = {f"{key} file": value for key, value in given if isinstance(value, File)}
-        values = {PARAMETER + k: local_path(v).name if isinstance(v, File) else v for k, v in given}
+        instance, folder = self.instances[name], self.results / "instances" / name
+        values = {PARAMETER + key: value for key, value in instance.shown_parameters.items()}
         settings = json.loads(json.dumps({"family": instance.family, **values}, default=str))
+        given = instance.parameters.items()
         arguments = {
             "family": instance.family,
             "parameters": {k: local_path(v) if isinstance(v, File) else v for k, v in given},
             "model": self.model_path(name),
         }
         code = self._code(versions.of_family, instance.family)
-        return Step(
-            "generate", self.results / "instances" / name, settings, code, arguments, (), files
-        )
+        return Step("generate", folder, settings, code, arguments, files=instance.files)
 
     def _scale(self, name: str) -> Step:
         instance, model = self.instances[name], self.model_path(name)
@@ -135,65 +133,43 @@ class Plan:
 
     def _finish(self, instance: str, name: str) -> Step:
         """The step that leaves the run's result in its folder."""
+        make = {"solve": self._search, "contend": self._contend, "merge": self._merge}
+        return make[self.runs[instance, name].rule](instance, name)
+
+    def _contend(self, instance: str, name: str) -> Step:
         run = self.runs[instance, name]
-        if run.rule == "solve":
-            return self._search(instance, name)
-        variant, scale = run.variant, self.scale(instance)
-        folder, seed = self.results.joinpath("runs", instance, name), run.repetition - 1
-        if run.rule == "contend":
-            settings = {"command": [*variant.command], "format": variant.format}
-            program = {"command": variant.command, "suffix": variant.format}
-            return Step(
-                "contend",
-                folder,
-                settings | {"threads": run.threads, "seed": seed},
-                self._code(versions.of_program, *program.values()),
-                {"instance": scale, "seed": seed, **program},
-                (scale,),
-                limits=_limits(variant),
-            )
-        count, search = variant.settings.shards, self._search(instance, name)
-        return replace(
-            search,
-            rule="merge",
-            settings=search.settings | {"shards": count},
-            code=self._code(versions.of_algorithm, *search.code.call[1:], *_MERGING),
-            arguments={"instance": scale},
-            needs=tuple(self.shard(instance, name, number) for number in range(1, count + 1)),
-            kernel=None,
+        command, suffix, seed = run.variant.command, run.variant.format, run.repetition - 1
+        return Step(
+            "contend",
+            self.results.joinpath("runs", instance, name),
+            {"command": [*command], "format": suffix, "threads": run.threads, "seed": seed},
+            self._code(versions.of_program, command, suffix),
+            {"command": command, "suffix": suffix, "seed": seed},
+            (self.scale(instance),),
+            limits=run.limits,
         )
 
+    def _merge(self, instance: str, name: str) -> Step:
+        search = self._search(instance, name)
+        numbers = range(1, search.settings["shards"] + 1)
+        code = self._code(versions.of_algorithm, *search.code.call[1:], *_MERGING)
+        shards = tuple(self.shard(instance, name, number) for number in numbers)
+        return replace(search, rule="merge", code=code, arguments={}, needs=shards, kernel=None)
+
     def _split(self, instance: str, name: str) -> Step:
-        search, count = (
-            self._search(instance, name),
-            self.runs[instance, name].variant.settings.shards,
-        )
-        return replace(
-            search,
-            rule="split",
-            folder=search.folder / "shards",
-            settings=search.settings | {"shards": count, "threads": 1},
-            arguments={
-                "instance": self.scale(instance),
-                "request": search.arguments["request"],
-                "count": count,
-            },
-            kernel=None,
-        )
+        search = self._search(instance, name)
+        folder, settings = search.folder / "shards", search.settings | {"threads": 1}
+        return replace(search, rule="split", folder=folder, settings=settings, kernel=None)
 
     def _shard(self, instance: str, name: str, number: int) -> Step:
         search, split = self._search(instance, name), self.split(instance, name)
-        return replace(
-            search,
-            folder=split.folder / str(number),
-            settings=search.settings | {"shards": split.settings["shards"], "shard": number},
-            arguments={**search.arguments, "shard": number},
-            needs=(split,),
-        )
+        folder, settings = split.folder / str(number), search.settings | {"shard": number}
+        return replace(search, folder=folder, settings=settings, needs=(split,))
 
     def _search(self, instance: str, name: str) -> Step:
-        run, scale = self.runs[instance, name], self.scale(instance)
+        run = self.runs[instance, name]
         variant, seed = run.variant, run.repetition - 1
+        shards = {"shards": variant.settings.shards} if run.rule == "merge" else {}
         request = {
             "algorithm": variant.algorithm,
             "solver": variant.solver,
@@ -204,11 +180,11 @@ class Plan:
         return Step(
             "solve",
             self.results.joinpath("runs", instance, name),
-            variant.key | {"seed": seed},
+            variant.key | {"seed": seed} | shards,
             self._code(versions.of_algorithm, variant.verb, variant.algorithm, variant.solver),
-            {"instance": scale, "verb": variant.verb, "request": request},
-            (scale,),
-            limits=_limits(variant),
+            {"request": request},
+            (self.scale(instance),),
+            limits=run.limits,
             kernel=self.compile(variant.algorithm) if compiled else None,
             options=variant.all_options,
         )
@@ -226,7 +202,3 @@ def _runs(campaign: Campaign) -> Iterator[tuple[tuple[str, str], Run]]:
             name = slug(variant.name + (f".{repetition}" if repetition > 1 else ""))
             for instance_set, instance in chosen[variant.entry]:
                 yield (slug(instance.name), name), Run(instance, instance_set, variant, repetition)
-
-
-def _limits(variant: Variant) -> Limits:
-    return Limits(variant.settings.time_limit, variant.settings.memory_limit)

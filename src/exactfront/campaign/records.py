@@ -5,20 +5,10 @@ import math
 from pathlib import Path
 from typing import Any
 
-from exactfront.campaign import checksums
-from exactfront.campaign.steps import (
-    CODE,
-    MODEL,
-    OPTION,
-    RANGE,
-    SOLVER_VERSION,
-    Key,
-    Limits,
-    Step,
-)
+from exactfront.campaign import checksums, migrations
+from exactfront.campaign.steps import Key, Limits, Step
 from exactfront.deadline import TIME_LIMIT
 from exactfront.files import write_atomically
-from exactfront.planning.registry import AUTO
 
 Record = dict[str, Any]
 
@@ -66,36 +56,13 @@ def damage(folder: Path, record: Record) -> str | None:
 
 
 def stored_key(record: Record, step: Step) -> Key:
-    """The first two releases stored no key, so it is put together from what they did store."""
-    if CAMPAIGN in record:
-        key: Key = record[CAMPAIGN]["key"]
-        return key
-    key = {name: value for name, value in step.settings.items() if not name.startswith(OPTION)}
-    told = {"verb", "solver", "command", "threads", "seed"}
-    told |= set() if key.get("algorithm") == AUTO else {"algorithm"}
-    key |= {name: record[name] for name in told & record.keys() & key.keys()}
-    if shards := record.get("details", {}).get("shards"):
-        key.setdefault("shards", len(shards))
-    for name, value in record.get("options", {}).items():
-        if step.options.get(name, value) != value or OPTION + name in step.settings:
-            key[OPTION + name] = value
-    if SOLVER_VERSION in key:
-        package = key[SOLVER_VERSION].split()[0]
-        if version := record.get("versions", {}).get(package):
-            key[SOLVER_VERSION] = f"{package} {version}"
-    if "shard" in key:
-        key[RANGE] = [record.get("window")]
-    return key | {CODE: record.get(CODE), MODEL: record.get("model_hash")}
+    return record[CAMPAIGN]["key"] if CAMPAIGN in record else migrations.key_of(record, step)
 
 
 def limits_held(record: Record, step: Step) -> Limits:
-    """Where none are stored, the time that the run took tells which limit it can have had."""
     if CAMPAIGN in record:
         return Limits(*record[CAMPAIGN]["limits"])
-    seconds, limit = record.get("wall_seconds", 0), step.limits.seconds
-    if _exceeded(record):
-        return Limits(seconds)
-    return Limits(limit if limit and seconds <= limit else None)
+    return migrations.limits_of(record, step, timed_out=bool(_exceeded(record)))
 
 
 def why_again(record: Record, step: Step) -> str | None:

@@ -66,11 +66,16 @@ class Step:
     kernel: "Step | None" = None
     """Goes first, to save time, and has no bearing on the result."""
     options: Mapping[str, Any] = field(default_factory=dict)
-    """With their defaults, for comparing with a record that holds no key."""
+    """With their defaults, for `migrations` to compare."""
 
     @property
     def output(self) -> str:
         return f"{self.folder}/{RECORDS[self.rule]}"
+
+    @property
+    def instance(self) -> "Step":
+        """Of a run or a part of one: the step that scales its model."""
+        return self if self.rule == "scale" else self.needs[0].instance
 
     @property
     def downloads(self) -> list[str]:
@@ -89,7 +94,7 @@ class Step:
         if self.rule == "scale" or not earlier:
             return {}
         key = {MODEL: earlier[0].get("model_hash")}
-        if shard := self.arguments.get("shard"):
+        if shard := self.settings.get("shard"):
             key[RANGE] = earlier[0].get("windows", [])[shard - 1 : shard]
         return key
 

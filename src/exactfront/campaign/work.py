@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from exactfront.campaign import checksums, records
 from exactfront.campaign.jobs import Job
 from exactfront.campaign.records import DONE, Record
-from exactfront.campaign.steps import MODEL, RANGE, Step
+from exactfront.campaign.steps import MODEL, RANGE
 from exactfront.errors import InputError, NotStarted
 from exactfront.files import write_atomically
 from exactfront.planning.registry import Algorithm
@@ -44,25 +44,23 @@ def compile_kernel(job: Job, *, kernel: Algorithm) -> Record:
     return {"status": DONE}
 
 
-def split(job: Job, *, instance: Step, request: Mapping[str, Any], count: int) -> Record:
+def split(job: Job, *, request: Mapping[str, Any]) -> Record:
     from exactfront.runs import shards
     from exactfront.runs.settings import Settings
 
-    windows = shards.split(scaled(job, instance), Settings(**request), count)
+    windows = shards.split(scaled(job), Settings(**request), job.key["shards"])
     return {"status": DONE, "windows": [window and list(window) for window in windows]}
 
 
-def solve(
-    job: Job, *, instance: Step, verb: str, request: Mapping[str, Any], shard: int | None = None
-) -> Record:
+def solve(job: Job, *, request: Mapping[str, Any]) -> Record:
     from exactfront.planning.own import OwnAlgorithm, algorithms_with
     from exactfront.runs.checkpoint import Checkpoint
     from exactfront.runs.run import run
     from exactfront.runs.settings import Settings
     from exactfront.search.context import Window
 
-    window = None
-    if shard:
+    verb, window = job.key["verb"], None
+    if RANGE in job.key:
         if not job.key[RANGE]:
             count = len(job.earlier[0]["windows"])
             return {"status": DONE, "message": f"this front splits into {count} ranges only"}
@@ -85,12 +83,12 @@ def solve(
     )
     try:
         # It may be the record of the last attempt, with that one's limits.
-        return run(verb, lambda: scaled(job, instance), out, settings) | job.facts(limits)
+        return run(verb, lambda: scaled(job), out, settings) | job.facts(limits)
     except NotStarted as stop:
         return records.failure(str(stop), again=True)
 
 
-def merge(job: Job, *, instance: Step) -> Record:
+def merge(job: Job) -> Record:
     from exactfront.runs.shards import merge
 
     pairs = zip(job.step.needs, job.earlier, strict=True)
@@ -98,11 +96,12 @@ def merge(job: Job, *, instance: Step) -> Record:
     held = [records.limits_held(record, shard) for shard, record in used]
     facts = job.facts(max(held, key=lambda limits: limits.seconds or math.inf))
     folders = [shard.folder for shard, _ in used]
-    return merge(scaled(job, instance), folders, job.step.folder, **facts)
+    return merge(scaled(job), folders, job.step.folder, **facts)
 
 
-def scaled(job: Job, instance: Step) -> "ScaledModel":
+def scaled(job: Job) -> "ScaledModel":
     """The pickle only saves time: one of other code may name lost classes, or lack fields."""
+    instance = job.step.instance
     with contextlib.suppress(Exception):
         stored: tuple[str, ScaledModel] = pickle.loads((instance.folder / _SCALED).read_bytes())
         code, model = stored

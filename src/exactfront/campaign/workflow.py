@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from exactfront.campaign import records, versions
 from exactfront.campaign.jobs import Order, refusing
@@ -27,8 +28,8 @@ from exactfront.wording import for_terminal
 # The page has templates and scripts beside its modules, so it counts with the whole package.
 _SUMMARY_CODE = {
     "aggregate": ["report.aggregate"],
-    "plot": ["report.figures", "report.studies"],
-    "page": ["report", "results.exports"],
+    "plot": ["report.figures", "report.studies", "results.charts"],
+    "page": ["report", "results.exports", "results.charts"],
 }
 
 
@@ -128,3 +129,11 @@ class Workflow:
         if (page := results / "report.html").exists():
             print(f"Open {page} in a browser.", file=sys.stderr)
         return status
+
+
+def has_ended(job: Any) -> bool:
+    """Of a job of Snakemake. A step's record may be from before it, so it must be up to date."""
+    order = getattr(job, "params", {}).get("order")  # A group of jobs has none.
+    if isinstance(order, Order):
+        return not Standings(order.results)[order.step].due
+    return all(Path(output).exists() for output in job.output)

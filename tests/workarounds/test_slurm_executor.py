@@ -10,10 +10,10 @@ from unittest.mock import MagicMock
 import pytest
 import snakemake_executor_plugin_slurm as plugin
 
-from exactfront.campaign import slurm
-from exactfront.campaign.workflow import Workflow
+from exactfront.campaign.workflow import has_ended
+from exactfront.workarounds.slurm_executor import watch_for_lost_jobs
 
-CONFIG = "instances: {a: {family: knapsack, parameters: {items: 4}}}\nalgorithms: fpa"
+UNPATCHED = plugin.Executor.check_active_jobs
 
 
 @pytest.fixture
@@ -27,13 +27,14 @@ def poll(tmp_path, monkeypatch):
     for name in ("query_job_status", "get_min_job_age"):
         monkeypatch.setattr(plugin, name, getattr(plugin, name))
     monkeypatch.setattr(plugin.Executor, "check_active_jobs", plugin.Executor.check_active_jobs)
-    slurm.watch_for_lost_jobs(plugin)
+    watch_for_lost_jobs(plugin, has_ended)
 
     async def poll(job, state, command):
         Path("state").write_text(f"7|{state}\n" if state else "")
         executor = MagicMock(run_uuid="x", status_rate_limiter=contextlib.nullcontext())
         executor.configure_mock(_status_query_min_seconds=None, _status_query_max_seconds=0)
         executor.configure_mock(_status_query_total_seconds=0, _status_query_calls=0)
+        executor._preemption_warning = False
         executor.next_seconds_between_status_checks = 1
         executor.get_status_command.return_value = command
         settings = executor.workflow.executor_settings
@@ -63,14 +64,12 @@ def test_a_lost_job_ends(poll, command, listed, output, told):
     assert Path("scancel.calls").exists() == ("failed" in told)
 
 
-def test_a_record_from_before_a_forgotten_job_is_not_its_result(poll, planned, perform):
-    perform(planned(CONFIG))
-    campaign = Workflow(plan := planned(CONFIG + "\nthreads: 2"), 1)
-    order = campaign.order(campaign.runs[0])
-    job = SimpleNamespace(output=[order.step.output], resources={}, params={"order": order})
-    assert [poll(job, None), poll(job, None)] == ["waits", "failed"]
-    perform(plan)
-    assert poll(job, None) == "ended"
+@pytest.mark.parametrize("state", ["PREEMPTED", None])
+def test_the_executor_alone_waits_for_ever(poll, monkeypatch, state):
+    monkeypatch.setattr(plugin.Executor, "check_active_jobs", UNPATCHED)
+    monkeypatch.setattr(plugin, "get_min_job_age", lambda: 3600)
+    job = SimpleNamespace(output=["absent"], resources={})
+    assert [poll(job, state) for _ in range(4)] == ["waits"] * 4
 
 
 def test_a_job_is_looked_for_on_its_own_cluster(poll):
