@@ -1,7 +1,6 @@
 """HTML templates, in which users' text stays text."""
 
 import functools
-import json
 
 import jinja2
 import pydantic_core
@@ -22,8 +21,5 @@ def templates(package: str) -> jinja2.Environment:
 
 
 def compact_json(data: object) -> str:
-    """Pydantic writes numbers several times as fast, but refuses text that is not valid Unicode."""
-    try:
-        return pydantic_core.to_json(data, ensure_ascii=True, inf_nan_mode="null").decode()
-    except pydantic_core.PydanticSerializationError:
-        return json.dumps(data, separators=(",", ":"))
+    """Pydantic writes numbers several times as fast as `json` does."""
+    return pydantic_core.to_json(data, ensure_ascii=True, inf_nan_mode="null").decode()

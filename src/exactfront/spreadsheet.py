@@ -16,8 +16,14 @@ def as_text_cell(name: str) -> str:
     return f"'{name}" if name.lstrip(" ").startswith(_ACTIVE) else name
 
 
-def header_line(names: Iterable[str]) -> str:
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """Lines end in CR LF, with which the writer quotes texts that hold either kind of line end."""
     text = io.StringIO()
-    # With this terminator, the writer quotes names that hold either kind of line end.
-    csv.writer(text, lineterminator="\r\n").writerow(map(as_text_cell, names))
-    return text.getvalue().removesuffix("\r\n") + "\n"
+    csv.writer(text).writerows(
+        [as_text_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
+    return text.getvalue()
+
+
+def header_line(names: Iterable[str]) -> str:
+    return csv_text([names]).removesuffix("\r\n") + "\n"

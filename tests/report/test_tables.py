@@ -10,7 +10,7 @@ import pytest
 
 from exactfront.report.exhibits import profile_steps, wide_table
 from exactfront.report.latex import latex
-from exactfront.report.measures import effort, solved_count
+from exactfront.report.measures import mean_cost, solved_count
 from exactfront.report.tables import Column, Table
 
 TABLE = Table(
@@ -55,7 +55,7 @@ def test_a_wide_table_has_columns_for_each_contender_that_ran():
         ("q", "b", "complete", 4.0),
         ("q", "c", "skipped", None),
     )
-    each = {"seconds": effort("wall_seconds"), "solved": solved_count()}
+    each = {"seconds": mean_cost("wall_seconds"), "solved": solved_count()}
     table = wide_table("", "", "", rows, keys=["instance"], shared={}, each=each)
     assert table.groups == [("", 1), ("a", 2), ("b", 2)]
     assert table.rows == [["p", 2.0, "2 of 2", 10.0, "0 of 1"], ["q", None, None, 4.0, "1 of 1"]]

@@ -6,10 +6,7 @@ They import the library when they run, which keeps `--help` quick.
 import functools
 import numbers
 import os
-import shutil
 import signal
-import tempfile
-import weakref
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
@@ -315,6 +312,10 @@ def _settings(
 
 @_passing_signals_on
 def _search(verb: str, model: object, out: PathLike | None, settings: "Settings") -> "Result":
+    import shutil
+    import tempfile
+    import weakref
+
     from exactfront.formats.paths import as_path
     from exactfront.reductions.scaling import ScaledModel, scale
     from exactfront.results.result import Result

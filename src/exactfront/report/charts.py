@@ -1,5 +1,6 @@
-"""Charts that compare the contenders of a campaign."""
+"""Charts that compare the contenders of a campaign, each of which has one colour and one dash."""
 
+import itertools
 import math
 from typing import Any
 
@@ -7,47 +8,64 @@ import altair as alt
 import polars as pl
 
 from exactfront.report.measures import LEAST_SECONDS
-from exactfront.results.charts.style import (
-    BLUE,
-    HEIGHT,
-    WIDTH,
-    Chart,
-    by_contender,
-    in_order,
-    plot,
-    tip,
-)
+from exactfront.results.charts.style import BLUE, HEIGHT, ORANGE, WIDTH, Chart, plot, printable, tip
+
+_COLOURS = [
+    # Okabe and Ito's, which colour-blind readers can tell apart, with wine for the yellow.
+    *(BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#882255"),
+    # Tableau's, as far as they differ from those.
+    *("#9c755f", "#8cd17d", "#b07aa1", "#499894", "#ff9d9a", "#b6992d", "#79706e", "#d37295"),
+]
+_DASHES = [[1, 0], [6, 3], [2, 2], [8, 3, 2, 3], [12, 4]]
+
+
+class Palette:
+    def __init__(self, runs: pl.DataFrame) -> None:
+        names = _in_order(runs["contender"])
+        self.colours = dict(zip(names, itertools.cycle(_COLOURS)))
+        self._dashes = dict(zip(names, itertools.cycle(_DASHES)))
+
+    def apply(self, chart: Chart) -> None:
+        """The legend still names only the chart's own contenders."""
+        for layer in chart.layer if isinstance(chart, alt.LayerChart) else [chart]:
+            for name, looks in (("color", self.colours), ("strokeDash", self._dashes)):
+                channel: Any = getattr(layer.encoding, name)
+                if channel is not alt.Undefined:
+                    domain = channel["scale"]["domain"]
+                    channel["scale"] = alt.Scale(domain=domain, range=[looks[n] for n in domain])
+
+
+def _in_order(names: pl.Series) -> list[str]:
+    return [printable(name) for name in names.unique(maintain_order=True)]
+
+
+def _by_contender(channel: Any, rows: pl.DataFrame) -> Any:
+    return channel("contender:N", title=None).scale(domain=_in_order(rows["contender"]))
+
+
+def _stairs(steps: pl.DataFrame, **channels: Any) -> Chart:
+    line: alt.Chart = plot(steps).mark_line(interpolate="step-after", strokeWidth=2)
+    return line.encode(color=_by_contender(alt.Color, steps), **channels)
 
 
 def profile(steps: pl.DataFrame, measure: str) -> Chart:
     """`steps` has the columns contender, ratio and share."""
     widest = steps.select(pl.max("ratio")).item()
-    ratios = alt.Scale(type="log", base=2 if widest < 300 else 10, domain=[1, widest], nice=False)
-    chart: Chart = (
-        plot(steps)
-        .mark_line(interpolate="step-after", strokeWidth=2)
-        .encode(
-            x=alt.X("ratio:Q", title=f"{measure}, as a multiple of the best", scale=ratios).axis(
-                values=_ticks(widest), format=",~f"
-            ),
-            y=alt.Y("share:Q", title="share of instances solved")
-            .scale(domain=[0, 1.02], nice=False)
-            .axis(format="%", tickCount=5),
-            color=by_contender(steps),
-            strokeDash=alt.StrokeDash("contender:N", title=None).scale(
-                domain=in_order(steps["contender"])
-            ),
-        )
-    )
-    return chart
-
-
-def _ticks(widest: float) -> list[float]:
+    base = 2 if widest < 300 else 10
+    ticks = [base**power for power in range(int(math.log(widest, base)) + 1)]
     if widest < 4:
         step = 0.1 if widest < 2 else 0.5
-        return [1 + step * count for count in range(int((widest - 1) / step) + 1)]
-    base = 2 if widest < 300 else 10
-    return [base**power for power in range(int(math.log(widest, base)) + 1)]
+        ticks = [1 + step * count for count in range(int((widest - 1) / step) + 1)]
+    return _stairs(
+        steps,
+        x=alt.X("ratio:Q", title=f"{measure}, as a multiple of the best")
+        .scale(type="log", base=base, domain=[1, widest], nice=False)
+        .axis(values=ticks, format=",~f"),
+        y=alt.Y("share:Q", title="share of instances solved")
+        .scale(domain=[0, 1.02], nice=False)
+        .axis(format="%", tickCount=5),
+        strokeDash=_by_contender(alt.StrokeDash, steps),
+    )
 
 
 def scaling(runs: pl.DataFrame, column: str, title: str, *, trend: bool) -> Chart:
@@ -62,7 +80,7 @@ def scaling(runs: pl.DataFrame, column: str, title: str, *, trend: bool) -> Char
         "y": alt.Y("seconds:Q", title="seconds")
         .scale(type="log", nice=False, padding=12)
         .axis(tickCount=4, format=",~g"),
-        "color": by_contender(rows),
+        "color": _by_contender(alt.Color, rows),
     }
     tips = [tip("instance", "instance"), tip("contender", "contender"), tip("seconds", "seconds")]
     shape = (
@@ -81,36 +99,23 @@ def boxes(rows: pl.DataFrame, across: str, up: str) -> Chart:
 
     A column `gap` in place of `value` gets the axis of gaps.
     """
-    cases = in_order(rows["case"])
+    cases = _in_order(rows["case"])
     measure = "gap" if "gap" in rows else "value"
     rows = rows.select("case", measure).filter(pl.col(measure).is_finite())
     plain = alt.Y("value:Q", title=up).scale(zero=False, nice=False, padding=12)
-    chart: Chart = (
-        plot(rows)
-        .mark_boxplot(
-            size=36, color=BLUE, median={"color": "black"}, ticks={"size": 14}, opacity=0.7
-        )
-        .encode(
-            x=alt.X("case:N", title=across).scale(domain=cases).axis(labelAngle=0),
-            y=_gaps(rows, up) if measure == "gap" else plain,
-        )
-        .properties(width=max(WIDTH, 75 * len(cases)), height=HEIGHT)
+    marks: alt.Chart = plot(rows).mark_boxplot(
+        size=36, color=BLUE, median={"color": "black"}, ticks={"size": 14}, opacity=0.7
     )
-    return chart
+    return marks.encode(
+        x=alt.X("case:N", title=across).scale(domain=cases).axis(labelAngle=0),
+        y=_gaps(rows, up) if measure == "gap" else plain,
+    ).properties(width=max(WIDTH, 75 * len(cases)), height=HEIGHT)
 
 
 def gap_over_time(steps: pl.DataFrame) -> Chart:
     """`steps` has the columns contender, seconds and gap."""
-    chart: Chart = (
-        plot(steps)
-        .mark_line(interpolate="step-after", strokeWidth=2)
-        .encode(
-            x=alt.X("seconds:Q", title="seconds").axis(tickCount=7),
-            y=_gaps(steps, "relative gap"),
-            color=by_contender(steps),
-        )
-    )
-    return chart
+    across = alt.X("seconds:Q", title="seconds").axis(tickCount=7)
+    return _stairs(steps, x=across, y=_gaps(steps, "relative gap"))
 
 
 def _gaps(rows: pl.DataFrame, title: str) -> alt.Y:

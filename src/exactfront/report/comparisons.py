@@ -13,12 +13,12 @@ from exactfront.report.measures import (
     IS_HEURISTIC,
     LEAST_SECONDS,
     WAS_TRIED,
-    costs,
     has_status,
+    median_costs,
     option,
 )
 from exactfront.report.tables import shown
-from exactfront.report.wording import Titles, some
+from exactfront.report.wording import some, unique
 from exactfront.wording import counted
 
 # Times are called alike within these factors: in the mean, and on a single instance.
@@ -41,12 +41,12 @@ class Comparison(NamedTuple):
 def comparisons(runs: pl.DataFrame) -> Iterator[Comparison]:
     """One for each line-up of contenders, on all instances that each of them has tried."""
     runs = runs.filter(WAS_TRIED, ~IS_HEURISTIC).with_columns(asked=_asked(), kin=FAMILY)
-    unique = Titles()
+    subjects: set[str] = set()
     for (family, _), kin in runs.group_by("kin", "family", maintain_order=True):
         for (verb, asked), alike in kin.group_by("verb", "asked", maintain_order=True):
             notes = ", ".join(filter(None, [verb * (kin["verb"].n_unique() > 1), asked]))
             for each in _line_ups(f"{family} ({notes})" if notes else family, alike):
-                yield each._replace(subject=unique(each.subject))
+                yield each._replace(subject=unique(each.subject, subjects))
 
 
 def _asked() -> pl.Expr:
@@ -92,7 +92,9 @@ def _line_ups(subject: str, runs: pl.DataFrame) -> Iterator[Comparison]:
 def _ranked(runs: pl.DataFrame) -> _Times:
     """Those that solve most come first, and of them the fastest on what they all solve."""
     times: _Times = {name: {} for name in runs["contender"].unique(maintain_order=True)}
-    for contender, instance, seconds in costs(runs, "wall_seconds", LEAST_SECONDS).iter_rows():
+    for contender, instance, seconds in median_costs(
+        runs, "wall_seconds", LEAST_SECONDS
+    ).iter_rows():
         times[contender][instance] = seconds
 
     def rank(name: str) -> tuple[int, float]:

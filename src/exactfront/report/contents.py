@@ -9,12 +9,11 @@ from typing import NamedTuple
 import polars as pl
 
 from exactfront.report import design, overview
-from exactfront.report.colours import Palette
-from exactfront.report.exhibits import Exhibit
+from exactfront.report.charts import Palette
+from exactfront.report.exhibits import Exhibit, Figure
 from exactfront.report.manifest import Manifest
 from exactfront.report.measures import IS_OUTSIDE, IS_SOLVED
-from exactfront.report.tables import Table
-from exactfront.report.wording import Titles
+from exactfront.report.wording import unique
 from exactfront.results.charts import result_chart
 from exactfront.results.charts.style import Chart
 
@@ -38,20 +37,9 @@ class Picture(NamedTuple):
         return result_chart(result, title=self.title, limit=limit, tooltips=tooltips)
 
 
-class _Names:
-    """File names that are safe, and distinct even where case is ignored."""
-
-    def __init__(self) -> None:
-        self._taken: set[str] = set()
-
-    def __call__(self, wish: str) -> str:
-        name = stem = re.sub(r"[^a-z0-9]+", "-", wish.lower())[:100].strip("-")
-        number = 1
-        while name in self._taken:
-            number += 1
-            name = f"{stem}-{number}"
-        self._taken.add(name)
-        return name
+def _file_name(wish: str, taken: set[str]) -> str:
+    """One that is safe, and distinct even where case is ignored."""
+    return unique(re.sub(r"[^a-z0-9]+", "-", wish.lower())[:100].strip("-"), taken, "{}-{}")
 
 
 def sections(campaign: Manifest, runs: pl.DataFrame) -> Iterator[Section]:
@@ -63,19 +51,19 @@ def sections(campaign: Manifest, runs: pl.DataFrame) -> Iterator[Section]:
         study = importlib.import_module(f"{__package__}.studies.{name.replace('-', '_')}")
         parts.append((study.TITLE, study.exhibits(runs, campaign)))
     parts.append(("Performance", overview.performance(runs)))
-    unique, titles, palette = _Names(), Titles(), Palette(runs)
+    names, titles, palette = set[str](), set[str](), Palette(runs)
     for title, exhibits in parts:
-        filled = [
-            each
-            if isinstance(each, Table)
-            else replace(each, drawing=palette.applied(each.drawing))
-            for each in exhibits
-            if not isinstance(each, Table) or each.rows
-        ]
-        if filled:
-            yield Section(
-                title, [replace(e, name=unique(e.name), title=titles(e.title)) for e in filled]
+        shown = []
+        for each in exhibits:
+            if isinstance(each, Figure):
+                palette.apply(each.drawing)
+            elif not each.rows:
+                continue
+            shown.append(
+                replace(each, name=_file_name(each.name, names), title=unique(each.title, titles))
             )
+        if shown:
+            yield Section(title, shown)
 
 
 def pictures(runs: pl.DataFrame) -> tuple[list[Picture], int]:
@@ -89,8 +77,13 @@ def pictures(runs: pl.DataFrame) -> tuple[list[Picture], int]:
     )
     turn = pl.int_range(pl.len()).over("set").rank("ordinal")
     chosen = best.filter(turn <= MAX_PICTURES).drop("set")
-    unique = _Names()
+    taken: set[str] = set()
     return [
-        Picture(unique(f"{verb}-{name}"), f"{name} ({verb})" if several else name, name, folder)
+        Picture(
+            _file_name(f"{verb}-{name}", taken),
+            f"{name} ({verb})" if several else name,
+            name,
+            folder,
+        )
         for name, verb, folder, several in chosen.iter_rows()
     ], len(best)

@@ -27,7 +27,9 @@ def tables(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Table]:
         for (name,), own in runs.group_by("set", maintain_order=True)
     ]
     note = "Other parameters have their defaults. The seed of an instance is given with its runs."
-    yield flat_table("instance-sets", "Instance sets", note, _frame(sets))
+    yield flat_table(
+        "instance-sets", "Instance sets", note, pl.DataFrame(sets, infer_schema_length=None)
+    )
 
     planned = {entry["label"]: entry for entry in campaign.entries}
     contenders = [
@@ -46,11 +48,9 @@ def tables(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Table]:
         for (name,), own in runs.group_by("contender", maintain_order=True)
     ]
     note = "A contender is an algorithm with its options, solver and threads."
-    yield flat_table("contenders", "Contenders", note, _frame(contenders))
-
-
-def _frame(rows: list[dict[str, object]]) -> pl.DataFrame:
-    return pl.DataFrame(rows, infer_schema_length=None)
+    yield flat_table(
+        "contenders", "Contenders", note, pl.DataFrame(contenders, infer_schema_length=None)
+    )
 
 
 def _parameters(runs: pl.DataFrame, configured: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

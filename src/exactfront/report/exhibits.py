@@ -7,12 +7,12 @@ from typing import Any
 import polars as pl
 
 from exactfront.report import charts
-from exactfront.report.measures import IS_OUTSIDE, IS_SOLVED, LEAST_SECONDS, costs
+from exactfront.report.measures import IS_OUTSIDE, IS_SOLVED, LEAST_SECONDS, median_costs
 from exactfront.report.tables import AtLeast, Cell, Column, Table
 from exactfront.results.charts.style import Chart, finished
 from exactfront.wording import counted
 
-EFFORT_NOTE = (
+COST_NOTE = (
     "A run that did not finish counts as its time limit, and with the subproblems that it had "
     "solved. Such a mean is marked ≥, or left out if there is nothing to count."
 )
@@ -39,7 +39,7 @@ Exhibit = Table | Figure
 
 
 def _cells(rows: Iterable[Iterable[Any]]) -> list[list[Cell]]:
-    """A dict is a value of `effort`."""
+    """A dict is a value of `mean_cost`."""
 
     def mean(value: float, at_least: bool) -> float:
         return AtLeast(value) if at_least else value
@@ -83,7 +83,7 @@ def profile_steps(runs: pl.DataFrame, column: str) -> pl.DataFrame:
 
     An unsolved run costs infinity, and repetitions count by their median.
     """
-    ratios = costs(runs, column, _PROFILED[column][1]).select(
+    ratios = median_costs(runs, column, _PROFILED[column][1]).select(
         "contender", ratio=pl.col("cost") / pl.min("cost").over("instance")
     )
     end = max(ratios["ratio"], default=1) ** 1.05 * 1.1

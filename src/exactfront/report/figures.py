@@ -12,10 +12,11 @@ from exactfront.report.exhibits import Figure
 from exactfront.report.folders import fill
 from exactfront.report.latex import latex
 from exactfront.report.manifest import Manifest, read_runs
-from exactfront.report.tables import Cell, Column, Table
+from exactfront.report.tables import Table
 from exactfront.results.charts.style import Chart
 from exactfront.results.exports.picture import drawn
 from exactfront.results.rendering import NotRendered, Renderer
+from exactfront.spreadsheet import csv_text
 from exactfront.wording import counted
 
 NOT_DRAWN = ".not-drawn.txt"
@@ -32,8 +33,7 @@ def plot(manifest: Path, out: Path) -> None:
     """Fill `out/tables` and `out/figures`, and then list their files in `out/INDEX`."""
     campaign, runs = Manifest.read(manifest), read_runs(out)
     exhibits = [each for section in contents.sections(campaign, runs) for each in section.exhibits]
-    index: list[list[Cell]] = []
-    causes: Counter[str] = Counter()
+    index, causes = [["file", "title"]], Counter[str]()
 
     def listed(folder: str, name: str, title: str, files: dict[str, bytes]) -> _Files:
         for suffix, content in files.items():
@@ -63,7 +63,7 @@ def plot(manifest: Path, out: Path) -> None:
     fill(out / "tables", tables())
     with Renderer() as renderer:
         fill(out / "figures", figures(renderer))
-    write_atomically(out / INDEX, Table("", "", "", [Column("file"), Column("title")], index).csv())
+    write_atomically(out / INDEX, csv_text(index))
     for cause, count in causes.items():
         text = f"{out / 'figures'}: {counted(count, 'figure')} cannot be drawn: {cause}. {_AGAIN}"
         warnings.warn(text, InputWarning, stacklevel=2)

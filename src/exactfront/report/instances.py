@@ -3,7 +3,6 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -12,7 +11,7 @@ from exactfront.report.contents import Picture
 from exactfront.report.manifest import Manifest
 from exactfront.report.measures import IS_FINISHED, IS_SOLVED, WAS_TRIED
 from exactfront.report.tables import Cell, Column, Table
-from exactfront.report.troubles import log_of
+from exactfront.report.troubles import Case, log_of
 
 MAX_INSTANCES = 2000
 """This bounds the page's size. Those with a picture or an unfinished run have precedence."""
@@ -30,19 +29,13 @@ _BEST_FIRST = (
 _Run = dict[str, Any]
 
 
-class Remark(NamedTuple):
-    contender: str
-    message: str
-    log: Path | None
-
-
 class Instance(NamedTuple):
     name: str
     set: str
     description: str
     pictures: list[Picture]
     runs: Table
-    remarks: list[Remark]
+    remarks: list[Case]
     outcome: list[Cell]
 
 
@@ -79,7 +72,7 @@ def _instance(runs: list[_Run], pictures: list[Picture], campaign: Manifest) -> 
     outcome.append(None if best["points"] is None else best["contender"])
     outcome.append(f"{sum(run['solved'] for run in runs)} of {len(runs)}")
     remarks = [
-        Remark(run["contender"], run["message"], log_of(run["folder"], campaign))
+        Case(run["instance"], run["contender"], run["message"], log_of(run["folder"], campaign))
         for run in runs
         if run["message"]
     ]

@@ -35,7 +35,7 @@ IS_HEURISTIC = (_GUESSES | has_status("heuristic") & ~IS_UNPROVEN).any().over("c
 
 
 def solved_mean(column: str) -> pl.Expr:
-    """For the size of a result. What it took is an `effort`."""
+    """For the size of a result. What it took is a `mean_cost`."""
     return pl.col(column).filter(IS_SOLVED).mean()
 
 
@@ -43,7 +43,7 @@ def solved_count() -> pl.Expr:
     return pl.format("{} of {}", IS_SOLVED.sum(), pl.len())
 
 
-def effort(column: str) -> pl.Expr:
+def mean_cost(column: str) -> pl.Expr:
     """The mean over all runs that were tried, and whether it is only a lower bound.
 
     A run that did not finish counts as its time limit, or with the work that it had done when it
@@ -59,7 +59,7 @@ def effort(column: str) -> pl.Expr:
     return pl.when(is_known, cost.mean().is_not_null()).then(mean)
 
 
-def costs(runs: pl.DataFrame, column: str, least: float) -> pl.DataFrame:
+def median_costs(runs: pl.DataFrame, column: str, least: float) -> pl.DataFrame:
     """The `cost` of each instance that a contender solves, as the median of its repetitions."""
     cost = pl.when(IS_SOLVED).then(pl.col(column).cast(float).clip(least)).otherwise(float("inf"))
     return (

@@ -6,13 +6,13 @@ import polars as pl
 
 from exactfront.report import charts
 from exactfront.report.comparisons import comparisons
-from exactfront.report.exhibits import EFFORT_NOTE, Exhibit, Figure, flat_table, profiles
+from exactfront.report.exhibits import COST_NOTE, Exhibit, Figure, flat_table, profiles
 from exactfront.report.measures import (
     IS_EXACT,
     IS_FINISHED,
     IS_OUTSIDE,
     WAS_TRIED,
-    effort,
+    mean_cost,
     solved_count,
     solved_mean,
 )
@@ -40,14 +40,14 @@ def outcomes(runs: pl.DataFrame) -> Iterator[Exhibit]:
         .group_by("set", "contender", maintain_order=True)
         .agg(
             solved=solved_count(),
-            seconds=effort("wall_seconds"),
+            seconds=mean_cost("wall_seconds"),
             points=solved_mean("points"),
-            subproblems=effort("subproblems"),
-            **{"CPU seconds": effort("cpu_seconds"), "peak MB": pl.max("peak_memory_mb")},
+            subproblems=mean_cost("subproblems"),
+            **{"CPU seconds": mean_cost("cpu_seconds"), "peak MB": pl.max("peak_memory_mb")},
         )
     )
     note = (
-        f"Means over the instances that a contender was given. {EFFORT_NOTE} Points are those of "
+        f"Means over the instances that a contender was given. {COST_NOTE} Points are those of "
         "the solved runs. Times leave out imports and compilation."
     )
     if runs.select(IS_OUTSIDE.any()).item():

@@ -20,7 +20,7 @@ from exactfront.pages import compact_json, templates
 from exactfront.report import contents, findings, instances, troubles
 from exactfront.report.agreement import TOLERANCE
 from exactfront.report.bundle import javascript
-from exactfront.report.colours import Palette
+from exactfront.report.charts import Palette
 from exactfront.report.comparisons import comparisons
 from exactfront.report.contents import Picture
 from exactfront.report.exhibits import Figure

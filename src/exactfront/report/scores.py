@@ -8,6 +8,7 @@ import polars as pl
 
 from exactfront.report import OUTSIDE, distances
 from exactfront.report.agreement import TOLERANCE, is_floating, segments, spelt_rows
+from exactfront.results.indicators import has_quick_hypervolume
 from exactfront.results.names import FRONT
 from exactfront.results.reading import Floats
 from exactfront.results.result import Result
@@ -24,21 +25,18 @@ PERFECT = {"missed": 0, "wrong": 0, "share_found": 1.0, "hypervolume": 1.0, "eps
 _REFERENCE_POINT = 1.1
 _FRONTIER_SAMPLES = 5000
 _LAST_DIGITS = 1e-14
-# Beyond these sizes an indicator would take minutes.
-_MAX_HYPERVOLUME_POINTS = {2: 10**8, 3: 10**7, 4: 10**5, 5: 10**4, 6: 10**3}
+# Beyond this the indicator would take minutes.
 _MAX_EPSILON_PAIRS = 10**9
 
 
 def scores(result: Result, reference: Result) -> dict[str, Any]:
     """Those of `COLUMNS` that can be told."""
-    if not result.has(FRONT):
+    if not result.has(FRONT) or reference.status == "unbounded":
         return {}
     count, total = result.record["points"], reference.record["points"]
-    if reference.record["status"] == "unbounded":
-        return {}
     if not total:
         return {"missed": 0, "wrong": count}
-    points = (result.values() * result.signs).reshape(count, len(reference.axes))
+    points = result.values() * result.signs
     if reference.kind.ends == 2:
         lines = segments(reference)
         if (lines[:, :2] != lines[:, 2:]).any():
@@ -49,9 +47,9 @@ def scores(result: Result, reference: Result) -> dict[str, Any]:
     else:
         front = reference.values() * reference.signs
     found, right = _matches(result, reference, points, front)
-    counts = {"missed": int((~found).sum()), "wrong": int((~right).sum())}
     if found.all() and right.all():
         return PERFECT
+    counts = {"missed": int((~found).sum()), "wrong": int((~right).sum())}
     indicators = _indicators(points, front, front[~found])
     return {**counts, "share_found": float(found.mean()), **indicators}
 
@@ -95,7 +93,7 @@ def _indicators(points: Floats, front: Floats, missed: Floats) -> dict[str, floa
     found, dimension = {}, front.shape[1]
     if dimension == 1:
         return {}
-    if max(len(points), len(front)) <= _MAX_HYPERVOLUME_POINTS.get(dimension, 100):
+    if has_quick_hypervolume(max(len(points), len(front)), dimension):
         corner = np.full(dimension, _REFERENCE_POINT)
         own, whole = (moocore.hypervolume(each, ref=corner) for each in (points, front))
         found["hypervolume"] = float(own / whole)

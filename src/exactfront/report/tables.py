@@ -1,13 +1,11 @@
 """A table of the report, and its spelling as CSV."""
 
-import csv
-import io
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from exactfront.spreadsheet import as_text_cell
+from exactfront.spreadsheet import csv_text
 
 Cell = str | int | float | None
 
@@ -54,12 +52,7 @@ class Table:
     def csv(self) -> str:
         """Numbers keep all their digits."""
         header = [f"{group}: {name}" if group else name for name, group in self.columns]
-        text = io.StringIO()
-        csv.writer(text).writerows(
-            [as_text_cell(cell) if isinstance(cell, str) else cell for cell in row]
-            for row in (header, *self.rows)
-        )
-        return text.getvalue()
+        return csv_text([header, *self.rows])
 
 
 def shown(cell: Cell, whole: bool = False) -> str:

@@ -1,6 +1,5 @@
 """Lists, limits and titles as a report spells them."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from exactfront.results.wording import joined
@@ -25,12 +24,10 @@ def duration(seconds: float) -> str:
     return f"{float(f'{seconds / size:.3g}'):,g} {unit}"
 
 
-class Titles:
-    """Numbers a title that has been used before."""
-
-    def __init__(self) -> None:
-        self._uses: Counter[str] = Counter()
-
-    def __call__(self, wish: str) -> str:
-        self._uses[wish] += 1
-        return wish if self._uses[wish] == 1 else self(f"{wish} ({self._uses[wish]})")
+def unique(wish: str, taken: set[str], numbered: str = "{} ({})") -> str:
+    """Take a name, with a number if it is taken already."""
+    name, number = wish, 1
+    while name in taken:
+        name = numbered.format(wish, number := number + 1)
+    taken.add(name)
+    return name

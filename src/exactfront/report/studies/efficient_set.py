@@ -1,22 +1,22 @@
 """The study of Sierra-Altamiranda and Charkhgard on optimising over the efficient set."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import polars as pl
 
 from exactfront.report import charts
-from exactfront.report.exhibits import EFFORT_NOTE, Exhibit, Figure, wide_table
+from exactfront.report.exhibits import COST_NOTE, Exhibit, Figure, wide_table
 from exactfront.report.manifest import Manifest
-from exactfront.report.measures import IS_SOLVED, effort, option, solved_count
+from exactfront.report.measures import IS_SOLVED, mean_cost, option, solved_count
 from exactfront.report.tables import Table
+from exactfront.results.indicators import relative_gap
 
 TITLE = "The efficient set study"
 
 _COMPARED = ("triangle-bounds", "triangle-splitting")
 _ENHANCEMENTS = ("e1", "e2", "e3", "e4")
 _TIME_SHARES = (0.05, 0.1, 0.2, 0.4, 0.8)
-_EFFORT = {"seconds": effort("wall_seconds"), "MILPs": effort("subproblems")}
+_COSTS = {"seconds": mean_cost("wall_seconds"), "MILPs": mean_cost("subproblems")}
 _QUALITY = "real optimality ratio"
 _QUALITY_NOTE = "The ratio is 1 at the optimum, and falls with the relative error as 1/(1 + error)."
 
@@ -72,11 +72,11 @@ def _comparison(runs: pl.DataFrame) -> Table:
         "efficient-set-comparison",
         "Selecting against computing the whole frontier",
         "Means. The decrease is from triangle-splitting to triangle-bounds, "
-        f"on the models that both solved. {EFFORT_NOTE}",
+        f"on the models that both solved. {COST_NOTE}",
         runs.with_columns(pair=model).with_columns(**means),
         keys=["class"],
         shared={"% less time": decrease("wall_seconds"), "% fewer MILPs": decrease("subproblems")},
-        each=_EFFORT | {"solved": solved_count()},
+        each=_COSTS | {"solved": solved_count()},
     )
 
 
@@ -85,9 +85,9 @@ def _operations(runs: pl.DataFrame, campaign: Manifest) -> Table:
     names = dict.fromkeys(name for operations in used for name in operations)
     unused = {"seconds": 0.0, "subproblems": 0}
     rows = [
-        {"class": run["class"], "contender": run["contender"], "operation": name, **effort}
+        {"class": run["class"], "contender": run["contender"], "operation": name, **cost}
         for run, own in zip(runs.iter_rows(named=True), used, strict=True)
-        for name, effort in (
+        for name, cost in (
             ("total", {"seconds": run["wall_seconds"], "subproblems": run["subproblems"]}),
             *((name, own.get(name, unused)) for name in names),
         )
@@ -130,18 +130,11 @@ def _enhancements(runs: pl.DataFrame) -> Iterator[Figure]:
             )
 
 
-def _gap(step: dict[str, Any]) -> float | None:
-    value, bound = step["value"], step["bound"]
-    if value is None or bound is None or (not value and bound):
-        return None
-    return abs(value - bound) / abs(value) if value else 0.0
-
-
 def _gap_over_time(runs: pl.DataFrame, standard: pl.DataFrame, campaign: Manifest) -> Figure:
     instance = standard.sort("subproblems")["instance"][-1]
     own = runs.filter(instance=instance).unique("contender", keep="first", maintain_order=True)
     steps = [
-        (contender, step["seconds"], _gap(step))
+        (contender, step["seconds"], relative_gap(step["value"], step["bound"]))
         for contender, folder in own.select("contender", "folder").iter_rows()
         for step in campaign.result(folder).record["trace"]
     ]
@@ -179,7 +172,14 @@ def _time_limits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Figure]:
         for share in _TIME_SHARES:
             steps = [s for s in record["trace"] if s["seconds"] <= share * record["wall_seconds"]]
             step = steps[-1] if steps else {"value": None, "bound": None}
-            held.append((f"{share:.0%}", _gap(step), step["value"], record["value"]))
+            held.append(
+                (
+                    f"{share:.0%}",
+                    relative_gap(step["value"], step["bound"]),
+                    step["value"],
+                    record["value"],
+                )
+            )
     schema = {"case": str, "gap": float, "found": float, "best": float}
     rows = pl.DataFrame(held, schema, orient="row")
     across = "time limit, as a share of the complete run"

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from exactfront.report.exhibits import EFFORT_NOTE, Exhibit, wide_table
+from exactfront.report.exhibits import COST_NOTE, Exhibit, wide_table
 from exactfront.report.manifest import Manifest
-from exactfront.report.measures import FAMILY, effort, solved_count, solved_mean
+from exactfront.report.measures import FAMILY, mean_cost, solved_count, solved_mean
 
 TITLE = "The hull study"
 
@@ -23,14 +23,14 @@ def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
             f"hull-{family}",
             f"Hulls: {family}",
             "Means. Vertices and facets are those of the solved runs, and facets include those "
-            f"that only bound one objective. {EFFORT_NOTE}",
+            f"that only bound one objective. {COST_NOTE}",
             group.sort(keys, maintain_order=True),
             keys=keys,
             shared={},
             each={
                 "vertices": solved_mean("points"),
                 "facets": solved_mean("facets"),
-                "seconds": effort("wall_seconds"),
+                "seconds": mean_cost("wall_seconds"),
                 "solved": solved_count(),
             },
         )

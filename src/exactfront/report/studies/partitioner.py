@@ -4,21 +4,21 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from exactfront.report.exhibits import EFFORT_NOTE, Exhibit, profiles, wide_table
+from exactfront.report.exhibits import COST_NOTE, Exhibit, profiles, wide_table
 from exactfront.report.manifest import Manifest
-from exactfront.report.measures import FAMILY, IS_EXACT, IS_SOLVED, effort, solved_count
+from exactfront.report.measures import FAMILY, IS_EXACT, IS_SOLVED, mean_cost, solved_count
 
 TITLE = "The frontier partitioner study"
 
 _KEYS = ["family", "size"]
 # An instance counts once, however many runs it has.
 _POINTS = {"points": pl.col("front").filter(pl.col("instance").is_first_distinct()).mean()}
-_EFFORT = {
-    "seconds": effort("wall_seconds"),
-    "subproblems": effort("subproblems"),
+_COSTS = {
+    "seconds": mean_cost("wall_seconds"),
+    "subproblems": mean_cost("subproblems"),
     "solved": solved_count(),
 }
-_MEANS = f"Means. {EFFORT_NOTE}"
+_MEANS = f"Means. {COST_NOTE}"
 
 
 def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
@@ -40,7 +40,7 @@ def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
 
 
 def _comparison(name: str, title: str, runs: pl.DataFrame) -> Iterator[Exhibit]:
-    yield wide_table(name, title, _MEANS, runs, keys=_KEYS, shared=_POINTS, each=_EFFORT)
+    yield wide_table(name, title, _MEANS, runs, keys=_KEYS, shared=_POINTS, each=_COSTS)
     yield from profiles(f"{name}-profile", title, runs)
 
 
@@ -56,7 +56,7 @@ def _threads(runs: pl.DataFrame) -> Exhibit:
         runs.sort("algorithm", "threads", maintain_order=True),
         keys=_KEYS,
         shared=_POINTS,
-        each={"seconds": _EFFORT["seconds"], "speed-up": pl.col("gain").log().mean().exp()},
+        each={"seconds": _COSTS["seconds"], "speed-up": pl.col("gain").log().mean().exp()},
     )
 
 
@@ -71,7 +71,7 @@ def _heuristics(runs: pl.DataFrame) -> Exhibit:
         shared=_POINTS,
         each={
             "% found": 100 * pl.mean("share_found"),
-            "seconds": _EFFORT["seconds"],
-            "subproblems": _EFFORT["subproblems"],
+            "seconds": _COSTS["seconds"],
+            "subproblems": _COSTS["subproblems"],
         },
     )

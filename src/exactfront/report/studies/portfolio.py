@@ -6,9 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from exactfront.report.exhibits import EFFORT_NOTE, Exhibit, wide_table
+from exactfront.report.exhibits import COST_NOTE, Exhibit, wide_table
 from exactfront.report.manifest import Manifest
-from exactfront.report.measures import IS_EXACT, effort
+from exactfront.report.measures import IS_EXACT, mean_cost
 from exactfront.report.tables import AtLeast
 
 TITLE = "The ε-constraint study"
@@ -23,16 +23,15 @@ def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
             f"portfolio-{name}",
             f"Portfolios: {name}",
             "The paper's iterations are subproblems less 2, unless a run needed two stages for "
-            f"each point. {EFFORT_NOTE}",
+            f"each point. {COST_NOTE}",
             group,
             keys=["instance"],
             shared={"points": pl.col("points").filter(IS_EXACT).first()},
-            each={"CPU seconds": effort("cpu_seconds"), "subproblems": effort("subproblems")},
+            each={"CPU seconds": mean_cost("cpu_seconds"), "subproblems": mean_cost("subproblems")},
         )
-        _, *columns = zip(*table.rows, strict=True) if table.rows else [()]
-        totals = list(map(_total, columns))
-        if totals:
-            yield dataclasses.replace(table, rows=[*table.rows, ["total", *totals]])
+        if table.rows:
+            _, *columns = zip(*table.rows, strict=True)
+            yield dataclasses.replace(table, rows=[*table.rows, ["total", *map(_total, columns)]])
 
 
 def _total(column: Sequence[Any]) -> float | None:

@@ -12,8 +12,6 @@ Chart: TypeAlias = alt.Chart | alt.LayerChart | alt.FacetChart
 VEGA_LITE = alt.SCHEMA_VERSION.rpartition(".")[0]
 WIDTH, HEIGHT = 560, 340
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a8f98"
-# Okabe and Ito's colours, which colour-blind readers can tell apart, with wine for the yellow.
-COLOURS = [BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#882255"]
 _TITLE_CHARACTERS = 72
 _FONT = "Helvetica, Arial, Liberation Sans, sans-serif"
 _CONFIG = {
@@ -52,16 +50,3 @@ def printable(text: str) -> str:
 def tip(field: str, title: str) -> alt.Tooltip:
     """Titles of tooltips become string literals, in which Vega-Lite escapes only the quotes."""
     return alt.Tooltip(f"{field}:N", title=printable(title).replace("\\", "\\\\"))
-
-
-def in_order(names: pl.Series) -> list[str]:
-    return [printable(name) for name in names.unique(maintain_order=True)]
-
-
-def by_contender(rows: pl.DataFrame) -> alt.Color:
-    names = in_order(rows["contender"])
-    colours: dict[str, Any] = (
-        {"range": COLOURS} if len(names) <= len(COLOURS) else {"scheme": "tableau20"}
-    )
-    scale = alt.Scale(domain=names, **colours)
-    return alt.Color("contender:N", title=None, scale=scale)

@@ -18,9 +18,8 @@ def render(result: Result, suffix: str, title: str | None) -> tuple[bytes, list[
     # By this mark, Excel recognises UTF-8.
     header = header_line([*listing.names, *solutions.variables, *ends.columns])
     stream.write(header.encode("ascii" if header.isascii() else "utf-8-sig", errors="replace"))
-    whole = np.ones(len(solutions.variables), bool)
-    if solutions.values.dtype.kind == "f":
-        values = solutions.values
+    whole, values = np.ones(len(solutions.variables), bool), solutions.values
+    if values.dtype.kind == "f":
         whole[solutions.columns[(values % 1 != 0) | (np.abs(values) >= 2**63)]] = False
     for rows, block in solutions.blocks(len(listing)):
         variables = (

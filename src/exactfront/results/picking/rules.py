@@ -77,9 +77,5 @@ def neighbours(listing: Listing, point: Floats) -> Iterator[int]:
 
 def _distances(values: Floats, target: Floats, weights: Floats) -> Floats:
     """Squared."""
-    distances, part = np.zeros(len(values)), np.empty(len(values))
-    for column, value, weight in zip(values.T, target, weights, strict=True):
-        np.subtract(column, value, out=part)
-        part *= weight
-        distances += np.square(part, out=part)
+    distances: Floats = (((values - target) * weights) ** 2).sum(axis=1)
     return distances

@@ -6,15 +6,13 @@ from typing import Any
 import numpy as np
 
 from exactfront.reductions.scaling import Scale, ScaledModel
+from exactfront.results.indicators import has_quick_hypervolume
 from exactfront.results.names import FRONT, SOLUTIONS
 from exactfront.results.writers import Rendered, tables
 from exactfront.results.writers.rounded import resolution, true_values
 from exactfront.results.writers.solutions import solutions_parquet
 from exactfront.search.points import Array, nondominated
 from exactfront.search.protocol import Box, Front
-
-# Beyond these the hypervolume would take longer than the search.
-_MAX_HYPERVOLUME_POINTS = {1: 0, 2: 10**8, 3: 10**7, 4: 10**5, 5: 10**4, 6: 10**3}
 
 
 def render(front: Front, model: ScaledModel) -> Rendered:
@@ -49,7 +47,7 @@ def _hypervolume(
 ) -> dict[str, Any] | None:
     """What the points cover, and the most that the whole front can, up to one reference point."""
     corners = np.array([box.lower for box in boxes], float)
-    too_many = len(values) + len(corners) > _MAX_HYPERVOLUME_POINTS.get(len(scales), 100)
+    too_many = not has_quick_hypervolume(len(values) + len(corners), len(scales))
     if too_many or not len(values) or np.isnan(corners).any() or any(s.root for s in scales):
         return None
     import moocore

@@ -6,11 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from exactfront.algorithms.hull.answer import Hull
 from exactfront.algorithms.hull.vectors import Vector, coordinates, integer_vector, primitive
-from exactfront.model.numbers import Number, Value, format_number
+from exactfront.model.numbers import Number, Value
 from exactfront.reductions.scaling import Scale, ScaledModel
 from exactfront.results.names import FACETS, SOLUTIONS, VERTICES
 from exactfront.results.writers import Rendered, tables
@@ -27,19 +26,14 @@ def render(hull: Hull, _: ScaledModel) -> Rendered:
     order = sorted(range(len(vertices)), key=vertices.__getitem__)
     facets = [_inequality(facet, scales) for facet in hull.facets]
     if hull.tolerance:
+        least = [abs(Fraction(scale.constant)) + scale.unit for scale in scales]
         sizes = [
-            max(
-                [
-                    abs(Fraction(scale.constant)) + scale.unit,
-                    *(abs(Fraction(v[k])) for v in vertices),
-                ]
-            )
-            for k, scale in enumerate(scales)
+            max(abs(Fraction(z)) for z in column) for column in zip(least, *vertices, strict=True)
         ]
         facets = [_shortened(facet, sizes) for facet in facets]
     files = {
-        VERTICES: _csv(names, [vertices[at] for at in order]),
-        FACETS: _csv([*names, "rhs"], sorted(facets)),
+        VERTICES: tables.numbers_csv(names, [vertices[at] for at in order]),
+        FACETS: tables.numbers_csv([*names, "rhs"], sorted(facets)),
         SOLUTIONS: solutions_parquet(model, hull.solutions.take(np.array(order, int))),
     }
     return Rendered(files, _facts(hull, scales, scaled))
@@ -88,8 +82,3 @@ def _shortened(facet: Vector, sizes: Sequence[Number]) -> Vector:
     if divisor <= 1:
         return facet
     return primitive([*(round(a / divisor) for a in normal), math.floor(side / divisor)])
-
-
-def _csv(header: Sequence[str], rows: Sequence[Sequence[Value]]) -> bytes:
-    texts = [[format_number(row[at]) for row in rows] for at in range(len(header))]
-    return tables.csv_bytes(header, [pl.Series(column, dtype=pl.String) for column in texts])

@@ -4,6 +4,7 @@ from functools import partial
 
 from exactfront.algorithms.mixed.selection import Selection
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.results.indicators import relative_gap
 from exactfront.results.names import EXPLORED, SOLUTIONS
 from exactfront.results.writers import Rendered
 from exactfront.results.writers.frontier import Units
@@ -20,7 +21,7 @@ def render(selection: Selection, model: ScaledModel) -> Rendered:
         **units.facts(),
         "value": value,
         "bound": bound,
-        "gap": _gap(value, bound),
+        "gap": relative_gap(value, bound),
         "point": points[0] if points else None,
         "attained": selection.attained,
         "trace": [
@@ -28,16 +29,6 @@ def render(selection: Selection, model: ScaledModel) -> Rendered:
             for entry in selection.trace
         ],
     }
-    files = {
-        EXPLORED: units.table()[0],
-        SOLUTIONS: solutions_parquet(model, solution),
-    }
-    return Rendered(files, facts)
-
-
-def _gap(value: float | None, bound: float | None) -> float | None:
-    if value is None or bound is None:
-        return None
-    if value == bound:
-        return 0.0
-    return abs(value - bound) / abs(value) if value else None
+    return Rendered(
+        {EXPLORED: units.table()[0], SOLUTIONS: solutions_parquet(model, solution)}, facts
+    )

@@ -2,8 +2,8 @@
 
 import io
 import math
-import sys
 from collections.abc import Sequence
+from decimal import Decimal
 
 import numpy as np
 import polars as pl
@@ -53,6 +53,11 @@ def csv_bytes(header: Sequence[str], columns: Sequence[pl.Series]) -> bytes:
     return stream.getvalue()
 
 
+def numbers_csv(header: Sequence[str], rows: Sequence[Sequence[Value]]) -> bytes:
+    texts = [[format_number(row[at]) for row in rows] for at in range(len(header))]
+    return csv_bytes(header, [pl.Series(column, dtype=pl.String) for column in texts])
+
+
 def _column(scale: Scale, values: Array) -> pl.Series:
     own, shift = decimal_places(scale.factor), decimal_places(scale.constant)
     if scale.gamma and own is not None and shift is not None and len(values):
@@ -72,19 +77,8 @@ def _decimals(digits: Array, places: int) -> pl.Series:
     """`format_number` of digits / 10^places, for a whole array at once."""
     if not places:
         return pl.Series(digits).cast(pl.String)
-    if np.abs(digits).max() < 10**sys.float_info.dig:
-        # So few digits are the shortest spelling of their nearest float, which is quick to find.
-        texts = pl.Series(digits / 10**places).cast(pl.String)
-        if not texts.str.contains("e", literal=True).any():
-            return texts.str.strip_suffix(".0")
-    whole, part = np.divmod(np.abs(digits), 10**places)
-    text = pl.concat_str(
-        pl.when(pl.Series(digits < 0)).then(pl.lit("-")).otherwise(pl.lit("")),
-        pl.Series(whole),
-        pl.lit("."),
-        pl.lit(pl.Series(part)).cast(pl.String).str.zfill(places).str.strip_chars_end("0"),
-    )
-    return pl.select(text.str.strip_suffix(".")).to_series()
+    numbers = pl.Series(digits).cast(pl.Decimal(scale=0)) * Decimal(1).scaleb(-places)
+    return numbers.cast(pl.String).str.strip_chars_end("0").str.strip_suffix(".")
 
 
 def _square_roots(digits: Array, places: int) -> pl.Series:
