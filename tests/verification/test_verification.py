@@ -347,6 +347,12 @@ def test_unreadable_files_are_refused(folder, name, content, message):
         check(folder)
 
 
+def test_a_front_does_not_pass_for_another_kind_of_result(folder):
+    cover_up(folder, verb="select", value=0)
+    with pytest.raises(InputError, match="verb: the rest of the record is that of a front"):
+        check(folder)
+
+
 @pytest.mark.parametrize("cell", ["NA", "", "#DIV/0!"])
 def test_a_bad_first_point_of_another_tool_is_named(tmp_path, cell):
     (tmp_path / "theirs.csv").write_text(f"gain,risk\n1,{cell}\n3,4\n")

@@ -7,22 +7,25 @@ from exactfront.formats import literal_digest
 from exactfront.model.problem import Problem
 from exactfront.reductions.infinities import without_infinities
 from exactfront.reductions.noise import without_noise
-from exactfront.results.folder import Record, is_untouched, read_record
-from exactfront.results.names import FRONT, RECORD, SEGMENTS
-from exactfront.verification import (
-    approximations,
-    frontiers,
-    fronts,
-    hulls,
-    levels,
-    records,
-    selections,
-)
+from exactfront.results.folder import is_untouched
+from exactfront.results.names import FRONT, RECORD
+from exactfront.verification import approximations, frontiers, fronts, hulls, levels, selections
 from exactfront.verification.case import Case
 from exactfront.verification.prover import Budget, Prover
+from exactfront.verification.records import read_claims
 from exactfront.verification.verdict import Verdict
 
 __all__ = ["Budget", "Verdict", "verify"]
+
+_CHECKS = {
+    "approximation": approximations.check,
+    "lexicographic": levels.check,
+    "front": fronts.check,
+    "frontier": frontiers.check,
+    "hull": hulls.check,
+    "selection": selections.check,
+}
+"""For each of `results.kinds.KINDS`."""
 
 
 def verify(problem: Problem, path: Path, solver: str, budget: Budget) -> Verdict:
@@ -32,7 +35,7 @@ def verify(problem: Problem, path: Path, solver: str, budget: Budget) -> Verdict
     if not problem.objectives:
         raise InputError(f"{problem.source}: the model has no objective")
     path = path.parent if path.name == RECORD else path
-    record, verdict = _record(path), Verdict()
+    record, verdict = read_claims(path), Verdict()
     stored = record.get("model_hash", digest := problem.digest())
     if stored != digest and stored != literal_digest(problem):
         verdict.faults.append(
@@ -57,15 +60,6 @@ def verify(problem: Problem, path: Path, solver: str, budget: Budget) -> Verdict
     return verdict
 
 
-def _record(path: Path) -> Record:
-    """Empty for another tool's result."""
-    if not (path / RECORD).exists():
-        if path.is_dir() and not (path / FRONT).exists():
-            raise InputError(f"{path}: the folder holds neither {RECORD} nor {FRONT}")
-        return {}
-    return records.validated(read_record(path), path / RECORD)
-
-
 def _check_content(case: Case) -> None:
     for name in case.record.get("files", ()):
         if not is_untouched(case.path, case.record, name):
@@ -73,25 +67,8 @@ def _check_content(case: Case) -> None:
             case.verdict.faults.append(f"{name} has changed since the run wrote it")
     if case.status == "unbounded":
         _check_unbounded(case)
-    elif case.record.get("verb") == "hull":
-        hulls.check(case)
-    elif case.record.get("verb") == "select":
-        selections.check(case)
-    elif case.record.get("verb") == "lexicographic":
-        levels.check(case)
-    elif SEGMENTS in case.record.get("files", ()):
-        frontiers.check(case)
-    elif case.record.get("algorithm") == "enclosure" and _is_inexact(case):
-        approximations.check(case)
     else:
-        fronts.check(case)
-
-
-def _is_inexact(case: Case) -> bool:
-    """Whether a run of `enclosure` claims less than a front that the exact checks can follow."""
-    in_steps = any(scale.gamma for scale in case.prover.model.scales)
-    whole = case.status == "complete" and (in_steps or case.prover.model.pure_integer)
-    return not whole and case.status != "infeasible"
+        _CHECKS[case.record.get("kind", "front")](case)
 
 
 def _check_unbounded(case: Case) -> None:

@@ -9,92 +9,71 @@ from exactfront.errors import Stopped
 from exactfront.model.numbers import Value
 from exactfront.reductions.scaling import Scale
 from exactfront.results.names import FRONT
-from exactfront.verification import gaps, tables
+from exactfront.verification import fronts
 from exactfront.verification.case import Case
-from exactfront.verification.margins import last_digits, margin
+from exactfront.verification.gaps import Gaps
+from exactfront.verification.margins import UNCLEAR, last_digits, margin
+from exactfront.verification.tables import Column, rows_of
 from exactfront.verification.verdict import Point, spell
 from exactfront.wording import counted, percent
 
 
 def check(case: Case) -> None:
-    verdict, size = case.verdict, len(case.problem.objectives)
-    columns = tables.read_own(case.path / FRONT, size)
-    count = len(columns[0].numerators)
-    case.check_count("points", FRONT, count)
+    verdict, model = case.verdict, case.prover.model
+    in_steps = any(scale.gamma for scale in model.scales) or model.pure_integer
+    if case.status == "infeasible" or (case.status == "complete" and in_steps):
+        # It claims a whole front, which the exact checks can follow.
+        fronts.check(case)
+        return
+    columns = case.read(FRONT, len(model.scales))
     # The search takes an objective with very long numbers in floats, even if it has a γ.
-    in_floats = case.record["floating_point"] or ()
-    case.check_solutions(case.read_solutions(count), columns, range(size), in_floats)
-    signs = [1 if objective.sense == "min" else -1 for objective in case.problem.objectives]
-    points: list[Point] = [
-        tuple(s * c.value(at) for s, c in zip(signs, columns, strict=True)) for at in range(count)
-    ]
-    if inner := gaps.dominated(points):
-        verdict.dominated = [tuple(column.value(at) for column in columns) for at in inner]
-        verdict.faults.append(f"{counted(len(inner), 'point')} dominated by another listed one")
-    elif points:
-        verdict.checks.append(f"{counted(count, 'point')}: none dominates another")
+    case.check_solutions(columns, range(len(columns)), case.record["floating_point"] or ())
+    case.check_dominance(points := rows_of(columns), "dominated by another listed one")
+    if points and not verdict.dominated:
+        verdict.checks.append(f"{counted(len(points), 'point')}: none dominates another")
     if case.record["tolerance"] is not None and points:
-        scaled = [case.prover.scaled_floats(column, k) for k, column in enumerate(columns)]
-        _Tolerance(case, points, signs, scaled).check()
+        _check_tolerance(case, case.minimised(points), columns)
     elif case.status in ("approximate", "complete"):
         verdict.faults.append(f"the status is {case.status}, without points and their tolerance")
     else:
         verdict.doubts.append("the run states no tolerance")
 
 
-class _Tolerance:
-    """A point that breaks the tolerance lies that far inside one of the gaps between the points.
+def _check_tolerance(case: Case, points: list[Point], columns: Sequence[Column]) -> None:
+    """A point that breaks the tolerance lies that far inside one of the gaps between the points."""
+    prover, verdict, scales = case.prover, case.verdict, case.prover.model.scales
+    resolution = np.resize(case.record["resolution"] or 0, len(scales))
+    allowed = case.record["tolerance"] * np.ptp(np.array(points, float), axis=0) + resolution
+    scaled = (prover.scaled_floats(column, k) for k, column in enumerate(columns))
+    margins = [
+        last_digits(values, scale) / 100 if scale.gamma else margin(values, scale)
+        for values, scale in zip(scaled, scales, strict=True)
+    ]
+    missing: set[Point] = set()
 
-    The points are in the model's own units, with the signs that make each objective minimised.
-    """
-
-    def __init__(
-        self, case: Case, points: list[Point], signs: list[int], scaled: Sequence[tables.Array]
-    ) -> None:
-        self._case, self._points, self._signs = case, points, signs
-        self._scales = case.prover.model.scales
-        ranges = np.ptp(np.array(points, float), axis=0)
-        resolution = np.resize(case.record["resolution"] or 0, len(signs))
-        self._room = case.record["tolerance"] * ranges + resolution
-        self._margins = [
-            last_digits(values, scale) / 100 if scale.gamma else margin(values, scale)
-            for values, scale in zip(scaled, self._scales, strict=True)
-        ]
-
-    def check(self) -> None:
-        case, prover = self._case, self._case.prover
-        between = gaps.Gaps(self._points, len(self._signs), lambda: prover.has_time(0))
-        corners = list(between.by_suspicion())
-        proven = prover.count_proven(corners, self._is_empty)
-        claim = f"the tolerance of {percent(case.record['tolerance'])}"
-        case.report_gaps(proven, len(corners), f"gaps proven within {claim}")
-        if missing := sorted(set(case.verdict.missing)):
-            case.verdict.missing = missing
-            case.verdict.faults.append(
-                f"{claim} does not hold: no point is near {spell(missing[0])}"
-            )
-        elif proven == len(corners) and between.all_listed and not prover.unfinished:
-            case.verdict.checks.append(f"{claim} holds for every feasible point")
-
-    def _is_empty(self, corner: Point) -> bool:
-        edges = [
-            _scaled(scale, sign, float(side) - room)
-            for scale, sign, side, room in zip(
-                self._scales, self._signs, corner, self._room, strict=True
-            )
-        ]
+    def is_empty(corner: Point) -> bool:
+        edges = list(map(_scaled, scales, case.signs, np.array(corner, float) - allowed))
         if -math.inf in edges:
             return True
         limits = [
             edge if edge == math.inf else math.ceil(edge - room) - 1 if scale.gamma else edge - room
-            for scale, edge, room in zip(self._scales, edges, self._margins, strict=True)
+            for scale, edge, room in zip(scales, edges, margins, strict=True)
         ]
-        if (found := self._case.prover.within(limits)) is None:
+        if (found := prover.within(limits)) is None:
             return True
         if not all(value < edge for value, edge in zip(found.values, edges, strict=True)):
-            raise Stopped("the solver's tolerance is wider than the margin of the check")
-        self._case.verdict.missing.append(self._case.prover.unscaled(found.values))
+            raise Stopped(UNCLEAR)
+        missing.add(prover.unscaled(found.values))
         return False
+
+    between = Gaps(points, len(scales), lambda: prover.has_time(0))
+    claim = f"the tolerance of {percent(case.record['tolerance'])}"
+    proven = case.prove(list(between.by_suspicion()), is_empty, f"gaps proven within {claim}")
+    if missing:
+        verdict.missing = sorted(missing)
+        verdict.faults.append(f"{claim} does not hold: no point is near {spell(min(missing))}")
+    elif proven and between.all_listed and not prover.unfinished:
+        verdict.checks.append(f"{claim} holds for every feasible point")
 
 
 def _scaled(scale: Scale, sign: int, minimised: float) -> Value:
@@ -102,4 +81,4 @@ def _scaled(scale: Scale, sign: int, minimised: float) -> Value:
     own = sign * minimised
     if minimised == math.inf or (scale.root and own < 0):
         return math.inf if minimised > 0 else -math.inf
-    return ((own * own if scale.root else own) - float(scale.constant)) / float(scale.factor)
+    return scale.scaled(own)

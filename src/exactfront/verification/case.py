@@ -1,20 +1,21 @@
 """One result under examination, and the checks that every kind of result shares."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from exactfront.errors import InputError
+from exactfront.formats.text import placed
 from exactfront.model.problem import Problem
 from exactfront.reductions.scaling import COMPUTED
 from exactfront.results.folder import Record
 from exactfront.results.names import SOLUTIONS
-from exactfront.verification import solutions
+from exactfront.verification import gaps, solutions, tables
 from exactfront.verification.prover import Prover
-from exactfront.verification.tables import Array, Column
-from exactfront.verification.verdict import Verdict, spell
+from exactfront.verification.tables import Column
+from exactfront.verification.verdict import Point, Verdict, spell
 from exactfront.wording import counted
 
 
@@ -32,6 +33,22 @@ class Case:
     def status(self) -> str:
         return str(self.record.get("status", "complete"))
 
+    @property
+    def signs(self) -> list[int]:
+        """Each objective times its sign is minimised."""
+        return [1 if objective.sense == "min" else -1 for objective in self.problem.objectives]
+
+    @property
+    def shortfalls(self) -> list[str]:
+        """Where to note that something better exists. A heuristic does not promise otherwise."""
+        return self.verdict.doubts if self.status == "heuristic" else self.verdict.faults
+
+    def read(self, name: str, width: int, key: str = "points") -> list[Column]:
+        """The first columns of one of the run's tables, whose rows `key` counts."""
+        columns = tables.read_own(self.path / name, width)
+        self.check_count(key, name, len(columns[0].numerators))
+        return columns
+
     def check_count(self, key: str, name: str, rows: int) -> None:
         if self.record and self.record[key] != rows:
             self.verdict.faults.append(
@@ -40,22 +57,14 @@ class Case:
         if key == "points" and self.status == "infeasible" and rows:
             self.verdict.faults.append(f"the status is infeasible, and {name} has rows")
 
-    def read_solutions(self, count: int) -> solutions.Solutions:
-        path = self.path / SOLUTIONS
-        try:
-            return solutions.Solutions.read(path, self.problem, count)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-
     def check_solutions(
-        self,
-        found: solutions.Solutions,
-        stated: Sequence[Column],
-        objectives: Sequence[int],
-        in_floats: Sequence[str] = (),
-    ) -> tuple[Array, list[Column]]:
-        """Which solutions are feasible, and the values of these objectives for all of them."""
-        count, faults = len(stated[0].numerators), list(found.faults)
+        self, stated: Sequence[Column], objectives: Sequence[int], in_floats: Sequence[str] = ()
+    ) -> tuple[solutions.Solutions, list[Column]]:
+        """All solutions, and the values of these objectives for the feasible ones."""
+        count, path = len(stated[0].numerators), self.path / SOLUTIONS
+        with placed(str(path)):
+            found = solutions.Solutions.read(path, self.problem, count)
+        faults = list(found.faults)
         relaxed = bool(self.record.get("relaxed"))
         feasible, images, broken = solutions.examine(self.problem, found, objectives, relaxed)
         scales = [self.prover.model.scales[k] for k in objectives]
@@ -83,9 +92,24 @@ class Case:
             self.verdict.checks.append(
                 f"{counted(count, 'solution')}: each is feasible and gives its point, {how}"
             )
-        return feasible, images
+        return found, [Column(image.numerators[feasible], image.denominator) for image in images]
 
-    def report_gaps(self, proven: int, total: int, what: str = "gaps proven empty") -> None:
+    def minimised(self, points: Sequence[Point]) -> list[Point]:
+        """From the model's own senses."""
+        signs = self.signs
+        return [tuple(s * value for s, value in zip(signs, point, strict=True)) for point in points]
+
+    def check_dominance(self, points: Sequence[Point], fault: str) -> None:
+        if inner := gaps.dominated(self.minimised(points)):
+            self.verdict.dominated = [points[at] for at in inner]
+            self.verdict.faults.append(f"{counted(len(inner), 'point')} {fault}")
+
+    def prove(self, tasks: Sequence[Any], holds: Callable[[Any], bool], what: str) -> bool:
+        """Whether the solver has proven all of them."""
+        self.report_gaps(proven := self.prover.count_proven(tasks, holds), len(tasks), what)
+        return proven == len(tasks)
+
+    def report_gaps(self, proven: int, total: int, what: str) -> None:
         self.verdict.gaps, self.verdict.gaps_proven = total, proven
         lines = self.verdict.checks if proven else self.verdict.notes
         lines.append(f"{proven:,} of {total:,} {what} by {self.prover.solver}")

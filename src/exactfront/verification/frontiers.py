@@ -1,6 +1,7 @@
 """Mixed-integer frontiers."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -8,22 +9,21 @@ import numpy as np
 from exactfront.results.names import CLOSED_COLUMNS, END_COLUMNS, SEGMENTS
 from exactfront.verification import tables
 from exactfront.verification.case import Case
-from exactfront.verification.ends import mislabelled
 from exactfront.verification.plane import Gap, Plane
 from exactfront.verification.solutions import Solutions, examine
 from exactfront.verification.tables import Array, Column
 from exactfront.verification.verdict import spell
 
+# Segments that are shorter than the margin may lie between an end and the one that dominates it.
+_NEIGHBOURS = 5
+
 
 def check(case: Case) -> None:
     plane, verdict = Plane(case), case.verdict
-    cells = [column.floats() for column in tables.read_own(case.path / SEGMENTS, len(END_COLUMNS))]
-    case.check_count("points", SEGMENTS, len(cells[0]))
+    cells = [column.floats() for column in case.read(SEGMENTS, len(END_COLUMNS))]
     ends = [Column(np.column_stack(cells[k::2]).ravel()) for k in (0, 1)]
-    solutions = case.read_solutions(len(ends[0].numerators))
-    case.check_solutions(solutions, ends, plane.axes)
-    _check_convex(case, solutions, len(cells[0]))
-    order = 1 if case.problem.objectives[plane.axes[0]].sense == "min" else -1
+    _check_convex(case, case.check_solutions(ends, plane.axes)[0], len(cells[0]))
+    order = case.signs[plane.axes[0]]
     chain = plane.scaled(ends)[::order]
     in_order = (np.diff(chain, axis=0) * [1, -1] >= -plane.margins).all()
     if not in_order:
@@ -36,10 +36,10 @@ def check(case: Case) -> None:
     if case.status != "partial":
         rim = [[-math.inf, math.inf], *chain, [math.inf, -math.inf]]
         gaps += [Gap([b[0], a[1]]) for a, b in list(pairwise(rim))[::2]]
-    case.report_gaps(case.prover.count_proven(gaps, plane.is_empty), len(gaps))
+    case.prove(gaps, plane.is_empty, "gaps proven empty")
     if plane.found:
-        lines = verdict.doubts if case.status == "heuristic" else verdict.faults
-        lines.append(f"the feasible point {spell(plane.found[0])} lies beyond the frontier")
+        found = spell(plane.found[0])
+        case.shortfalls.append(f"the feasible point {found} lies beyond the frontier")
     elif len(chain) and in_order:
         _check_flags(case, plane, chain, order)
 
@@ -48,7 +48,7 @@ def _check_flags(case: Case, plane: Plane, chain: Array, order: int) -> None:
     """Whatever else dominates an end lies in a gap, so the neighbours decide."""
     closed = tables.read_flags(case.path / SEGMENTS, CLOSED_COLUMNS)
     places = range(len(closed))[::order]
-    wrong = [places[at] for at in mislabelled(chain, closed[::order], plane.ties, plane.margins)]
+    wrong = [places[at] for at in _mislabelled(chain, closed[::order], plane)]
     # A partial run leaves an end open until the region beside it is settled.
     wrong = [at for at in wrong if closed[at] or case.status != "partial"]
     for at in sorted(wrong)[:3]:
@@ -57,13 +57,26 @@ def _check_flags(case: Case, plane: Plane, chain: Array, order: int) -> None:
             f"the {('from', 'to')[at % 2]} end of segment {at // 2} is marked {flag}, "
             f"and {cause} dominates it"
         )
-    if not wrong:
-        rule = (
-            "no closed end is dominated"
-            if case.status == "partial"
-            else "just the dominated ends are open"
+    if not wrong and case.status == "partial":
+        case.verdict.checks.append("no closed end is dominated")
+    elif not wrong:
+        case.verdict.checks.append("just the dominated ends are open")
+
+
+def _mislabelled(chain: Array, closed: Array, plane: Plane) -> Iterator[int]:
+    """The ends with a wrong flag, of a minimised chain with two ends for each segment.
+
+    Between the ties, where values are equal, and the margins, either flag is right.
+    """
+    for at, end in enumerate(chain):
+        near = range(max(at - _NEIGHBOURS, 0), min(at + _NEIGHBOURS + 1, len(chain)))
+        leads = end - chain[[other for other in near if other // 2 != at // 2]]
+        surely, possibly = (
+            ((leads >= -equal).all(axis=1) & (leads > better).any(axis=1)).any()
+            for equal, better in ((plane.ties, plane.margins), (plane.margins, plane.ties))
         )
-        case.verdict.checks.append(rule)
+        if surely if closed[at] else not possibly:
+            yield at
 
 
 def _check_convex(case: Case, solutions: Solutions, count: int) -> None:

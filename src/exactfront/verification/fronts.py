@@ -29,13 +29,10 @@ def check(case: Case) -> None:
     verdict, model = case.verdict, case.prover.model
     if not case.record and not any(s.gamma for s in model.scales) and not model.pure_integer:
         raise InputError(f"{model.source}: no list of points is the frontier of a continuous model")
-    columns = _read(case)
-    points, on_steps = _scaled(case, columns)
-    case.check_count("points", FRONT, len(points))
+    columns, points, on_steps, reached = read_listed(case)
     for row in np.flatnonzero(~on_steps).tolist():
         verdict.unattainable.append(tuple(column.value(row) for column in columns))
     listed = [point for point, sound in zip(points, on_steps, strict=True) if sound]
-    reached = _reached(case, columns, points)
     distinct = _without_repeats(case, listed)
     steps = [_step(case, column, k) for k, column in enumerate(columns)]
     survey = Survey(case.prover, distinct, reached, steps, follow=case.status != "partial")
@@ -43,13 +40,21 @@ def check(case: Case) -> None:
     _report(case, survey)
 
 
-def listed_with_solutions(case: Case) -> list[Point]:
-    """The scaled points of a result that is no front, once their solutions are checked."""
-    columns = _read(case)
-    points = _scaled(case, columns)[0]
+def read_listed(case: Case) -> tuple[list[Column], list[Point], Array, set[Point]]:
+    """The table, its scaled points, which of them lie on steps, and what its solutions reach."""
+    path, faults = case.path / FRONT if case.path.is_dir() else case.path, case.verdict.faults
+    names = [objective.name for objective in case.problem.objectives]
+    if case.record and FRONT not in case.changed:
+        columns = tables.read_own(path, len(names))
+    else:
+        columns = tables.read_foreign(path, names, case.verdict.notes)
+    points, on_steps = _scaled(case, columns)
     case.check_count("points", FRONT, len(points))
-    _reached(case, columns, points)
-    return points
+    reached, before = [], len(faults)
+    if case.record or (case.path / SOLUTIONS).exists():
+        images = case.check_solutions(columns, range(len(columns)))[1]
+        reached = points if len(faults) == before else _scaled(case, images)[0]
+    return columns, points, on_steps, set(reached)
 
 
 def _step(case: Case, column: Column, objective: int) -> Value:
@@ -62,27 +67,6 @@ def _step(case: Case, column: Column, objective: int) -> Value:
     scale, stated = model.scales[objective], case.record.get("resolution") or ()
     claimed = sum(stated[objective : objective + 1]) / float(scale.unit)
     return margin(values, scale) + claimed + noise * float(np.abs(values).max(initial=0))
-
-
-def _read(case: Case) -> list[Column]:
-    path = case.path / FRONT if case.path.is_dir() else case.path
-    if case.record and FRONT not in case.changed:
-        return tables.read_own(path, len(case.problem.objectives))
-    names = [objective.name for objective in case.problem.objectives]
-    return tables.read_foreign(path, names, case.verdict.notes)
-
-
-def _reached(case: Case, columns: list[Column], points: list[Point]) -> set[Point]:
-    """The points that come with a feasible solution."""
-    if not case.record and not (case.path / SOLUTIONS).exists():
-        return set()
-    faults = len(case.verdict.faults)
-    solutions = case.read_solutions(len(points))
-    feasible, images = case.check_solutions(solutions, columns, range(len(columns)))
-    if len(case.verdict.faults) == faults:
-        return set(points)
-    images = [Column(image.numerators[feasible], image.denominator) for image in images]
-    return set(_scaled(case, images)[0])
 
 
 def _scaled(case: Case, columns: Sequence[Column]) -> tuple[list[Point], Array]:
@@ -146,11 +130,9 @@ def _report(case: Case, survey: Survey) -> None:
     verdict.unattainable += sorted(map(unscaled, survey.unattainable))
     if standing and not verdict.dominated:
         verdict.checks.append(f"{counted(len(standing), 'point')}: none dominates another")
-    # A heuristic promises feasible points of which none dominates another, and no more.
-    excused = verdict.doubts if case.status == "heuristic" else verdict.faults
     for points, what, lines in (
-        (verdict.missing, "missing", excused),
-        (verdict.dominated, "dominated", verdict.faults if inner else excused),
+        (verdict.missing, "missing", case.shortfalls),
+        (verdict.dominated, "dominated", verdict.faults if inner else case.shortfalls),
         (verdict.unattainable, "that no solution attains", verdict.faults),
     ):
         if points:
@@ -167,10 +149,9 @@ def _report(case: Case, survey: Survey) -> None:
 
 def _is_open(case: Case, point: Point) -> bool:
     """Whether the run itself says that this point may still be missing."""
-    signs = [1 if objective.sense == "min" else -1 for objective in case.problem.objectives]
 
     def signed(values: Sequence[Value | None], absent: float) -> list[float]:
-        pairs = zip(signs, values, strict=False)
+        pairs = zip(case.signs, values, strict=False)
         return [absent if value is None else sign * float(value) for sign, value in pairs]
 
     at = signed(point, 0)

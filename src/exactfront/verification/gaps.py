@@ -9,6 +9,7 @@ the values matter, so everything here is exact.
 import math
 from collections.abc import Callable, Iterator, Sequence
 
+import moocore
 import numpy as np
 
 from exactfront.verification.tables import Array
@@ -112,11 +113,4 @@ def _ranked(points: Sequence[Point]) -> tuple[Array, list[list[float]]]:
 
 
 def _kept(ranks: Array) -> Array:
-    if ranks.shape[1] > 2:
-        import moocore
-
-        return np.array(moocore.is_nondominated(ranks.astype(float)))
-    order, kept = np.lexsort(ranks.T[::-1]), np.zeros(len(ranks), bool)
-    lowest = np.minimum.accumulate(ranks[order, -1])
-    kept[order] = np.diff(lowest, prepend=len(ranks)) < 0
-    return kept
+    return np.array(moocore.is_nondominated(ranks.astype(float)))

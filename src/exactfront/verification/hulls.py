@@ -1,9 +1,6 @@
 """The vertices and facets of a hull."""
 
-import json
 import math
-import subprocess
-import sys
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -12,33 +9,22 @@ import numpy as np
 from exactfront.model.numbers import Number, common_step, divide, largest
 from exactfront.model.polynomial import Polynomial
 from exactfront.results.names import FACETS, VERTICES
-from exactfront.verification import corners, gaps, tables
 from exactfront.verification.case import Case
 from exactfront.verification.margins import margin, require_clear
-from exactfront.verification.prover import SAMPLE_SECONDS
-from exactfront.verification.tables import Array, Column
+from exactfront.verification.tables import Column, rows_of
 from exactfront.verification.verdict import Point, spell
-from exactfront.wording import counted
 
 Facet = tuple[Number, ...]
 """a₁ … aₚ, b for a'z ≥ b, in the model's own units."""
 
 
 def check(case: Case) -> None:
-    size, verdict = len(case.problem.objectives), case.verdict
-    columns = tables.read_own(case.path / VERTICES, size)
-    vertices = _rows(columns)
-    facets = _rows(tables.read_own(case.path / FACETS, size + 1))
-    case.check_count("points", VERTICES, len(vertices))
-    case.check_count("facets", FACETS, len(facets))
-    case.check_solutions(case.read_solutions(len(vertices)), columns, range(size))
-    signs = [1 if objective.sense == "min" else -1 for objective in case.problem.objectives]
-    floats = np.array(vertices, float).reshape(-1, size)
-    hull = _Hull(case, floats)
-    signed = [tuple(s * v for s, v in zip(signs, vertex, strict=True)) for vertex in vertices]
-    verdict.dominated = [vertices[at] for at in gaps.dominated(signed)]
-    if verdict.dominated:
-        verdict.faults.append(f"{counted(len(verdict.dominated), 'point')} dominated or repeated")
+    size, verdict, signs = len(case.signs), case.verdict, case.signs
+    columns = case.read(VERTICES, size)
+    vertices, facets = rows_of(columns), rows_of(case.read(FACETS, size + 1, "facets"))
+    case.check_solutions(columns, range(size))
+    case.check_dominance(vertices, "dominated or repeated")
+    hull = _Hull(case, columns)
     for facet in facets:
         if not any(facet[:-1]) or any(s * a < 0 for s, a in zip(signs, facet, strict=False)):
             verdict.faults.append(f"the normal of the facet {spell(facet)} has a wrong sign")
@@ -51,24 +37,19 @@ def check(case: Case) -> None:
         _check_corners(case, vertices, facets)
     elif case.status != "partial":
         questions += _spanned_facets(case, vertices, signs)
-    case.report_gaps(case.prover.count_proven(questions, hull.holds), len(questions), what)
+    case.prove(questions, hull.holds, what)
     if hull.cut_off:
         verdict.faults.append(f"the hull leaves out the feasible point {spell(hull.cut_off[0])}")
 
 
-def _rows(columns: Sequence[Column]) -> list[tuple[Number, ...]]:
-    parts = ([divide(n, column.denominator) for n in column.numerators] for column in columns)
-    return list(zip(*parts, strict=True))
-
-
 class _Hull:
-    def __init__(self, case: Case, vertices: Array) -> None:
-        self.vertices, self._prover = vertices, case.prover
+    def __init__(self, case: Case, columns: Sequence[Column]) -> None:
+        self.vertices, self._prover = np.column_stack([c.floats() for c in columns]), case.prover
         self.cut_off: list[Point] = []
         tolerance, scales = case.record["tolerance"], case.prover.model.scales
         self._slacks = np.zeros(len(scales))
         for k, scale in enumerate(scales if tolerance is not None else ()):
-            values = (vertices[:, k] - float(scale.constant)) / float(scale.factor)
+            values = case.prover.scaled_floats(columns[k], k)
             claimed = 0 if scale.gamma else 2 * tolerance * np.abs(values).max(initial=1)
             self._slacks[k] = float(scale.unit) * max(claimed, margin(values, scale))
 
@@ -122,7 +103,7 @@ def _check_incidence(
 
 def _check_corners(case: Case, vertices: Sequence[Facet], facets: Sequence[Facet]) -> None:
     """Valid facets whose corners are all attained describe the whole hull."""
-    if (found := _generators(case, facets)) is None:
+    if (found := case.prover.in_child(_generators, facets)) is None:
         return
     size = len(vertices[0])
     points = {tuple(divide(n, divisor) for n in entries) for *entries, divisor in found["point"]}
@@ -135,21 +116,21 @@ def _check_corners(case: Case, vertices: Sequence[Facet], facets: Sequence[Facet
         case.verdict.faults.append(f"the vertices and the corners of the facets differ{where}")
 
 
-def _generators(case: Case, facets: Sequence[Facet]) -> dict[str, list[list[int]]] | None:
-    steps = map(common_step, facets)
-    reduced = [[divide(n, step) for n in facet] for facet, step in zip(facets, steps, strict=True)]
-    try:
-        finished = subprocess.run(
-            [sys.executable, "-P", corners.__file__],
-            input=json.dumps(reduced).encode(),
-            capture_output=True,
-            timeout=None if case.prover.budget.all_gaps else SAMPLE_SECONDS,
-            check=True,
-        )
-    except subprocess.SubprocessError:
-        case.prover.unfinished = True
-        return None
-    found: dict[str, list[list[int]]] = json.loads(finished.stdout)
+def _generators(facets: Sequence[Facet]) -> dict[str, list[list[int]]]:
+    """The exact corners, each with its divisor, and the directions of what the facets enclose.
+
+    The Parma Polyhedra Library cannot be interrupted, and takes over its process's signals.
+    """
+    import ppl
+
+    region = ppl.C_Polyhedron(len(facets[0]) - 1, "universe")
+    for facet, step in zip(facets, map(common_step, facets), strict=True):
+        *normal, side = (divide(n, step) for n in facet)
+        region.add_constraint(ppl.Linear_Expression(normal, -side) >= 0)
+    found: dict[str, list[list[int]]] = {"point": [], "ray": [], "line": []}
+    for generator in region.minimized_generators():
+        divisor = [generator.divisor()] if generator.is_point() else []
+        found[generator.type()].append([int(n) for n in (*generator.coefficients(), *divisor)])
     return found
 
 
@@ -160,6 +141,6 @@ def _spanned_facets(case: Case, vertices: Sequence[Facet], signs: list[int]) -> 
     """
     size = len(signs)
     axes = [(*(sign * (j == k) for j in range(size)), 0, 0) for k, sign in enumerate(signs)]
-    found = _generators(case, [*axes, *((*vertex, -1, 0) for vertex in vertices)])
+    found = case.prover.in_child(_generators, [*axes, *((*vertex, -1, 0) for vertex in vertices)])
     rays = [ray for ray in found["ray"] if any(ray[:-1])] if found else []
     return [tuple(divide(n, largest(ray[:-1])) for n in ray) for ray in rays]

@@ -8,7 +8,6 @@ from exactfront.errors import InputError
 from exactfront.model.numbers import Number, Value, as_number, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
-from exactfront.reductions.scaling import Scale
 from exactfront.results.names import FRONT, RECORD
 from exactfront.verification import fronts
 from exactfront.verification.case import Case
@@ -19,7 +18,7 @@ _LAST_DIGITS = 1e-14
 
 
 def check(case: Case) -> None:
-    verdict, points = case.verdict, fronts.listed_with_solutions(case)
+    verdict, points = case.verdict, fronts.read_listed(case)[1]
     if case.status == "partial":
         return
     if case.status == "complete" and len(points) != 1:
@@ -55,8 +54,6 @@ class _Claim:
         self._case, self._point, self._model = case, point, case.prover.model
         self._upper: list[Value | None] = [None] * len(point)
         self._cuts: list[Row] = []
-        # A heuristic promises a feasible point, and no more.
-        self._faults = case.verdict.doubts if case.status == "heuristic" else case.verdict.faults
 
     def holds_at(self, at: int) -> bool:
         """Optimise a level within the earlier ones, and hold the point against it."""
@@ -83,7 +80,7 @@ class _Claim:
             if not scales[k].gamma
         )
         if own > limit + room:
-            self._faults.append(
+            self._case.shortfalls.append(
                 f"level {at + 1} ({', '.join(level['weights'])}) loses {float(own - best):.10g} "
                 f"against its best, and may lose {float(limit - best):.10g}"
             )
@@ -92,7 +89,9 @@ class _Claim:
             side = function.evaluate(found.x) + max(limit, own) - best
             self._cuts.append(Row(cast(Polynomial, function), upper=Fraction(side)))
         else:
-            self._upper[first] = max(_scaled(scales[first], limit), self._point[first])
+            scale, stated = scales[first], self._case.signs[first] * limit
+            allowed = scale.scaled(max(stated, 0) if scale.root else stated)
+            self._upper[first] = max(allowed, self._point[first])
         return True
 
     def cannot_improve(self, objective: int) -> bool:
@@ -101,7 +100,8 @@ class _Claim:
         margin = 0 if self._model.scales[objective].gamma else RESOLUTION * magnitude(value, 1)
         if found := prover.minimise(objective, upper=upper, below=value - margin):
             self._case.verdict.dominated = [prover.unscaled(self._point)]
-            self._faults.append(f"the point is dominated by {spell(prover.unscaled(found.values))}")
+            better = spell(prover.unscaled(found.values))
+            self._case.shortfalls.append(f"the point is dominated by {better}")
         return not found
 
     def _weights(self, level: dict[str, Any]) -> dict[int, Number]:
@@ -111,15 +111,5 @@ class _Claim:
         return {names.index(name): as_number(abs(w)) for name, w in level["weights"].items()}
 
     def _worth(self, weights: dict[int, Number], values: Sequence[Value]) -> Value:
-        scales = self._model.scales
-        return sum(w * _sign(scales[k]) * scales[k].unscale(values[k]) for k, w in weights.items())
-
-
-def _sign(scale: Scale) -> int:
-    return 1 if scale.sense == "min" else -1
-
-
-def _scaled(scale: Scale, worth: Value) -> Value:
-    value = _sign(scale) * worth
-    value = max(value, 0) ** 2 if scale.root else value
-    return (value - scale.constant) / Fraction(scale.factor)
+        scales, signs = self._model.scales, self._case.signs
+        return sum(w * signs[k] * scales[k].unscale(values[k]) for k, w in weights.items())

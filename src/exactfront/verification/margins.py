@@ -8,6 +8,7 @@ from exactfront.verification.tables import Array
 
 RESOLUTION = 1e-5
 """Of an objective that has no step, relative to its range."""
+UNCLEAR = "the solver's tolerance is wider than the margin of the check"
 
 # A range counts as this much at least, unless the values are smaller; the unit is the scaled one.
 _LEAST_RANGE = 100
@@ -39,4 +40,4 @@ def margin(values: Array, scale: Scale, known_range: float = 0) -> float:
 def require_clear(excess: float, room: float) -> None:
     """A point that passes a limit only by the solver's tolerance neither proves nor refutes."""
     if excess > room / 2:
-        raise Stopped("the solver's tolerance is wider than the margin of the check")
+        raise Stopped(UNCLEAR)

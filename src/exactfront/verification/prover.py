@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from exactfront.model.bounds import implied_bounds
 from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Problem, Row
+from exactfront.processes import Child, Ended
 from exactfront.reductions.scaling import ScaledModel, scale, scale_as_stated
 from exactfront.results.folder import Record
 from exactfront.runs.supervisor import GRACE_SECONDS, supervise
@@ -32,6 +33,7 @@ SAMPLE_SECONDS, FINISH_SECONDS = 20.0, 120.0
 
 _MOST_ASSIGNMENTS = 10**6
 _Task = TypeVar("_Task")
+_Answer = TypeVar("_Answer")
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,16 @@ class Prover:
                 break
             proven += self.settle(question, tasks[at])
         return proven
+
+    def in_child(self, function: Callable[[_Task], _Answer], task: _Task) -> _Answer | None:
+        """For work that cannot be interrupted. None if it fails, or takes longer than a sample."""
+        seconds = None if self.budget.all_gaps else SAMPLE_SECONDS
+        try:
+            with Child.forked(function) as child, self._deadline.passed_on(seconds) as deadline:
+                return cast(_Answer, child.call(task, check=deadline.check))
+        except (Ended, Stopped):
+            self.unfinished = True
+            return None
 
     def report(self, verdict: Verdict) -> None:
         verdict.sampled = self.unfinished

@@ -6,7 +6,9 @@ from typing import Literal
 import pydantic
 
 from exactfront.errors import InputError
-from exactfront.results.folder import Record
+from exactfront.results.folder import Record, read_record
+from exactfront.results.kinds import kind_of
+from exactfront.results.names import FRONT, RECORD
 
 _Number = int | pydantic.FiniteFloat
 _Point = list[_Number | None]
@@ -26,7 +28,6 @@ class _Level(pydantic.BaseModel):
 class _Claims(pydantic.BaseModel):
     status: Literal["complete", "approximate", "heuristic", "infeasible", "partial", "unbounded"]
     verb: Literal["solve", "hull", "select", "lexicographic"]
-    algorithm: str = ""
     model: str = ""
     model_hash: str
     points: int
@@ -49,11 +50,20 @@ class _Claims(pydantic.BaseModel):
     attained: bool | None = None
 
 
-def validated(record: Record | None, path: Path) -> Record:
-    if record is None:
+def read_claims(folder: Path) -> Record:
+    """With the name of the result's `kind`. It is empty for another tool's result."""
+    path = folder / RECORD
+    if not path.exists():
+        if folder.is_dir() and not (folder / FRONT).exists():
+            raise InputError(f"{folder}: the folder holds neither {RECORD} nor {FRONT}")
+        return {}
+    if (record := read_record(folder)) is None:
         raise InputError(f"{path}: this is not a JSON object")
     try:
-        return _Claims.model_validate(record).model_dump()
+        claims = _Claims.model_validate(record).model_dump()
     except pydantic.ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"{path}: {first['loc'][0]}: {first['msg']}") from None
+    if (kind := kind_of(record)).verb != claims["verb"]:
+        raise InputError(f"{path}: verb: the rest of the record is that of a {kind.name} result")
+    return {**claims, "kind": kind.name}

@@ -22,19 +22,18 @@ def check(case: Case) -> None:
     (function,) = set(range(3)).difference(plane.axes)
     if record["point"] is None or record["value"] is None:
         if case.status != "partial":
-            case.report_gaps(case.prover.count_proven([Gap([math.inf] * 2)], plane.is_empty), 1)
+            case.prove([Gap([math.inf] * 2)], plane.is_empty, "gaps proven empty")
         if plane.found:
             verdict.faults.append(f"nothing is selected, and {spell(plane.found[0])} is feasible")
         return
     stated = [Column(np.array([value], float)) for value in (*record["point"], record["value"])]
-    case.check_solutions(case.read_solutions(1), stated, [*plane.axes, function])
+    case.check_solutions(stated, [*plane.axes, function])
     (point,) = plane.scaled(stated)
     # At an open end the point is weakly dominated, so only what is better in both counts.
     tied = 1 + 1 / _STEEPNESS  # Just over one margin, so that rounding shuts out no exact tie.
     shifts = [[tied, -_STEEPNESS], [-_STEEPNESS, tied]] if record["attained"] else [[0, 0]]
     gaps = [Gap(point + plane.margins * shift) for shift in shifts]
-    proven = case.prover.count_proven(gaps, plane.is_empty)
-    case.report_gaps(proven, len(gaps), "regions that would dominate the point proven empty")
+    case.prove(gaps, plane.is_empty, "regions that would dominate the point proven empty")
     if plane.found:
         verdict.faults.append(f"the selected point is dominated by {spell(plane.found[0])}")
     elif record["bound"] is not None:
@@ -76,9 +75,8 @@ class _Bound:
         require_clear(float(((points - corner) / self._steps).max() + 1), 1)
         for point in points:
             if better := prover.minimise(weights, upper=self._beating(point)):
-                verdict, found = self._case.verdict, spell(prover.unscaled(better.values))
-                lines = verdict.doubts if self._case.status == "heuristic" else verdict.faults
-                lines.append(f"the efficient point {found} beats the bound")
+                found = spell(prover.unscaled(better.values))
+                self._case.shortfalls.append(f"the efficient point {found} beats the bound")
                 self._corners.clear()
                 return False
         across, up = [*points[:, 0], corner[0]], [corner[1], *points[:, 1]]

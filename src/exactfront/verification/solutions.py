@@ -1,10 +1,12 @@
 """Many solutions at once, held against the problem as its author states it."""
 
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -136,10 +138,9 @@ class _Evaluator:
 
     def column(self, function: Function) -> Column:
         if isinstance(function, Nonlinear):
-            return Column(np.array(list(map(function.evaluate, self._rows())), float))
+            return Column(np.array(list(map(function.evaluate, self._each(function))), float))
         if not self._inexact.isdisjoint(function.variables()):
-            integer, continuous = self._split(function)
-            return Column(self._beyond(integer, 0) + self._in_floats(continuous))
+            return Column(self._beyond(function, 0))
         totals, denominator = self._exactly(function)
         return Column(totals.astype(object), denominator)
 
@@ -150,12 +151,10 @@ class _Evaluator:
             most = math.inf if upper is None else math.floor(upper * denominator)
             outside: Array = (totals < least) | (totals > most)
             return outside
-        integer, continuous = self._split(function)
-        totals, slack = self._in_floats(continuous), self._slack(function)
-        outside = np.zeros(self._block.count, bool)
+        outside, slack = np.zeros(self._block.count, bool), self._slack(function)
         for sign, side in ((-1, lower), (1, upper)):
             if side is not None:
-                outside |= sign * (self._beyond(integer, side) + totals) > slack
+                outside |= sign * self._beyond(function, side) > slack
         return outside
 
     def _violates(self, constraint: Logical) -> Array:
@@ -163,37 +162,23 @@ class _Evaluator:
         parts += [] if constraint.result is None else [Polynomial({constraint.result: 1})]
         inexact = [part for part in parts if not self._inexact.isdisjoint(part.variables())]
         slack = np.max([np.zeros(self._block.count), *map(self._slack, inexact)], axis=0)
-        columns = {j: self._block.dense(j).tolist() for j in constraint.variables()}
-        x: list[Number] = [0] * (max(columns, default=0) + 1)
-        broken = np.zeros(self._block.count, bool)
-        for point, room in enumerate(slack.tolist()):
-            for j, values in columns.items():
-                x[j] = Fraction(values[point]) if j in self._inexact else values[point]
-            broken[point] = violation(constraint, x) > room
-        return broken
+        misses = (violation(constraint, x) for x in self._each(constraint, Fraction))
+        return np.array(list(map(operator.gt, misses, slack.tolist())), bool)
 
-    def _split(self, function: Polynomial) -> tuple[Polynomial, Polynomial]:
-        """The terms in integers alone, with the constant; and the others."""
-        terms = [(m, c, self._inexact.isdisjoint(m)) for m, c in function.terms()]
-        return (
-            Polynomial.from_terms((m, c) for m, c, exact in terms if exact),
-            Polynomial.from_terms((m, c) for m, c, exact in terms if not exact),
-        )
-
-    def _beyond(self, integer: Polynomial, side: Number) -> Array:
+    def _beyond(self, function: Polynomial, side: Number) -> Array:
         """By how much it exceeds the side. Large constants cancel before anything is rounded."""
-        moved = Polynomial(integer.linear, integer.products, integer.constant - side)
-        totals, denominator = self._exactly(moved)
-        return np.asarray(totals.astype(object) / denominator, float)
+        exact = [(m, c) for m, c in function.terms() if self._inexact.isdisjoint(m)]
+        totals, denominator = self._exactly(Polynomial.from_terms([*exact, ((), -side)]))
+        rest = np.zeros(self._block.count)
+        for _, coefficient, rows, values in self._inexact_terms(function):
+            rest[rows] += coefficient * values
+        return (totals.astype(object) / denominator).astype(float) + rest
 
     def _slack(self, function: Polynomial) -> Array:
         capped, sizes = np.zeros((2, self._block.count))
-        for monomial, coefficient in function.terms():
-            if self._occurs(monomial) and not self._inexact.isdisjoint(monomial):
-                rows, values = self._product(monomial, float)
-                size, largest = abs(float(coefficient)), _LARGEST_VALUE ** len(monomial)
-                capped[rows] += size * np.minimum(np.abs(values), largest)
-                sizes[rows] += size * np.abs(values)
+        for degree, coefficient, rows, values in self._inexact_terms(function):
+            capped[rows] += abs(coefficient) * np.minimum(np.abs(values), _LARGEST_VALUE**degree)
+            sizes[rows] += np.abs(coefficient * values)
         unit = float(magnitude(*function.coefficients()))
         slack: Array = TOLERANCE * np.maximum(capped, unit if unit < _TINY else 1)
         return slack + _LAST_DIGITS * sizes
@@ -210,13 +195,11 @@ class _Evaluator:
             totals[rows] += coefficient * values
         return totals, denominator
 
-    def _in_floats(self, function: Polynomial) -> Array:
-        totals = np.zeros(self._block.count)
+    def _inexact_terms(self, function: Polynomial) -> Iterator[tuple[int, float, Any, Array]]:
+        """Of each its degree and coefficient, and where and what its variables' product is."""
         for monomial, coefficient in function.terms():
-            if self._occurs(monomial):
-                rows, values = self._product(monomial, float)
-                totals[rows] += float(coefficient) * values
-        return totals
+            if self._occurs(monomial) and not self._inexact.isdisjoint(monomial):
+                yield len(monomial), float(coefficient), *self._product(monomial, float)
 
     def _occurs(self, monomial: Sequence[int]) -> bool:
         return all(j in self._largest for j in monomial)
@@ -232,11 +215,11 @@ class _Evaluator:
             values *= self._dense[j][rows].astype(kind, copy=False)
         return rows, values
 
-    def _rows(self) -> list[list[float]]:
-        rows: list[list[float]] = [
-            [0] * len(self._problem.variables) for _ in range(self._block.count)
-        ]
-        for j, (points, values) in self._block.columns.items():
-            for point, value in zip(points.tolist(), values.tolist(), strict=True):
-                rows[point][j] = value
-        return rows
+    def _each(self, user: Nonlinear | Logical, kind: type = float) -> Iterator[list[Any]]:
+        """One solution after another, in the variables used, with inexact values of this kind."""
+        columns = {j: self._block.dense(j).tolist() for j in user.variables()}
+        x: list[Any] = [0] * (max(columns, default=0) + 1)
+        for point in range(self._block.count):
+            for j, values in columns.items():
+                x[j] = kind(values[point]) if j in self._inexact else values[point]
+            yield x

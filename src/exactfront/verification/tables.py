@@ -60,6 +60,10 @@ class Column(NamedTuple):
         return np.asarray(agree)
 
 
+def rows_of(columns: Sequence[Column]) -> list[tuple[Any, ...]]:
+    return [tuple(c.value(row) for c in columns) for row in range(len(columns[0].numerators))]
+
+
 def read_own(path: Path, width: int) -> list[Column]:
     """The first columns of a table that a run wrote."""
     with placed(str(path)):
