@@ -172,7 +172,7 @@ class _Evaluator:
         rest = np.zeros(self._block.count)
         for _, coefficient, rows, values in self._inexact_terms(function):
             rest[rows] += coefficient * values
-        return (totals.astype(object) / denominator).astype(float) + rest
+        return np.asarray(totals.astype(object) / denominator + rest, float)
 
     def _slack(self, function: Polynomial) -> Array:
         capped, sizes = np.zeros((2, self._block.count))

@@ -38,7 +38,7 @@ class LowerBounds:
     def exclude(self, edge: Sequence[float] | Array) -> bool:
         """Note that no point is below `edge` in every objective. False if that was known."""
         edge = np.array(edge, float)
-        hit = (self.corners < edge).all(axis=1)
+        hit = np.asarray((self.corners < edge).all(axis=1))
         mirrored, origins = split_zones(-self.corners, hit, -edge)
         self.corners, self._at_most = -mirrored, self._at_most[origins]
         return bool(hit.any())

@@ -147,10 +147,10 @@ class Enclosure(Search):
         seconds = min(seconds, context.deadline.remaining() / 4)
         if by_kernel and seconds <= self.state["exact_seconds"]:
             return False
-        if not (choice := whole.exact_method(context, by_kernel=by_kernel)):
+        if not (method := whole.exact_method(context, by_kernel=by_kernel)):
             return False
         limit = min(work.on_the_clock(seconds), context.deadline.remaining() / 4)
-        listing = whole.listed_within(limit, choice, context)
+        listing = whole.listed_within(limit, method, context)
         front, complete = listing.points, listing.complete
         if not len(front):
             self.state["exact_seconds"] = 0 if context.deadline.reason else seconds
@@ -159,7 +159,7 @@ class Enclosure(Search):
         shares = spread.points(front.values)
         chosen = choose(shares, shares, aim.points, aim.distance)
         if complete and len(chosen) == len(front):
-            self.state["chosen_from"] = choice.algorithm.name
+            self.state["chosen_from"] = method.name
             self._final = Approximation(self.model, front, front.values, 0.0)
             return True
         # The pool is for going on with the solver, which would not get beyond so many points.
@@ -175,7 +175,7 @@ class Enclosure(Search):
             yield self._saved()
             return False
         work.bounds = LowerBounds(corners, corners.shape[1])
-        self.state["chosen_from"] = choice.algorithm.name
+        self.state["chosen_from"] = method.name
         yield self._saved()
         listed = front.take(chosen)
         if not aim.in_steps:
