@@ -234,8 +234,8 @@ def test_the_solver_takes_over_what_does_not_fit_in_memory(seed, states, threads
     assert points == enumerated_front(problem)
 
 
-def test_the_solver_takes_over_when_effort_explodes(monkeypatch):
-    monkeypatch.setattr(knapsack_kernel, "EFFORT_PER_SECOND", 2500)
+def test_the_solver_takes_over_when_the_work_explodes(monkeypatch):
+    monkeypatch.setattr(knapsack_kernel, "WORK_PER_SECOND", 2500)
     problem = classic(1, 30, size=20)
     points, subproblems = searched(problem)
     assert points == front_by_table(problem)

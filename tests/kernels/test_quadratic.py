@@ -47,8 +47,8 @@ def test_the_solver_takes_over_when_time_limit_runs_out(seed, nodes):
 def test_branching_against_enumeration(seed, assets, patience):
     problem, ranges = random_portfolio(seed, assets=assets, widened=True)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(quadratic_kernel, "_FIRST_PATIENCE", patience)
-        patch.setattr(quadratic_kernel, "_PATIENCE", patience)
+        patch.setattr(quadratic_kernel, "_FIRST_LISTING_LIMIT", patience)
+        patch.setattr(quadratic_kernel, "_BRANCH_LIMIT", patience)
         solved = solve(problem)
     assert_exact(problem, solved, enumerated_front(problem, ranges))
 
@@ -85,8 +85,8 @@ def test_limited_holdings_against_enumeration(seed, assets, widened, patient):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(quadratic_kernel, "_LEAST_RANGE", 20)
         if not patient:
-            patch.setattr(quadratic_kernel, "_FIRST_PATIENCE", 0)
-            patch.setattr(quadratic_kernel, "_PATIENCE", 0)
+            patch.setattr(quadratic_kernel, "_FIRST_LISTING_LIMIT", 0)
+            patch.setattr(quadratic_kernel, "_BRANCH_LIMIT", 0)
         solved = solve(problem)
     assert_exact(problem, solved, front)
     assert widened or solved.record["algorithm"] == "quadratic-kernel"
@@ -107,7 +107,7 @@ def test_a_run_that_the_solver_began_on_few_holdings_continues(tmp_path):
 def test_a_state_from_before_branching_continues():
     model = scale(problem := portfolio.generate(assets=4))
     kernel = quadratic_kernel.QuadraticKernel
-    old = {"tasks": [{**kernel(Context(model), None)._whole_range()[0], "pace": [1.0, 9.0]}]}
+    old = {"tasks": [{**kernel(Context(model), None)._whole_range()[1][0], "pace": [1.0, 9.0]}]}
     search = kernel(Context(model), None, kernel.migrated({**old, "levels": 1}, 1))
     assert sum(len(points) for points in search.steps() if points) == len(solve(problem).front)
 
@@ -196,7 +196,7 @@ def test_other_quadratics_go_to_the_solver_with_a_reason(trap, reason):
     ("change", "reason"),
     [
         ({"rows": []}, "'SYN001' is unbounded"),
-        ({"rows": [Row(Polynomial({0: 1, 1: 1}), upper=10**10)]}, "overflow"),
+        ({"rows": [Row(Polynomial({0: 1, 1: 1}), upper=10**10)]}, "'variance' to add up to at"),
         ({"variables": [Variable("a"), Variable("b", integer=False)]}, "'b' is continuous"),
     ],
 )

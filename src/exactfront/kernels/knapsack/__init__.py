@@ -4,13 +4,7 @@ A *state* is a set of items that are flipped from the relaxation's choice, held 
 int64 with these columns. An *item* is the same without `NODE`.
 """
 
-from typing import Any
-
-from numpy.typing import NDArray
-
-Array = NDArray[Any]
-
 Z1, Z2, ROW1, ROW2, COST, NODE = range(6)
 COLUMNS = 6
 GAVE_UP = -1
-"""Returned in place of a count when memory or effort ran out, or the run was stopped."""
+"""Returned in place of a count when memory or work ran out, or the run was stopped."""

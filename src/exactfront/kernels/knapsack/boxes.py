@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import entry_point
-from exactfront.kernels.knapsack import Z1, Z2, Array
+from exactfront.kernels.knapsack import Z1, Z2
 
 
 @entry_point

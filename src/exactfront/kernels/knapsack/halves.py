@@ -5,8 +5,9 @@ A list is sorted by (ROW1, ROW2, Z1, Z2), an order that adding an item keeps.
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import entry_point, routine
-from exactfront.kernels.knapsack import COLUMNS, COST, GAVE_UP, NODE, ROW1, ROW2, Z1, Z2, Array
+from exactfront.kernels.knapsack import COLUMNS, COST, GAVE_UP, NODE, ROW1, ROW2, Z1, Z2
 
 _BUCKETS = 4096
 _REACH = 32
@@ -20,14 +21,17 @@ def build_halves(
     lighter_is_better: bool,
     lists: Array,
     nodes: Array,
-    effort: Array,
+    work_left: Array,
     stop: Array,
 ) -> tuple[int, int, int, int]:
-    """Which of the three `lists` holds the cheap half and its size, then the same of the dear.
+    """List the states that cost at most `radius` and can still come within the rows' `sides`.
 
-    `items` are sorted by cost. The lists grow towards each other from the two ends, the shorter
-    one first. A node is `parent * len(items) + item`, and node 0 is the empty set. The work is
-    taken off `effort[0]`.
+    `items` are sorted by cost, and the lists grow towards each other from the two ends, the shorter
+    one first. If `lighter_is_better`, a state may dominate a heavier one. A node is
+    `parent * len(items) + item`, and node 0 is the empty set. The states handled are taken off
+    `work_left[0]`.
+
+    Returns which of the three `lists` holds the cheap half and its size, then the same of the dear.
     """
     # Numba compiles a routine once more for each literal argument, hence the np.int64.
     homes, sizes, spare, used = np.empty(2, np.int64), np.empty(2, np.int64), 2, np.int64(1)
@@ -48,11 +52,11 @@ def build_halves(
         _move_window(windows[half], items[item], np.int64(-1))
         states = lists[homes[half], : sizes[half]]
         size, used = _merge(states, items, item, radius, windows[half], lists[spare], nodes, used)
-        effort[0] -= len(states) + size
-        if size == GAVE_UP or effort[0] < 0 or stop[0]:
+        work_left[0] -= len(states) + size
+        if size == GAVE_UP or work_left[0] < 0 or stop[0]:
             return 0, GAVE_UP, 0, GAVE_UP
         if lighter_is_better and size > _BUCKETS:
-            effort[0] -= size
+            work_left[0] -= size
             size = _drop_dominated(lists[spare, :size])
         homes[half], sizes[half], spare = spare, size, homes[half]
     return homes[0], sizes[0], homes[1], sizes[1]
@@ -77,14 +81,12 @@ def _merge(
     nodes: Array,
     used: np.int64,
 ) -> tuple[int, np.int64]:
-    """Merge the states with and without `item`. Returns their number and the nodes in use."""
-    step1, step2, load1, load2 = (
-        items[item, Z1],
-        items[item, Z2],
-        items[item, ROW1],
-        items[item, ROW2],
-    )
-    cost, count = items[item, COST], len(states)
+    """Fill `merged` with the states with and without `item` whose rows lie within `window`.
+
+    Returns their number or `GAVE_UP`, and how many `nodes` are then `used`.
+    """
+    step1, step2, load1, load2, cost = items[item]
+    count = len(states)
     kept = flipped = size = 0
     while True:
         while flipped < count and states[flipped, COST] + cost > radius:

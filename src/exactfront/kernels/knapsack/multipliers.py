@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import entry_point, routine, vectorised
-from exactfront.kernels.knapsack import ROW1, ROW2, Z1, Z2, Array
+from exactfront.kernels.knapsack import ROW1, ROW2, Z1, Z2
 
 _LARGEST = 1e6
 _TOLERANCE = 1e-8

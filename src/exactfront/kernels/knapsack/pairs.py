@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import entry_point, routine
-from exactfront.kernels.knapsack import COLUMNS, COST, GAVE_UP, NODE, ROW1, ROW2, Z1, Z2, Array
+from exactfront.kernels.knapsack import COLUMNS, COST, GAVE_UP, NODE, ROW1, ROW2, Z1, Z2
 
 _COST_LEVELS = 256
 _CELLS_PER_RANGE = 16
-_EFFORT_PER_STATE = 6
-_EFFORT_PER_POINT = 4
+_WORK_PER_STATE = 6
+_WORK_PER_POINT = 4
 
 
 @entry_point
@@ -21,7 +22,7 @@ def best_pairs(
     radius: int,
     limits: Array,
     found: Array,
-    effort: Array,
+    work_left: Array,
     stop: Array,
 ) -> int:
     """Fill `found` with rows of (Z1, Z2, node, node), by rising Z1, and return their number.
@@ -29,20 +30,21 @@ def best_pairs(
     A pair counts if it meets `sides`, and if Z1, Z2 and their weighted sum are within `limits`.
     Each unit below a row's upper side uses up that row's multiplier of the radius, so the
     partners of a dear state lie in a few cells of `grid`, which is room to sort `cheap` in.
+    The pairs looked at are taken off `work_left[0]`; the result is `GAVE_UP` once that is spent.
     """
     origin, width, cells = _lay_out(cheap, sides)
     level = radius // _COST_LEVELS + 1
     starts = _sort_into_cells(cheap, grid, level, origin, width, cells)
-    effort[0] -= _EFFORT_PER_STATE * (len(cheap) + len(dear))
+    work_left[0] -= _WORK_PER_STATE * (len(cheap) + len(dear))
     multiplier1, multiplier2 = multipliers[ROW1], multipliers[ROW2]
     settled = size = 0
     for state in range(len(dear)):
-        budget, work = radius - dear[state, COST], 0
+        spare, work = radius - dear[state, COST], 0
         low1, top1 = sides[0, 0] - dear[state, ROW1], sides[0, 1] - dear[state, ROW1]
         low2, top2 = sides[1, 0] - dear[state, ROW2], sides[1, 1] - dear[state, ROW2]
         for cell1 in range(min((top1 - origin[0]) // width[0], cells[0] - 1), -1, -1):
             end1 = origin[0] + (cell1 + 1) * width[0] - 1
-            rest = budget - multiplier1 * max(top1 - end1, 0)
+            rest = spare - multiplier1 * max(top1 - end1, 0)
             if end1 < low1 or rest < 0:
                 break
             for cell2 in range(min((top2 - origin[1]) // width[1], cells[1] - 1), -1, -1):
@@ -64,7 +66,7 @@ def best_pairs(
                         & (low2 <= grid[at, ROW2] <= top2)
                     ):
                         continue
-                    work += _EFFORT_PER_POINT
+                    work += _WORK_PER_POINT
                     if _is_dominated(found[:settled], z1, z2):
                         continue
                     if size == len(found):
@@ -73,10 +75,10 @@ def best_pairs(
                     found[size, 2], found[size, 3] = dear[state, NODE], grid[at, NODE]
                     size += 1
                     if size > 2 * settled + 16:
-                        work += _EFFORT_PER_POINT * size
+                        work += _WORK_PER_POINT * size
                         settled = size = _keep_nondominated(found[:size])
-        effort[0] -= work
-        if effort[0] < 0 or stop[0]:
+        work_left[0] -= work
+        if work_left[0] < 0 or stop[0]:
             return GAVE_UP
     return _keep_nondominated(found[:size])
 

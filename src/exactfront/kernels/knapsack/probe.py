@@ -5,30 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactfront.kernels.base import MULTIPLIER_ROOM, Array
 from exactfront.kernels.knapsack import COLUMNS, COST, GAVE_UP, ROW1, ROW2
 from exactfront.kernels.knapsack.boxes import cut_boxes
 from exactfront.kernels.knapsack.fit import Knapsack
 from exactfront.kernels.knapsack.halves import build_halves, flip_items
 from exactfront.kernels.knapsack.multipliers import best_multipliers
 from exactfront.kernels.knapsack.pairs import best_pairs
-from exactfront.search.points import Array, Points
 
-# The multipliers times the sums of |coefficient| stay below this, so four such sums fit int64.
-_MAX_SUM = 2**60
 _FIRST_CORE = 24
-_SLIGHT_EFFORT = 10_000
-_EFFORT_PER_ITEM = 50
+_SLIGHT_WORK = 10_000
+_WORK_PER_ITEM = 50
 _MARGIN = 1 / 8
 _ROUNDING = 1e-9
 
 
 class Probe(NamedTuple):
-    points: Points
+    taken: Array
+    """For each new point, a row of 0 and 1 over the items."""
     boxes: Array
     """What is still open."""
     before: int
     """How many of those lie before the diagonal."""
-    effort: int
+    work: int
 
 
 class _Diagonal(NamedTuple):
@@ -83,38 +82,33 @@ class Prober:
         self._found = np.empty((capacity // 8, 4), np.int64)
 
     def probe(self, boxes: Array, aim: int, allowance: int) -> Probe:
-        """Search `boxes` until none meets the diagonal of box `aim`, or effort runs out."""
-        offsets = np.tile(self._knapsack.offsets, 2)
-        boxes = boxes - offsets
+        """Search `boxes` until none meets the diagonal of box `aim`, or work runs out."""
         diagonal = _Diagonal.of(boxes[aim])
         relaxation = self._relax(self._multipliers(diagonal))
         costs, weights = relaxation.items[:, COST], relaxation.multipliers[:2]
         radius = int(relaxation.multipliers.max()) >> 8
         radius = max(radius, int(costs[: min(_FIRST_CORE, len(costs) // 2)].max(initial=1)))
-        taken, spent, previous = (
-            [np.empty((0, len(costs)), np.int8)],
-            _EFFORT_PER_ITEM * len(costs),
-            0,
-        )
+        taken = [np.empty((0, len(costs)), np.int8)]
+        spent, previous = _WORK_PER_ITEM * len(costs), 0
         while len(boxes) and spent < allowance:
             radius = min(radius, int((boxes[:, 2:] @ weights).max()) - relaxation.bound)
-            found, effort = self._enumerate(relaxation, radius, boxes, allowance - spent)
-            spent += effort
+            found, work = self._enumerate(relaxation, radius, boxes, allowance - spent)
+            spent += work
             if found is None:
                 break
             boxes, inside = cut_boxes(boxes, found, weights, relaxation.bound + radius)
             if len(inside):
                 taken.append(self._solutions(relaxation, radius, found[inside]))
             if not diagonal.meets(boxes):
-                # Going deeper is still cheaper than another probe, while the effort is slight.
-                if effort > _SLIGHT_EFFORT:
+                # Going deeper is still cheaper than another probe, while the work is slight.
+                if work > _SLIGHT_WORK:
                     break
-                allowance = min(allowance, spent + 20 * _SLIGHT_EFFORT)
-            # Effort is exponential in the root of the radius, unless ties hold it level.
-            steep = effort > max(_SLIGHT_EFFORT, 1.3 * previous)
-            radius, previous = radius + 1 + radius // (4 if steep else 2), effort
+                allowance = min(allowance, spent + 20 * _SLIGHT_WORK)
+            # Work is exponential in the root of the radius, unless ties hold it level.
+            steep = work > max(_SLIGHT_WORK, 1.3 * previous)
+            radius, previous = radius + 1 + radius // (4 if steep else 2), work
         before = int((diagonal.side(boxes[:, 2:]) < 0).sum())
-        return Probe(self._knapsack.points(np.concatenate(taken)), boxes + offsets, before, spent)
+        return Probe(np.concatenate(taken), boxes, before, spent)
 
     def _multipliers(self, diagonal: _Diagonal) -> Array:
         """Integers. A multiplier is negative if it is on the row's lower side."""
@@ -126,8 +120,8 @@ class Prober:
             diagonal.corner / scales[:2],
         )
         real = np.where(self._totals > 0, real / scales, 0)
-        rounded: Array = (real * (_MAX_SUM / max(np.abs(real) @ self._totals, 1))).astype(np.int64)
-        return rounded
+        factor = MULTIPLIER_ROOM / max(np.abs(real) @ self._totals, 1)
+        return np.asarray(real * factor, np.int64)
 
     def _relax(self, multipliers: Array) -> _Relaxation:
         lines, sides = self._knapsack.lines.copy(), self._knapsack.sides.copy()
@@ -151,21 +145,21 @@ class Prober:
     def _enumerate(
         self, relaxation: _Relaxation, radius: int, boxes: Array, allowance: int
     ) -> tuple[Array | None, int]:
-        """The nondominated points within `radius` of the bound (None on giving up), and effort."""
+        """The nondominated points within `radius` of the bound (None on giving up), and work."""
         if radius < 0:
             return self._found[:0], 0
         items, sides, multipliers, lighter_is_better = _core(relaxation, radius)
-        lists, found, effort, stop = self._lists, self._found, np.array([allowance]), self._stop
+        lists, found, left, stop = self._lists, self._found, np.array([allowance]), self._stop
         cheap, cheap_size, dear, dear_size = build_halves(
-            items, sides, radius, lighter_is_better, lists, self._nodes, effort, stop
+            items, sides, radius, lighter_is_better, lists, self._nodes, left, stop
         )
         count = min(cheap_size, dear_size)
         if count > 0:
             limits = np.array([boxes[-1, 2], boxes[0, 3], relaxation.bound + radius])
             lists[dear, :dear_size, :2] += relaxation.values
             halves = lists[cheap, :cheap_size], lists[dear, :dear_size], lists[3 - cheap - dear]
-            count = best_pairs(*halves, sides, multipliers, radius, limits, found, effort, stop)
-        return None if count == GAVE_UP else found[:count], allowance - int(effort[0])
+            count = best_pairs(*halves, sides, multipliers, radius, limits, found, left, stop)
+        return None if count == GAVE_UP else found[:count], allowance - int(left[0])
 
     def _solutions(self, relaxation: _Relaxation, radius: int, found: Array) -> Array:
         solutions = np.tile(relaxation.taken, (len(found), 1))
@@ -203,6 +197,5 @@ def _core(relaxation: _Relaxation, radius: int) -> tuple[Array, Array, Array, bo
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache, by solving a problem with two items."""
     lines = np.array([[-1, -2], [-2, -1], [1, 1], [0, 0]])
-    nothing = np.zeros(2, np.int64)
-    knapsack = Knapsack(lines, np.array([[0, 1], [0, 0]]), np.arange(2), nothing, nothing)
-    Prober(knapsack, 64, bytearray(1)).probe(np.array([[-3, -3, 0, 0]]), 0, _SLIGHT_EFFORT)
+    knapsack = Knapsack(lines, np.array([[0, 1], [0, 0]]))
+    Prober(knapsack, 64, bytearray(1)).probe(np.array([[-3, -3, 0, 0]]), 0, _SLIGHT_WORK)

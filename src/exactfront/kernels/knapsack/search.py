@@ -6,17 +6,18 @@ more than the solver would are left to the solver. See docs/methods/knapsack-ker
 """
 
 import threading
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from exactfront import memory
-from exactfront.kernels.knapsack.fit import Knapsack, is_slight, why_unsupported
+from exactfront.kernels.base import Array
+from exactfront.kernels.base.program import Program
+from exactfront.kernels.knapsack.fit import Knapsack, is_slight, recognise
 from exactfront.reductions.scaling import ScaledModel
-from exactfront.search.box_solver import BoxSolver
+from exactfront.search.box_solver import BoxSolver, OpenBox
+from exactfront.search.budget import Budget, Engine
 from exactfront.search.context import Context
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, State
@@ -30,50 +31,28 @@ MAX_STATES = 2**21
 _MAX_SHARES = 16
 _BYTES_PER_STATE, _LEAST_STATES = 256, 2**15
 
-# Effort is counted in states handled, so that a run without the solver is reproducible.
-EFFORT_PER_SECOND = 6e7
-_FIRST_SECONDS = 1.0
-_LONGEST_PROBE_SECONDS = 1.0
-_SHORTEST_PROBE_SECONDS = 0.01
-_GUESSED_SOLVE_SECONDS = 0.01
-_SHARE_OF_SOLVER_TIME = 0.25
-
-
-@dataclass
-class _Account:
-    """Keeps the kernel from costing much more than the solver would have."""
-
-    seconds: float = _FIRST_SECONDS
-    """What the kernel may still spend."""
-    solves: int = 0
-    solver_seconds: float = 0.0
-
-    def book_probe(self, seconds: float, closed_boxes: int) -> None:
-        worth = self.solver_seconds / self.solves if self.solves else _GUESSED_SOLVE_SECONDS
-        self.seconds += worth * closed_boxes - seconds
-
-    def book_solve(self, seconds: float) -> None:
-        self.solves += 1
-        self.solver_seconds += seconds
-        self.seconds += _SHARE_OF_SOLVER_TIME * seconds
+WORK_PER_SECOND = 6e7
+"""In states handled. With these nominal seconds, a run without the solver is reproducible."""
+_SHORTEST_PROBE_SECONDS, _LONGEST_PROBE_SECONDS = 0.01, 1.0
+_KERNEL, _SOLVER = Engine(head_start=1.0, share=0.25), Engine(guessed_cost=0.01)
+"""Their gain is the boxes closed."""
 
 
 class KnapsackKernel(TaskSearch):
     """A task holds neighbouring open `boxes`, each as [least z1, least z2, most z1, most z2].
 
-    After a probe has failed, `retry` is what the account must hold before the next one.
+    After a probe has failed, `retry` is the allowance that the kernel needs for the next one.
     """
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
-        self._knapsack = Knapsack.of(context.model)
-        self._account, self._local = _Account(), threading.local()
-        extent = sum(abs(int(c)) for c in context.model.polynomials[0].coefficients())
-        self._box_solver = BoxSolver(context, 0, extent)
         super().__init__(context, options, state)
+        self._budget, self._local = Budget(kernel=_KERNEL, solver=_SOLVER), threading.local()
+        extent = sum(abs(int(c)) for c in context.model.polynomials[0].coefficients())
+        self._solver = BoxSolver(context, 0, extent)
 
     @classmethod
-    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
-        return why_unsupported(model)
+    def fit(cls, model: ScaledModel, options: Any) -> tuple[Program, Knapsack] | None:
+        return recognise(model)
 
     @classmethod
     def automatic(cls, model: ScaledModel) -> dict[str, Any] | None:
@@ -86,27 +65,24 @@ class KnapsackKernel(TaskSearch):
         warm_up()
 
     def initial_state(self) -> State:
-        tasks = []
-        if self._knapsack is not None:
-            lower, upper = self._knapsack.objective_ranges().T.tolist()
-            if self.context.window:
-                axis, least, most = self.context.window
-                lower[axis] = lower[axis] if least is None else max(lower[axis], least)
-                upper[axis] = upper[axis] if most is None else min(upper[axis], most)
-            if lower[0] <= upper[0] and lower[1] <= upper[1]:
-                tasks.append({"boxes": [[*lower, *upper]]})
-        return {"tasks": tasks, "reach": []}
+        program = self.fitted and self.fitted[0].within(self.context.window)
+        boxes = [_stated(program, np.r_[program.bottom, program.top])] if program else []
+        return {"tasks": _tasks(boxes), "reach": []}
 
     def work(self, task: Task) -> Done:
         boxes, retry = task["boxes"], task.get("retry", _SHORTEST_PROBE_SECONDS)
         aim = max(range(len(boxes)), key=lambda at: _area(boxes[at], boxes[at]))
-        if self._account.seconds >= retry:
-            done, seconds = self._probe(boxes, aim)
+        engine, allowance = self._budget.next_turn(retry)
+        if engine == "kernel":
+            done, seconds = self._probe(boxes, aim, min(allowance, _LONGEST_PROBE_SECONDS))
             if done:
                 return done
             self.context.deadline.check()
             retry = 2 * max(retry, seconds)
-        points, tasks = self._solve(task, aim)
+        box = OpenBox(boxes[aim], task.get("pending"))
+        points, parts = self._budget.attempt("solver", lambda: self._solver.step(box))
+        tasks = [{"boxes": [sides], "pending": pending} for sides, pending in parts]
+        tasks += _tasks(boxes[:aim], boxes[aim + 1 :])
         return points, [{**new, "retry": retry} for new in tasks]
 
     def settle(self, task: Task, done: Done) -> Points | None:
@@ -133,34 +109,34 @@ class KnapsackKernel(TaskSearch):
         boxes = sorted(box for task in self.state["tasks"] for box in task["boxes"])
         return [Box(box[:2], box[2:]) for box in boxes]
 
-    def _probe(self, boxes: list[list[int]], aim: int) -> tuple[Done | None, float]:
-        """What a probe at one box achieved, if anything, and its nominal seconds."""
-        allowance = min(self._account.seconds, _LONGEST_PROBE_SECONDS) * EFFORT_PER_SECOND
-        probe = self._prober().probe(np.array(boxes), aim, int(allowance))
-        left, seconds = probe.boxes.tolist(), probe.effort / EFFORT_PER_SECOND
-        self._account.book_probe(seconds, len(boxes) + len(probe.points) - len(left))
+    def _probe(self, boxes: list[list[int]], aim: int, limit: float) -> tuple[Done | None, float]:
+        """What a probe at one box achieved in so many seconds, if anything, and what it took."""
+        program: Program = self.fitted[0]
+        own = np.array(boxes) - np.tile(program.offsets, 2)
+        probe = self._prober().probe(own, aim, int(limit * WORK_PER_SECOND))
+        left, seconds = _stated(program, probe.boxes), probe.work / WORK_PER_SECOND
+        self._budget.book("kernel", seconds, len(boxes) + len(probe.taken) - len(left))
         if left == boxes:
             return None, seconds
-        return (probe.points, _tasks(left[: probe.before], left[probe.before :])), seconds
-
-    def _solve(self, task: Task, aim: int) -> Done:
-        boxes, began = task["boxes"], time.thread_time()
-        points, tasks = self._box_solver.step(boxes[aim], task.get("pending"))
-        self._account.book_solve(time.thread_time() - began)
-        return points, [*tasks, *_tasks(boxes[:aim], boxes[aim + 1 :])]
+        points = program.points(probe.taken @ program.costs.T, probe.taken)
+        return (points, _tasks(left[: probe.before], left[probe.before :])), seconds
 
     def _prober(self) -> "Prober":
         from exactfront.kernels.knapsack.probe import Prober
 
         if not hasattr(self._local, "prober"):
-            assert self._knapsack is not None
             capacity = 2 * MAX_STATES // min(max(self.context.threads, 2), _MAX_SHARES)
             spare = memory.headroom() // (self.context.threads + 1) // _BYTES_PER_STATE
             while capacity > max(spare, _LEAST_STATES):
                 capacity //= 2
-            self._local.prober = Prober(self._knapsack, capacity, self.context.deadline.flag)
+            self._local.prober = Prober(self.fitted[1], capacity, self.context.deadline.flag)
         prober: Prober = self._local.prober
         return prober
+
+
+def _stated(program: Program, boxes: Array) -> Any:
+    """As lists, in the model's terms."""
+    return (boxes + np.tile(program.offsets, 2)).tolist()
 
 
 def _tasks(*groups: list[list[int]]) -> list[Task]:

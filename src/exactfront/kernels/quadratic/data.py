@@ -1,17 +1,19 @@
 """The kernel's view of a model."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from exactfront.kernels.base import Array
 
 MAX_CONDITION = 1e8
 """Of the Hessian with unit diagonal. Its inverse is then right to far better than 10⁻⁵."""
-MAX_RISK = 2**60
-MAX_ACTIVITY = 2**46
-"""Of any row, so that a float holds it exactly even some way outside the bounds."""
+MAX_ACTIVITY = 2**47
+"""Of the range of any row, so that a float holds it exactly even some way outside the bounds."""
+
+RADIUS, WIDTH, LISTING_LIMIT = range(3)
+"""The *estimates* that each window leaves for the next: its radius, its width in levels, and the
+nodes that a listing of all of it may take before the kernel branches."""
 
 
 class Holdings(NamedTuple):
@@ -46,10 +48,6 @@ class Data(NamedTuple):
     risk_bound: int
     """No risk within the bounds is larger in absolute value."""
     holdings: Holdings
-
-    def own_copy(self) -> "Data":
-        """For one call of the kernel, which narrows the bounds as it branches."""
-        return self._replace(lower=self.lower.copy(), upper=self.upper.copy())
 
 
 def prepare(

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import routine, vectorised
-from exactfront.kernels.quadratic.data import Array, Data
+from exactfront.kernels.quadratic.data import Data
 from exactfront.kernels.quadratic.lattice import factorise, substitute_forward
 
 ROUNDING = 2.0**-40

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import routine, vectorised
-from exactfront.kernels.quadratic.data import MAX_ACTIVITY, Array, Data
+from exactfront.kernels.quadratic.data import MAX_ACTIVITY, Data
 from exactfront.kernels.quadratic.duals import ROUNDING, Bound
 from exactfront.kernels.quadratic.lattice import factorise, reduce_basis, substitute_forward
 
@@ -66,9 +67,11 @@ def enclose(
     firmness: float,
     memory: Array,
 ) -> Ellipsoid:
-    """A `firmness` below 1 flattens the ellipsoid less, which is slower but rounds better.
+    """Around all feasible points within `radius` of the bound, whose return is within `levels`.
 
-    `memory` keeps the last basis, after a row that lists its variables, as a warm start.
+    `curvature` is that of the least risk over the return. A `firmness` below 1 flattens the
+    ellipsoid less, which is slower but rounds better. `memory` keeps the last basis, after a row
+    that lists its variables, as a warm start.
     """
     members, inner, signs, origin = _arrange(data, bound, radius)
     size, count = len(members), len(data.rows)
@@ -124,7 +127,7 @@ def enclose(
         extent = abs(activity[s])
         for a in range(size):
             extent += reach[a] * abs(images[a, s])
-        safe &= extent < 16 * MAX_ACTIVITY
+        safe &= extent < 8 * MAX_ACTIVITY
     margin = rounding * (terms + length**2 + abs(bound.return_weight) * (levels[1] - levels[0]))
     safe &= margin < 0.01 * max(room, 0.0) + 1e-6 * scale
 
@@ -184,6 +187,7 @@ def _slabs(
     firmness: float,
     inner: int,
 ) -> Slabs:
+    """The slab of the return, and of each row whose weight w makes the ellipsoid smaller."""
     count = len(data.rows)
     rows, used = np.empty(count, np.int64), 0
     lower, upper, weights = np.empty(count), np.empty(count), np.empty(count)
@@ -298,7 +302,7 @@ def _reach(
     spans: Array,
     inner: int,
 ) -> Array:
-    """An upper bound on each |zₖ| inside the ellipsoid."""
+    """An upper bound on each |zₖ| inside the ellipsoid, whose form is L·diag(pivots)·L'."""
     size = len(pivots)
     reach, inverse = np.empty(size), np.zeros((size, size))
     for k in range(size - 1, -1, -1):

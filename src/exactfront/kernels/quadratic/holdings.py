@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exactfront.kernels.quadratic.data import Array, Holdings
+from exactfront.kernels.base import Array
+from exactfront.kernels.base.program import Program
+from exactfront.kernels.quadratic.data import Holdings
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.numbers import divide
 from exactfront.model.polynomial import Polynomial
@@ -33,6 +35,12 @@ class Switches:
     """For each variable that is left, its number in the whole model."""
     switches: Array
     """For each of them, the number of its switch, or -1."""
+
+    def holdings_in(self, program: Program) -> Holdings:
+        """A variable whose lowest value is above zero is held in any case."""
+        most, counted, least = self.holdings
+        held, free = program.lowest > 0, program.free
+        return Holdings(most - int(counted @ held), (counted * ~held)[free], (least * ~held)[free])
 
     def restored(self, points: Points) -> Points:
         """In the variables of the whole model. A switch is on just where it has to be."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import borrowing, expanded, vectorised
-from exactfront.kernels.quadratic.data import Array
 
 _LOVASZ = 0.9
 _MAX_SWAPS = 100_000

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import borrowing, routine
-from exactfront.kernels.quadratic.data import Array, Data
+from exactfront.kernels.quadratic.data import Data
 from exactfront.kernels.quadratic.duals import ROUNDING, Bound
 from exactfront.kernels.quadratic.ellipsoid import Ellipsoid
 from exactfront.kernels.quadratic.staircase import CAPACITY, Staircase, offer, step_at
@@ -23,7 +24,8 @@ def list_points(
 ) -> int:
     """Offer every point that could improve the staircase, and return the number of nodes.
 
-    Gives up after `node_limit` nodes, on `stop`, or when the staircase is full.
+    `shape` encloses all points within `radius` of `bound`; the result is `UNSAFE` if its rounding
+    is unbounded. It is `GAVE_UP` after `node_limit` nodes, on `stop`, or with a full staircase.
     """
     size, tracked, inner = len(shape.pivots), len(shape.slabs.rows), shape.inner
     pivots, multipliers, spans, shifts = shape.pivots, shape.multipliers, shape.spans, shape.shifts
@@ -41,25 +43,25 @@ def list_points(
     softness, cheapness = np.empty(size), np.empty(size)
     for i in range(size):
         softness[i], cheapness[i] = 1 / pivots[i], (1 + ROUNDING) / max(multipliers[i], 1e-200)
-    z, last, room, purse = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
+    z, last, room, for_slack = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
     vectors, source = np.empty((size, tracked + size)), np.zeros(size, np.int64)
     for i in range(tracked + size):
         vectors[size - 1, i] = shape.start[i]
     limit, base_return = bound.least + radius, bound.base_activity[0]
     k, at, left, nodes = size - 1, size - 1, shape.room, 0
     # The slabs enlarge the room, but the multipliers alone never exceed the radius.
-    money = radius * (1 + ROUNDING)
+    left_for_slack = radius * (1 + ROUNDING)
     while True:
         # Enter coordinate k, with `left` to spend and its centre in vectors[at].
         centre = vectors[at, tracked + k]
         reach = np.sqrt(left * softness[k])
         first, final = np.ceil(centre - reach), np.floor(centre + reach)
         if k >= inner:
-            first, final = max(first, 0.0), min(final, spans[k], money * cheapness[k])
+            first, final = max(first, 0.0), min(final, spans[k], left_for_slack * cheapness[k])
         nodes += 1
         if k:
             z[k], last[k], room[k], source[k] = first - 1, final, left, at
-            purse[k] = money
+            for_slack[k] = left_for_slack
         else:
             while first <= final:
                 rest = left - pivots[0] * (first - centre) ** 2 - multipliers[0] * first
@@ -101,7 +103,7 @@ def list_points(
             )
             if left >= 0:
                 break
-        money = max(purse[k] - multipliers[k] * value, 1e-100)
+        left_for_slack = max(for_slack[k] - multipliers[k] * value, 1e-100)
         if value:
             for i in range(tracked + k):
                 vectors[k - 1, i] = vectors[at, i] + value * shifts[k, i]

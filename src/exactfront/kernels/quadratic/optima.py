@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import entry_point
-from exactfront.kernels.quadratic.data import Array, Data
+from exactfront.kernels.quadratic.data import Data
 from exactfront.kernels.quadratic.duals import lower_bound, update_multipliers
 from exactfront.kernels.quadratic.ellipsoid import enclose
 from exactfront.kernels.quadratic.listing import GAVE_UP, UNSAFE, list_points

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import borrowing, expanded, routine
-from exactfront.kernels.quadratic.data import Array, Data
+from exactfront.kernels.quadratic.data import Data
 from exactfront.kernels.quadratic.duals import ROUNDING, Bound, lower_bound, update_multipliers
 from exactfront.kernels.quadratic.ellipsoid import enclose
 from exactfront.kernels.quadratic.listing import GAVE_UP, UNSAFE, list_points
@@ -29,7 +30,8 @@ def settle(
 ) -> int:
     """Make the staircase final on these levels, with further passes where the radius fell short.
 
-    `bound` is their tangent, and `guess` the first radius. Returns the nodes, or `GAVE_UP`.
+    `bound` and `curvature` come from their `tangent`, and `guess` is the first radius. Returns the
+    nodes, or `GAVE_UP` beyond `node_limit`.
     """
     scaled, stairs, memory = workspace
     holes, spent = [(levels[0], levels[1], guess)], 0
@@ -69,10 +71,8 @@ def _add_holes(
     gap = (high - low + 1) * (0.1 + NODES_PER_PASS / nodes)
     before, i = len(holes), step_at(stairs.returns, stairs.size[0], low)
     while low <= high:
-        end, excess = (
-            min(stairs.returns[i], high),
-            need_of(bound, stairs.risks[i] - 1, low) - radius,
-        )
+        end = min(stairs.returns[i], high)
+        excess = need_of(bound, stairs.risks[i] - 1, low) - radius
         if excess > 0:
             last = (
                 end

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import borrowing, expanded, inlined, routine
-from exactfront.kernels.quadratic.data import Array, Data
+from exactfront.kernels.quadratic.data import Data
 
 CAPACITY = 2048
 _HIGHEST = 2**62

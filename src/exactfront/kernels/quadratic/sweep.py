@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import entry_point
-from exactfront.kernels.quadratic.data import Array, Data, prepare
+from exactfront.kernels.quadratic.data import WIDTH, Data, prepare
 from exactfront.kernels.quadratic.listing import GAVE_UP
 from exactfront.kernels.quadratic.optima import branched_optimum, optimum
 from exactfront.kernels.quadratic.passes import NODES_PER_PASS, new_workspace
@@ -30,41 +31,38 @@ def sweep(
     lowest: int,
     highest: int,
     ceiling: int,
-    pace: Array,
-    effort: int,
-    patience: int,
+    estimates: Array,
+    work: int,
+    branch_limit: int,
     node_limit: int,
     stop: Array,
-) -> tuple[int, Array, Array, Array, Array]:
-    """The nondominated points from the return `highest` down, for about `effort` nodes.
+) -> tuple[int, Array, Array]:
+    """The nondominated points from the return `highest` down to `lowest`, for about `work` nodes.
 
-    `ceiling` is the least risk above `highest`. `pace` carries the radius, the window's width and
-    the nodes granted to its first listing from call to call. Returns the highest return still open,
-    the points as (return, risk), and their solutions as counts, indices and values of non-zeros.
+    `ceiling` is the least risk above `highest`, and the two limits are those of `settle_window`.
+    Returns the highest return still open, the points as (return, risk), and their solutions.
     """
     size, workspace = len(data.linear), new_workspace(data)
-    points, counts = np.empty((_BATCH, 2), np.int64), np.empty(_BATCH, np.int32)
-    indices, values = np.empty(_BATCH * size, np.int32), np.empty(_BATCH * size, np.int64)
-    found = filled = spent = 0
-    width, stairs, tree = pace[1], workspace[1], new_tree(data)
-    while highest >= lowest and spent < effort and found + CAPACITY <= _BATCH and not stop[0]:
+    points, solutions = np.empty((_BATCH, 2), np.int64), np.empty((_BATCH, size), np.int64)
+    found = spent = 0
+    width, stairs, tree = estimates[WIDTH], workspace[1], new_tree(data)
+    while highest >= lowest and spent < work and found + CAPACITY <= _BATCH and not stop[0]:
         low = max(lowest, highest - int(width) + 1)
         clear(stairs, ceiling)
         nodes, fitting = settle_window(
-            data, (low, highest), pace, workspace, tree, patience, node_limit, stop
+            data, (low, highest), estimates, workspace, tree, branch_limit, node_limit, stop
         )
         if nodes == GAVE_UP:
-            spent += NODES_PER_PASS if stairs.size[0] == CAPACITY else effort
+            spent += NODES_PER_PASS if stairs.size[0] == CAPACITY else work
             width = max((highest - low) // 8, 1)
             continue
         for i in range(stairs.size[0] - 1, -1, -1):
-            points[found, 0], points[found, 1], before = stairs.returns[i], stairs.risks[i], filled
+            points[found, 0], points[found, 1] = stairs.returns[i], stairs.risks[i]
             for j in range(size):
-                indices[filled], values[filled] = j, stairs.solutions[stairs.slots[i], j]
-                filled += values[filled] != 0
-            counts[found], found = filled - before, found + 1
+                solutions[found, j] = stairs.solutions[stairs.slots[i], j]
+            found += 1
         highest, ceiling, spent = low - 1, stairs.risks[0], spent + nodes
         uncrowded = width * _POINTS_PER_WINDOW / (stairs.size[0] + 1)
         width = max(1.0, min(min(fitting, 4 * width), min(uncrowded, highest - lowest + 1.0)))
-    pace[1] = width
-    return highest, points[:found], counts[:found], indices[:filled], values[:filled]
+    estimates[WIDTH] = width
+    return highest, points[:found], solutions[:found]

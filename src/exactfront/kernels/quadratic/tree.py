@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import borrowing, routine
-from exactfront.kernels.quadratic.data import Array, Data
+from exactfront.kernels.quadratic.data import Data
 from exactfront.kernels.quadratic.duals import Bound
 
 _DEPTH = 1024

@@ -7,8 +7,9 @@ Each part then has its own continuous optimum, and a much smaller radius.
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import borrowing, expanded
-from exactfront.kernels.quadratic.data import Array, Data
+from exactfront.kernels.quadratic.data import LISTING_LIMIT, RADIUS, Data
 from exactfront.kernels.quadratic.duals import Bound
 from exactfront.kernels.quadratic.listing import GAVE_UP
 from exactfront.kernels.quadratic.passes import (
@@ -32,11 +33,11 @@ from exactfront.kernels.quadratic.tree import (
     reset,
 )
 
-_MOST_PATIENCE = 2e6
+_MOST_LISTING_LIMIT = 2e6
 """The listing of a whole window gets more nodes only where branching has cost far more."""
-_TRIAL_SHARE = 1 / 8
+_RETRY_SHARE = 1 / 8
 """Of what branching took, the part that the next window may lose on trying to do without."""
-_STEPS_PER_PATIENCE = 40
+_STEPS_PER_LIMIT = 40
 _RADIUS_SHARE = 0.1
 """Of the radius that whole windows need, the part with which a node's listing starts."""
 _CURVATURE_SHARE = 0.15
@@ -47,17 +48,18 @@ _CURVATURE_SHARE = 0.15
 def settle_window(
     data: Data,
     window: tuple[int, int],
-    pace: Array,
+    estimates: Array,
     workspace: Workspace,
     tree: Tree,
-    patience: int,
+    branch_limit: int,
     node_limit: int,
     stop: Array,
 ) -> tuple[int, float]:
-    """Make the staircase final on a window, and bring `pace` up to date.
+    """Make the staircase final on a window, and bring `estimates` up to date.
 
-    A node is split if its listing takes more than `patience`, and some more for each known point.
-    Returns the nodes or `GAVE_UP`, and a good width for the next window.
+    `window` is the least and the most return. A branch is split if its listing takes more than
+    `branch_limit` nodes, and some more for each known point. Returns the nodes, or `GAVE_UP` beyond
+    `node_limit`, and a good width for the next window.
     """
     scaled, stairs, _ = workspace
     reset(tree, data)
@@ -92,28 +94,29 @@ def settle_window(
                 if low <= bound.base_activity[0] <= high:
                     offer(data, stairs, bound.base)
                 continue
-            guess = pace[0] if first else max(rounding, _RADIUS_SHARE * pace[0])
-            limit = int(pace[2]) if first else patience + patience * steps // _STEPS_PER_PATIENCE
-            limit = min(limit, node_limit)
+            small_radius = max(rounding, _RADIUS_SHARE * estimates[RADIUS])
+            guess = estimates[RADIUS] if first else small_radius
+            limit = branch_limit + branch_limit * steps // _STEPS_PER_LIMIT
+            limit = min(int(estimates[LISTING_LIMIT]) if first else limit, node_limit)
             nodes = settle(data, (low, high), bound, curvature, guess, workspace, limit, stop)
             spent += limit if nodes == GAVE_UP else nodes
             if nodes != GAVE_UP:
                 listed = first
                 continue
             wasted += limit * first
-            if low < high and curvature * float(high - low) ** 2 > 16 * max(
-                rounding, _RADIUS_SHARE * pace[0]
-            ):
+            if low < high and curvature * float(high - low) ** 2 > 16 * small_radius:
                 push(tree, data, scaled, low, (low + high) // 2)
                 push(tree, data, scaled, (low + high) // 2 + 1, high)
             else:
                 branch(tree, data, scaled, (low, high), j, bound.base[j] + bound.offset[j])
-    need = max(greatest_need(whole, stairs, window[0], window[1]), 1.0)
-    pace[0] = need if need < pace[0] / 2 else (3 * pace[0] + need) / 4
+    need, radius = max(greatest_need(whole, stairs, window[0], window[1]), 1.0), estimates[RADIUS]
+    estimates[RADIUS] = need if need < radius / 2 else (3 * radius + need) / 4
     if wasted:
-        pace[2] = _TRIAL_SHARE * (spent - wasted)
+        estimates[LISTING_LIMIT] = _RETRY_SHARE * (spent - wasted)
     elif listed:
-        pace[2] = max(pace[2], min(4.0 * spent, _MOST_PATIENCE))
+        estimates[LISTING_LIMIT] = max(
+            estimates[LISTING_LIMIT], min(4.0 * spent, _MOST_LISTING_LIMIT)
+        )
     room = _CURVATURE_SHARE * need
     fitting = 2 * max(np.sqrt(room / whole_curvature), room / whole.return_weight)
     return spent + 1, fitting
