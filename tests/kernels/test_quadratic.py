@@ -16,6 +16,7 @@ from exactfront.kernels.quadratic import search as quadratic_kernel
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Indicator, Row, Variable
 from exactfront.reductions.scaling import scale
+from exactfront.runs import migrations
 from exactfront.search.context import Context
 from exactfront.search.points import Points
 
@@ -108,7 +109,8 @@ def test_a_state_from_before_branching_continues():
     model = scale(problem := portfolio.generate(assets=4))
     kernel = quadratic_kernel.QuadraticKernel
     old = {"tasks": [{**kernel(Context(model), None)._whole_range()[1][0], "pace": [1.0, 9.0]}]}
-    search = kernel(Context(model), None, kernel.migrated({**old, "levels": 1}, 1))
+    convert = migrations.STATES["solve", "quadratic-kernel", 1]
+    search = kernel(Context(model), None, convert({**old, "levels": 1}, model))
     assert sum(len(points) for points in search.steps() if points) == len(solve(problem).front)
 
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from exactfront.algorithms.hull.polyhedra import library
 from exactfront.reductions.scaling import scale
 from exactfront.runs.run import run
 from exactfront.runs.settings import Settings
+from exactfront.workarounds.pplpy import library
 from support.enumeration import enumerated_front, image, is_feasible
 from support.places import read_points
 from support.running import read_solutions

@@ -17,10 +17,10 @@ from support.models import random_problem
 from support.places import REFERENCE, SOLVERS, model_file, needs_reference, published
 
 from exactfront.algorithms.hull import weighted_sums
-from exactfront.algorithms.hull.polyhedra import library
 from exactfront.formats import read_problem
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
+from exactfront.workarounds.pplpy import library
 
 
 def corners(problem):

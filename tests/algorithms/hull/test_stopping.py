@@ -111,26 +111,3 @@ def test_signals_give_a_partial_result(number, tmp_path):
         assert (child.communicate()[1], child.returncode) == (b"", 3)
     assert "time limit" not in json.loads((out / "run.json").read_text())["message"]
     assert read_points(out / "facets.csv")
-
-
-ON_A_THREAD = """
-import os, signal, threading, time
-from exactfront.algorithms.hull.polyhedra import HullOfPoints
-
-signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job inherits "ignore".
-worker = threading.Thread(target=lambda: print(HullOfPoints(1).facets([(2, 1)])))
-worker.start()
-worker.join()
-assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-try:
-    os.kill(os.getpid(), signal.SIGINT)
-    time.sleep(5)
-except KeyboardInterrupt:
-    import cysignals
-    print(cysignals.AlarmInterrupt.__name__)
-"""
-
-
-def test_the_polyhedra_load_on_any_thread_and_leave_the_signals_alone():
-    done = subprocess.run([sys.executable, "-c", ON_A_THREAD], capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("[(1, -2)]\nAlarmInterrupt\n", "")

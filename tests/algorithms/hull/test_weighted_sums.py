@@ -15,17 +15,18 @@ from support.hulls import assert_hull, hull
 from support.models import random_problem
 from support.places import SOLVERS
 
-from exactfront.algorithms.hull import tree_route, weighted_sums
+from exactfront.algorithms.hull import weighted_sums
 from exactfront.algorithms.hull.polyhedra import HullOfPoints, PatchedHull
 from exactfront.algorithms.hull.relaxation import Certifier
 from exactfront.algorithms.hull.separation import separate
-from exactfront.algorithms.hull.solver_route import SolverRoute
+from exactfront.algorithms.hull.solver_sums import SolverSums
 from exactfront.algorithms.hull.vectors import Vectors, dot
 from exactfront.families import generator
 from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
 from exactfront.reductions.scaling import scale_as_stated
+from exactfront.search.budget import Engine
 from exactfront.search.context import Context
 
 
@@ -133,7 +134,7 @@ def test_long_weights_are_held_to_one_step(solver, kind, seed, digits):
     facet = rng.choice(HullOfPoints(len(model.objectives)).facets(points))
     weights = [a * 10**digits + rng.randint(0, 1) for a in facet[:-1]]
     least = min(dot(weights, point) for point in points)
-    route = SolverRoute(Context(model, solver), model)
+    route = SolverSums(Context(model, solver), model)
     assert dot(weights, route.beyond((*weights, -least - 1)).values) == least
     assert route.beyond((*weights, -least)) is None
 
@@ -167,24 +168,24 @@ def test_sums_on_the_tree_give_the_hull(seed, objectives, size):
     BranchAndBound.prepare()
     problem = random_problem(seed, objectives=objectives, size=size, rows=3)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tree_route, "SOLVER_SECONDS", 0)
+        patch.setattr(weighted_sums, "SECONDS_TO_LOAD", 0)
         assert_hull(problem, hull(problem))
 
 
 def test_the_tree_takes_over_from_the_solver_and_gives_back(monkeypatch):
     BranchAndBound.prepare()
-    monkeypatch.setattr(tree_route, "SOLVER_SECONDS", 1e-9)
+    monkeypatch.setattr(weighted_sums, "SECONDS_TO_LOAD", 1e-9)
     problem = generator("knapsack")(items=10, rows=2, objectives=3)
     assert_hull(problem, hulled := hull(problem))
     sums = hulled.record["details"]["weighted_sums"]
     assert sums["tree"] > sums["solver"]
-    monkeypatch.setattr(tree_route.optima.Optima, "least_sum", lambda *_: None)
+    monkeypatch.setattr(weighted_sums.optima.Optima, "least_sum", lambda *_: None)
     assert_hull(problem, hulled := hull(problem))
     assert "tree" not in routes(hulled)
 
 
 def test_the_tree_gets_no_sum_of_computed_floats(monkeypatch):
     BranchAndBound.prepare()
-    monkeypatch.setattr(tree_route, "SOLVER_SECONDS", 0)
-    monkeypatch.setattr(weighted_sums, "_LP_MISSES", 0)
+    monkeypatch.setattr(weighted_sums, "SECONDS_TO_LOAD", 0)
+    monkeypatch.setattr(weighted_sums, "LP", Engine(share=0))
     assert run_case("float-costs", 3003560, "hull", "inner").verdict == "right"

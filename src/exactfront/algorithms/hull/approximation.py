@@ -10,16 +10,16 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from exactfront.algorithms.hull import polyhedra
 from exactfront.algorithms.hull.answer import Hull
+from exactfront.algorithms.hull.polyhedra import hull_of_points
 from exactfront.algorithms.hull.relaxation import relaxed
 from exactfront.algorithms.hull.tolerance import FLAT, Tolerance, as_point, default_tolerance
 from exactfront.algorithms.hull.vectors import Vector, Vectors, floor_of, has_rank
-from exactfront.algorithms.hull.weighted_sums import ROUTES, WeightedSums
+from exactfront.algorithms.hull.weighted_sums import ENGINES, WeightedSums
 from exactfront.deadline import Deadline
 from exactfront.errors import Stopped
 from exactfront.reductions.scaling import ScaledModel
@@ -29,6 +29,7 @@ from exactfront.search.options import option
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, State
 from exactfront.search.tasks import Done, Task, TaskSearch
+from exactfront.workarounds import pplpy
 
 _LEAST_TOLERANCE, _MOST_TOLERANCE = 1e-9, 0.1
 _SORTING_SECONDS = 0.9
@@ -56,6 +57,7 @@ class Approximation(TaskSearch):
 
     Options = HullOptions
     needs_steps = False
+    new_polyhedron: ClassVar[Callable[..., Any]]
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         super().__init__(context, options, state)
@@ -85,7 +87,7 @@ class Approximation(TaskSearch):
 
     @classmethod
     def prepare(cls) -> None:
-        polyhedra.library()
+        pplpy.library()
         for module in ("scipy.optimize", "exactfront.solvers.lp"):
             importlib.import_module(module)
 
@@ -97,33 +99,26 @@ class Approximation(TaskSearch):
             "finished": False,
             "rounds": 0,
             "stated_units": True,
-            "weighted_sums": dict.fromkeys(ROUTES, 0),
+            "weighted_sums": dict.fromkeys(ENGINES, 0),
         }
 
     @abstractmethod
-    def next_round(self) -> list[Task]:
+    def next_round(self, polyhedron: Any) -> list[Task]:
         """The next tasks; none once the hull is complete."""
 
-    @abstractmethod
-    def close(self) -> None:
-        """Drop the polyhedron, which may live in a process of its own."""
-
     def steps(self) -> Iterator[Points | None]:
-        with contextlib.closing(self):
-            yield from self._rounds()
-
-    def _rounds(self) -> Iterator[Points | None]:
-        state = self.state
-        while not state["finished"]:
-            self.context.deadline.check()
-            if len(state["facets"]) < self.objectives:
-                yield self._bound(len(state["facets"]))
-            elif state["tasks"]:
-                yield from super().steps()
-            elif tasks := self.next_round():
-                state.update(tasks=tasks, rounds=state["rounds"] + 1)
-            else:
-                state["finished"] = True
+        state, check = self.state, self.context.deadline.check
+        with contextlib.closing(self.new_polyhedron(self.objectives, check)) as polyhedron:
+            while not state["finished"]:
+                check()
+                if len(state["facets"]) < self.objectives:
+                    yield self._bound(len(state["facets"]))
+                elif state["tasks"]:
+                    yield from super().steps()
+                elif tasks := self.next_round(polyhedron):
+                    state.update(tasks=tasks, rounds=state["rounds"] + 1)
+                else:
+                    state["finished"] = True
 
     def work(self, task: Task) -> Done:
         facet = tuple(task["facet"])
@@ -173,7 +168,7 @@ class Approximation(TaskSearch):
         vertices = list(rounding.distinct_vertices(self.points, self.points.exact, check))[::-1]
         if not vertices:
             return [], []
-        with contextlib.closing(polyhedra.hull_of_points(self.objectives, check)) as hull:
+        with contextlib.closing(hull_of_points(self.objectives, check)) as hull:
             return vertices, rounding.distinct_facets(hull.facets(vertices), self.points, check)
 
     def _proven_part(self) -> tuple[list[Vector], list[Vector]]:

@@ -8,8 +8,6 @@ multiobjective combinatorial optimization problems", ESA 2015.
 It takes any number of polynomial objectives, and variables of any kind.
 """
 
-from functools import cached_property
-
 from exactfront.algorithms.hull.approximation import Approximation
 from exactfront.algorithms.hull.polyhedra import HullOfPoints, PatchedHull, hull_of_points
 from exactfront.algorithms.hull.vectors import Vector
@@ -21,23 +19,17 @@ _LEAST_ROUND = 64
 class Inner(Approximation):
     """Grows the hull of the known points until a weighted sum confirms each of its facets."""
 
-    def next_round(self) -> list[Task]:
-        facets = self._hull.facets(self.points.exact)
+    new_polyhedron = staticmethod(hull_of_points)
+
+    def next_round(self, polyhedron: HullOfPoints | PatchedHull) -> list[Task]:
+        facets = polyhedron.facets(self.points.exact)
         unproven = sorted((f for f in facets if f not in self.known_facets), key=_weights)
         # Finishing one part of the hull before the next gives a stopped run something to show.
         share = _LEAST_ROUND * self.context.threads
-        if isinstance(self._hull, HullOfPoints):
+        if isinstance(polyhedron, HullOfPoints):
             # Each update of a whole hull costs about as much as a pass over its facets.
             share = max(share, len(facets) // 3)
         return [{"facet": list(facet)} for facet in unproven[:share]]
-
-    def close(self) -> None:
-        self._hull.close()
-        del self._hull
-
-    @cached_property
-    def _hull(self) -> HullOfPoints | PatchedHull:
-        return hull_of_points(self.objectives, self.context.deadline.check)
 
 
 def _weights(facet: Vector) -> tuple[list[float], Vector]:

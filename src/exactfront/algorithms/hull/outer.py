@@ -9,24 +9,33 @@ and all are kept.
 """
 
 from abc import abstractmethod
-from functools import cached_property
+from typing import Any
 
 from exactfront.algorithms.hull.approximation import Approximation
 from exactfront.algorithms.hull.polyhedra import Intersection
 from exactfront.algorithms.hull.separation import separate
 from exactfront.algorithms.hull.vectors import Vector
+from exactfront.search.context import Context
+from exactfront.search.protocol import State
 from exactfront.search.tasks import Done, Task
 
 
 class Outer(Approximation):
     """A task names a `vertex`, and also a `facet` once the separation LP has proposed one."""
 
+    new_polyhedron = Intersection
+
+    def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
+        super().__init__(context, options, state)
+        self._inside: set[Vector] = set()
+        """Vertices within the hull of the known points. It takes no solve to find them again."""
+
     @abstractmethod
     def direction(self, vertex: Vector) -> Vector:
         """The d of the separation LP's normalisation w'd = 1."""
 
-    def next_round(self) -> list[Task]:
-        vertices = self._intersection.vertices(self.facets.exact)
+    def next_round(self, polyhedron: Intersection) -> list[Task]:
+        vertices = polyhedron.vertices(self.facets.exact)
         unsettled = set(vertices) - self.known_points - self._inside
         return [{"vertex": list(vertex)} for vertex in sorted(unsettled)]
 
@@ -40,16 +49,3 @@ class Outer(Approximation):
             return None, [{**task, "facet": list(facet)}]
         self._inside.add(vertex)
         return None, []
-
-    def close(self) -> None:
-        self._intersection.close()
-        del self._intersection
-
-    @cached_property
-    def _inside(self) -> set[Vector]:
-        """Vertices within the hull of the known points. It takes no solve to find them again."""
-        return set()
-
-    @cached_property
-    def _intersection(self) -> Intersection:
-        return Intersection(self.objectives, self.context.deadline.check)

@@ -1,54 +1,19 @@
 """Exact conversion between points and half-spaces, by the Parma Polyhedra Library."""
 
 import contextlib
-import ctypes
-import functools
-import importlib
-import importlib.util
 import math
-import sys
-import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from exactfront.algorithms.hull.forked import Forked
 from exactfront.algorithms.hull.vectors import Vector, Vectors, axis
+from exactfront.workarounds import pplpy
 
-_IMPORTING = threading.Lock()
 _FEW_FACES = 4000
 """A step on a polyhedron that cannot have more takes a fraction of a second."""
 _PATCH = 64
 _MOST_PATCHED_OBJECTIVES = 3
-
-
-@functools.cache
-def library() -> Any:
-    """pplpy, imported without the start-up code of its dependency cysignals.
-
-    That code takes over SIGINT, SIGHUP and SIGALRM for the whole process, and fails on any thread
-    but the main one. pplpy works without it. A later `import cysignals` runs it as usual.
-    """
-    with _IMPORTING, _rounding_kept():
-        spec = None if "cysignals" in sys.modules else importlib.util.find_spec("cysignals")
-        if spec is None:
-            return importlib.import_module("ppl")
-        sys.modules["cysignals"] = importlib.util.module_from_spec(spec)
-        try:
-            return importlib.import_module("ppl")
-        finally:
-            del sys.modules["cysignals"]
-
-
-@contextlib.contextmanager
-def _rounding_kept() -> Iterator[None]:
-    """Loading pplpy 0.9 makes the thread round all floats upwards. Its polyhedra use none."""
-    interpreter = ctypes.CDLL(None)
-    mode = interpreter.fegetround()
-    try:
-        yield
-    finally:
-        interpreter.fesetround(mode)
 
 
 class _Growing(ABC):
@@ -57,9 +22,11 @@ class _Growing(ABC):
     So a polyhedron moves to a child process before it can be large enough for a long step.
     """
 
-    def __init__(self, objectives: int, start: str, check: Callable[[], None]) -> None:
-        self._ppl, self._check = library(), check
-        self._polyhedron = self._ppl.C_Polyhedron(objectives, start)
+    _START: str
+
+    def __init__(self, objectives: int, check: Callable[[], None] = lambda: None) -> None:
+        self._ppl, self._check = pplpy.library(), check
+        self._polyhedron = self._ppl.C_Polyhedron(objectives, self._START)
         self._objectives = objectives
         self._taken = 0
         self._child: Forked[Vector] | None = None
@@ -97,9 +64,8 @@ def _most_faces(vectors: int, objectives: int) -> int:
 class HullOfPoints(_Growing):
     """The convex hull of some points and of all that they dominate."""
 
-    def __init__(self, objectives: int, check: Callable[[], None] = lambda: None) -> None:
-        super().__init__(objectives, "empty", check)
-        self._has_rays = False
+    _START = "empty"
+    _has_rays = False
 
     def facets(self, points: Sequence[Vector]) -> list[Vector]:
         """`points` must begin with those of the last call."""
@@ -148,9 +114,7 @@ class PatchedHull:
         """No patch outlives its step."""
 
 
-def hull_of_points(
-    objectives: int, check: Callable[[], None] = lambda: None
-) -> HullOfPoints | PatchedHull:
+def hull_of_points(objectives: int, check: Callable[[], None]) -> HullOfPoints | PatchedHull:
     kind = PatchedHull if objectives <= _MOST_PATCHED_OBJECTIVES else HullOfPoints
     return kind(objectives, check)
 
@@ -158,8 +122,7 @@ def hull_of_points(
 class Intersection(_Growing):
     """What some half-spaces have in common."""
 
-    def __init__(self, objectives: int, check: Callable[[], None]) -> None:
-        super().__init__(objectives, "universe", check)
+    _START = "universe"
 
     def vertices(self, facets: Sequence[Vector]) -> list[Vector]:
         """`facets` must begin with those of the last call."""

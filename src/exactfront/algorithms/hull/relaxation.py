@@ -1,16 +1,15 @@
 """The LP relaxation: as a model of its own, and as a short cut to integer optima."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from exactfront.kernels.base.terms import Terms
 from exactfront.model.bounds import implied_bounds
-from exactfront.model.numbers import Number
 from exactfront.reductions.scaling import ScaledModel, scale
 from exactfront.search.points import Array
+from exactfront.solvers.backend import float_sides
 
 _SAFE = 2.0**61
 _DUAL_BITS = 20
@@ -34,21 +33,16 @@ class Certifier:
     def __init__(self, model: ScaledModel) -> None:
         from scipy import sparse
 
-        size = len(model.variables)
-        terms = [row.function.linear for row in model.rows]
-        starts = np.cumsum([0, *map(len, terms)])
-        columns = [j for row in terms for j in row]
-        # A longer entry is cut to one that `_fits` still refuses.
-        entries = [max(-(2**62), min(a, 2**62)) for row in terms for a in row.values()]
-        self._matrix: Any = sparse.csr_array(
-            (np.array(entries, np.int64), columns, starts), shape=(len(terms), size)
-        )
+        terms = Terms.of([row.function for row in model.rows], len(model.variables))
+        # A longer entry is cut to one that `proves` still refuses.
+        entries = terms.entries.clip(-(2**62), 2**62).astype(np.int64)
+        self._matrix: Any = sparse.csr_array((entries, (terms.lines, terms.places)), terms.shape)
         self._transposed = self._matrix.T.tocsr()
         self._sizes = abs(self._matrix).astype(float)
         self._transposed_sizes = self._sizes.T.tocsr()
-        lower, upper = implied_bounds(model)
-        self._lower = _floats([*(row.lower for row in model.rows), *lower], -math.inf)
-        self._upper = _floats([*(row.upper for row in model.rows), *upper], math.inf)
+        sides = [(row.lower, row.upper) for row in model.rows]
+        sides += zip(*implied_bounds(model), strict=True)
+        self._lower, self._upper = np.array([float_sides(*pair) for pair in sides]).T.copy()
 
     def proves(self, costs: Array, x: Array, duals: Array, *, whole: bool) -> bool:
         """`x` holds integers, exactly in floats, and so do the costs if they are `whole`."""
@@ -74,7 +68,3 @@ class Certifier:
 def _gap(weights: Array, above: Array, below: Array) -> float:
     rising, falling = weights > 0, weights < 0
     return float(weights[rising] @ above[rising] - weights[falling] @ below[falling])
-
-
-def _floats(sides: Sequence[Number | None], absent: float) -> Array:
-    return np.array([absent if side is None else float(side) for side in sides])

@@ -1,8 +1,7 @@
-"""Minimising weighted sums of the objectives, each by the quickest route that is sound."""
+"""Minimising weighted sums of the objectives, each by the quickest engine that is sound."""
 
 import contextlib
 import threading
-import time
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,13 +10,15 @@ import numpy as np
 
 from exactfront.algorithms.hull.assignment import Assignment
 from exactfront.algorithms.hull.relaxation import Certifier
-from exactfront.algorithms.hull.solver_route import SolverRoute, is_integer_valued
-from exactfront.algorithms.hull.tree_route import TreeRoute
+from exactfront.algorithms.hull.solver_sums import SolverSums, is_integer_valued
 from exactfront.algorithms.hull.vectors import Vector, axis, in_floats
 from exactfront.errors import Stopped, UnboundedProgram
+from exactfront.kernels.branch_and_bound import optima
+from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.limits import MAX_VARIABLE_VALUE
 from exactfront.model.numbers import magnitude
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.search.budget import Budget, Engine
 from exactfront.search.context import Context
 from exactfront.search.points import Array, Points
 from exactfront.solvers.oracle import Solution
@@ -27,11 +28,19 @@ from exactfront.solvers.safety import require_safe_objectives, require_safe_solu
 if TYPE_CHECKING:
     from exactfront.solvers.lp import LinearProgram
 
-ROUTES = ("assignment", "lp", "tree", "solver")
+ENGINES = ("assignment", "lp", "tree", "solver")
+"""In the order in which they are tried."""
+LP, TREE, SOLVER = Engine(free_misses=8), Engine(free_misses=4), Engine(guessed_cost=0.005)
+"""Their gain is the sums solved."""
+SECONDS_TO_LOAD = 1.0
+"""The tree is loaded once the solver has this much work ahead, since loading takes time too."""
 
+_SHARE_AHEAD = 0.15
+"""Of the solver's sums so far: how many the rounds after the present one are taken to need."""
+_TREE_LIMIT = 2
+"""For one sum, in the solver's usual times."""
 _EXACT_IN_FLOATS = 2**52
 _INTEGRALITY = 1e-12
-_LP_MISSES = 8
 _LP_COST = 1e3
 
 
@@ -40,7 +49,7 @@ class WeightedSums:
 
     def __init__(self, context: Context, model: ScaledModel, counts: Mapping[str, int]) -> None:
         require_safe_objectives(model)
-        self.counts = {**dict.fromkeys(ROUTES, 0), **counts}
+        self.counts = {**dict.fromkeys(ENGINES, 0), **counts}
         self._context, self._model = context, model
         self._lock = threading.Lock()
         self._idle: list[_Workplace] = []
@@ -51,13 +60,13 @@ class WeightedSums:
         self._assignment = Assignment.recognise(model) if self._linear else None
         self._integer = np.array([variable.integer for variable in model.variables])
         self._largest = [magnitude(*f.coefficients()) for f in model.polynomials]
-        self._lp_credit = _LP_MISSES
-        self._tree = TreeRoute(context, model)
+        self._budget = Budget(lp=LP, tree=TREE, solver=SOLVER)
+        self._is_worth_loading = False
 
     def best_in(self, objective: int) -> Points | None:
         """A point that is best in one objective; None if the model is infeasible."""
         weights = axis(objective, len(self._largest))
-        return self._least(weights, None, 0, lambda solver: solver.best_in(objective))
+        return self._least(weights, None, 0, lambda solver: solver.oracle.minimise(objective))
 
     def beyond(self, facet: Vector, waiting: int) -> Points | None:
         """A point beyond the facet, if there is one; otherwise None or any other point.
@@ -71,21 +80,16 @@ class WeightedSums:
         weights: Vector,
         below: int | None,
         waiting: int,
-        solve: Callable[[SolverRoute], Solution | None],
+        solve: Callable[[SolverSums], Solution | None],
     ) -> Points | None:
         with self._workplace() as place:
-            if found := self._without_solver(weights, place):
-                return found
-            if (found := self._tree.least(weights, below, waiting)) is not None:
-                self._count("tree")
-                return found or None
-            began = time.thread_time()
-            solution = solve(place.solver)
-            self._tree.note_solver(time.thread_time() - began)
-            self._count("solver")
-            return Points.of([solution]) if solution else None
+            found = self._by_relaxation(weights, place) or self._by_tree(weights, below, waiting)
+            if found is None:
+                found = self._budget.attempt("solver", lambda: _as_points(solve(place.solver)))
+                self._count("solver")
+            return found or None
 
-    def _without_solver(self, weights: Vector, place: "_Workplace") -> Points | None:
+    def _by_relaxation(self, weights: Vector, place: "_Workplace") -> Points | None:
         if not self._linear:
             return None
         integer_valued = is_integer_valued(weights, self._model)
@@ -96,11 +100,24 @@ class WeightedSums:
         costs = (np.array(weights, float) if integer_valued else in_floats(weights)) @ self._costs
         if self._assignment and (x := self._assignment.minimise(costs)) is not None:
             return self._points("assignment", x)
-        if self._lp_credit <= 0 and self._integer.any():
+        if self._budget.allowance("lp") <= 0 and self._integer.any():
             return None
-        x = self._by_lp(costs, integer_valued, place)
-        self._lp_credit += -1 if x is None else 1
+        x = self._budget.attempt("lp", lambda: self._by_lp(costs, integer_valued, place))
         return None if x is None else self._points("lp", x)
+
+    def _by_tree(self, weights: Vector, below: int | None, waiting: int) -> Points | None:
+        """The optimum, no point if it is not less than `below`, or None to leave it undone."""
+        usual = self._budget.cost("solver")
+        ahead, limit = usual * (waiting + _SHARE_AHEAD * self.counts["solver"]), usual * _TREE_LIMIT
+        with self._lock:
+            self._is_worth_loading |= ahead >= SECONDS_TO_LOAD
+            tree = self._tree if self._is_worth_loading else None
+        if tree is None or self._budget.allowance("tree") < limit:
+            return None
+        found = self._budget.attempt("tree", lambda: tree.least_sum(list(weights), below, limit))
+        if found is not None:
+            self._count("tree")
+        return found
 
     def _by_lp(self, costs: Array, integer_valued: bool, place: "_Workplace") -> Array | None:
         """Whatever an LP cannot settle, an empty or unbounded one included, is left undone."""
@@ -123,7 +140,7 @@ class WeightedSums:
             return None
         return x
 
-    def _points(self, route: str, x: Array) -> Points:
+    def _points(self, engine: str, x: Array) -> Points:
         used = (x != 0).nonzero()[0]
         costs, entries = self._costs[:, used], x[used]
         values = costs @ entries
@@ -133,12 +150,12 @@ class WeightedSums:
             exact = [round(value) if integer else value for value, integer in pairs]
             require_safe_solution(self._model, Solution(tuple(exact), self._model.evaluate(exact)))
             values = np.array(self._model.evaluate(exact), float)
-        self._count(route)
+        self._count(engine)
         return Points(values[np.newaxis], np.array([len(used)]), used, entries)
 
-    def _count(self, route: str) -> None:
+    def _count(self, engine: str) -> None:
         with self._lock:
-            self.counts[route] += 1
+            self.counts[engine] += 1
 
     @contextlib.contextmanager
     def _workplace(self) -> Iterator["_Workplace"]:
@@ -146,6 +163,11 @@ class WeightedSums:
             place = self._idle.pop() if self._idle else _Workplace(self._context, self._model)
         yield place
         self._idle.append(place)
+
+    @cached_property
+    def _tree(self) -> optima.Optima | None:
+        usable = optima.suits(self._model) and self._context.is_ready(BranchAndBound.prepare)
+        return optima.Optima(self._model, self._context.deadline) if usable else None
 
     @cached_property
     def _costs(self) -> Array:
@@ -156,10 +178,14 @@ class WeightedSums:
         return Certifier(self._model)
 
 
+def _as_points(solution: Solution | None) -> Points:
+    return Points.of([solution] if solution else [])
+
+
 class _Workplace:
     def __init__(self, context: Context, model: ScaledModel) -> None:
         self._context, self._model = context, model
-        self.solver = SolverRoute(context, model)
+        self.solver = SolverSums(context, model)
 
     @cached_property
     def program(self) -> "LinearProgram":

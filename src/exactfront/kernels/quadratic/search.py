@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from exactfront.errors import Stopped, UnsupportedError
-from exactfront.kernels.base import Array
 from exactfront.kernels.quadratic.data import WIDTH, Data
 from exactfront.kernels.quadratic.fit import Portfolio, linear_axis, recognise
 from exactfront.reductions.scaling import ScaledModel
@@ -104,7 +103,8 @@ class QuadraticKernel(TaskSearch):
             return None, []
         data = self._own_data()
         if not len(data.linear):
-            return self._points(np.zeros((1, 2), np.int64), np.empty((1, 0), np.int64)), []
+            only = Points.from_dense(self._part.offsets[None], self._part.lowest[None])
+            return self._restored(only), []
         lowest = int(data.lower[0]) + self._origin[0]
         # The risk is then small beside the return, yet large enough to keep the multipliers stable.
         return_weight = 16.0 * data.risk_bound / max(int(np.abs(data.rows[0]).max()), 1)
@@ -127,10 +127,11 @@ class QuadraticKernel(TaskSearch):
         # Where returns have many digits, a window of one level is too thin to be listed safely.
         width = (task["high"] - task["low"]) // _FIRST_WINDOWS + 1.0
         estimates = np.array(task.get("pace", [1.0, width, _FIRST_LISTING_LIMIT]), float)
-        (level, risk), began = self._origin, time.thread_time()
+        program, (level, risk), began = self._part, self._origin, time.thread_time()
+        model = self._own_data(), program.free, program.lowest
         sides = task["low"] - level, task["high"] - level, task["ceiling"] - risk
         limits = _NODES_PER_STEP, _BRANCH_LIMIT, self._node_limit
-        high, pairs, solutions = sweep(self._own_data(), *sides, estimates, *limits, self._stop)
+        high, pairs, *solutions = sweep(*model, *sides, estimates, *limits, self._stop)
         seconds, moved = time.thread_time() - began, high + level < task["high"]
         gain = len(pairs) + moved
         self._budget.book("kernel", seconds, gain)
@@ -141,11 +142,11 @@ class QuadraticKernel(TaskSearch):
             return self._ask_solver(rest)
         ceiling = int(pairs[-1, 1]) + risk if len(pairs) else task["ceiling"]
         rest.update(high=high + level, ceiling=ceiling, pending=None)
-        return self._points(pairs, solutions), [rest]
+        values = np.column_stack(self._pair(-pairs[:, 0], pairs[:, 1])) + program.offsets
+        return self._restored(Points(values, *(array.copy() for array in solutions))), [rest]
 
-    def _points(self, pairs: Array, solutions: Array) -> Points:
-        program, _, switches = self.fitted
-        points: Points = program.points(np.c_[*self._pair(-pairs[:, 0], pairs[:, 1])], solutions)
+    def _restored(self, points: Points) -> Points:
+        switches = self.fitted.switches
         return switches.restored(points) if switches else points
 
     def _ask_solver(self, task: Task) -> Done:

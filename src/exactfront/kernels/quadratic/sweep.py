@@ -22,12 +22,14 @@ def compile_now() -> None:
     data, stop = prepare(one, one[0], one, sides, sides, 0), np.ones(1, np.uint8)
     optimum(data, 0.0, 0, 0, stop)
     branched_optimum(data, 0.0, 0, 0, stop)
-    sweep(data, 0, 0, 0, np.ones(3), 0, 0, 0, stop)
+    sweep(data, sides[:1], one[0], 0, 0, 0, np.ones(3), 0, 0, 0, stop)
 
 
 @entry_point
 def sweep(
     data: Data,
+    free: Array,
+    origin: Array,
     lowest: int,
     highest: int,
     ceiling: int,
@@ -36,15 +38,17 @@ def sweep(
     branch_limit: int,
     node_limit: int,
     stop: Array,
-) -> tuple[int, Array, Array]:
+) -> tuple[int, Array, Array, Array, Array]:
     """The nondominated points from the return `highest` down to `lowest`, for about `work` nodes.
 
     `ceiling` is the least risk above `highest`, and the two limits are those of `settle_window`.
-    Returns the highest return still open, the points as (return, risk), and their solutions.
+    Returns the highest return still open, the points as (return, risk), and their solutions as
+    counts, indices and values of non-zeros. Those are the model's: `origin`, plus x at `free`.
     """
-    size, workspace = len(data.linear), new_workspace(data)
-    points, solutions = np.empty((_BATCH, 2), np.int64), np.empty((_BATCH, size), np.int64)
-    found = spent = 0
+    size, x, workspace = len(origin), origin.copy(), new_workspace(data)
+    points, counts = np.empty((_BATCH, 2), np.int64), np.empty(_BATCH, np.int32)
+    indices, values = np.empty(_BATCH * size, np.int32), np.empty(_BATCH * size, np.int64)
+    found = filled = spent = 0
     width, stairs, tree = estimates[WIDTH], workspace[1], new_tree(data)
     while highest >= lowest and spent < work and found + CAPACITY <= _BATCH and not stop[0]:
         low = max(lowest, highest - int(width) + 1)
@@ -57,12 +61,15 @@ def sweep(
             width = max((highest - low) // 8, 1)
             continue
         for i in range(stairs.size[0] - 1, -1, -1):
-            points[found, 0], points[found, 1] = stairs.returns[i], stairs.risks[i]
+            points[found, 0], points[found, 1], before = stairs.returns[i], stairs.risks[i], filled
+            for j in range(len(free)):
+                x[free[j]] = origin[free[j]] + stairs.solutions[stairs.slots[i], j]
             for j in range(size):
-                solutions[found, j] = stairs.solutions[stairs.slots[i], j]
-            found += 1
+                indices[filled], values[filled] = j, x[j]
+                filled += x[j] != 0
+            counts[found], found = filled - before, found + 1
         highest, ceiling, spent = low - 1, stairs.risks[0], spent + nodes
         uncrowded = width * _POINTS_PER_WINDOW / (stairs.size[0] + 1)
         width = max(1.0, min(min(fitting, 4 * width), min(uncrowded, highest - lowest + 1.0)))
     estimates[WIDTH] = width
-    return highest, points[:found], solutions[:found]
+    return highest, points[:found], counts[:found], indices[:filled], values[:filled]

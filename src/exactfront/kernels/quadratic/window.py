@@ -114,9 +114,8 @@ def settle_window(
     if wasted:
         estimates[LISTING_LIMIT] = _RETRY_SHARE * (spent - wasted)
     elif listed:
-        estimates[LISTING_LIMIT] = max(
-            estimates[LISTING_LIMIT], min(4.0 * spent, _MOST_LISTING_LIMIT)
-        )
+        ample = min(4.0 * spent, _MOST_LISTING_LIMIT)
+        estimates[LISTING_LIMIT] = max(estimates[LISTING_LIMIT], ample)
     room = _CURVATURE_SHARE * need
     fitting = 2 * max(np.sqrt(room / whole_curvature), room / whole.return_weight)
     return spent + 1, fitting

@@ -34,15 +34,12 @@ def is_integer_valued(weights: Sequence[int], model: ScaledModel) -> bool:
     return all(scale.gamma or not w for scale, w in zip(model.scales, weights, strict=True))
 
 
-class SolverRoute:
+class SolverSums:
     """For one thread at a time."""
 
     def __init__(self, context: Context, model: ScaledModel) -> None:
         self._context, self._model = context, model
         self._seen: list[Solution] = []
-
-    def best_in(self, index: int) -> Solution | None:
-        return self._oracle.minimise(index)
 
     def beyond(self, facet: Vector) -> Solution | None:
         """About the furthest solution beyond the facet, or None if there is none."""
@@ -50,27 +47,27 @@ class SolverRoute:
         if not is_integer_valued(weights, self._model):
             factor = Fraction(_FLOAT_SIZE, max(weights))
             shortened = [Fraction(float(weight * factor)) for weight in weights]
-            return self._oracle.minimise(shortened, below=float(side * factor))
+            return self.oracle.minimise(shortened, below=float(side * factor))
         objective = Polynomial.weighted_sum(weights, self._model.polynomials)
         largest = Fraction(magnitude(*objective.coefficients()))
         most_coefficient, most_value = _TRUSTED_CURVED if objective.products else _TRUSTED_LINEAR
         if not largest or (largest <= most_coefficient and abs(side) <= most_value):
-            return self._oracle.minimise(objective, below=side)
+            return self.oracle.minimise(objective, below=side)
         unit = largest / _FLOAT_SIZE
         rounded, level = objective.divided_by(unit), float(side / unit)
         room = _CURVED_ROOM if self._model.degree > 1 else _LINEAR_ROOM
         cutoff = level + room * abs(level) + _LEAST_ROOM
         if not objective.products:
             # The oracle cuts a long linear row into short digits, which a solver holds exactly.
-            found = self._oracle.minimise(
+            found = self.oracle.minimise(
                 rounded, cuts=[Row(objective, upper=side - 1)], below=cutoff
             )
             # Over large variables either way may lose a solution, so both must find none.
             if found or objective.linear.keys() <= self._small_variables:
                 return found
-        return self._sift(facet, rounded, cutoff, cutoff * unit)
+        return self._list_below(facet, rounded, cutoff, cutoff * unit)
 
-    def _sift(
+    def _list_below(
         self, facet: Vector, objective: Polynomial, cutoff: float, band: float
     ) -> Solution | None:
         """Rule out the solutions below the cutoff one by one, until one is beyond the facet.
@@ -95,7 +92,7 @@ class SolverRoute:
                 boxes += [[*box[:k], inside.values[k] - 1, *box[k + 1 :]] for k in weighted]
                 continue
             cuts = [_other_than(s, used) for s in by_point.values()] if binary else []
-            found = self._oracle.minimise(objective, upper=box, cuts=cuts, below=cutoff)
+            found = self.oracle.minimise(objective, upper=box, cuts=cuts, below=cutoff)
             if found is None:
                 empty.append(box)
                 continue
@@ -118,7 +115,7 @@ class SolverRoute:
         }
 
     @cached_property
-    def _oracle(self) -> Oracle:
+    def oracle(self) -> Oracle:
         oracle = self._context.new_oracle(self._model, owner=self)
         oracle.set_emphasis(EmphasisMeter().typical)
         return oracle
