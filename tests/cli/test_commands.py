@@ -1,5 +1,7 @@
+import inspect
 import json
 import os
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -8,12 +10,14 @@ import polars as pl
 import pytest
 from support.places import ROOT, TRAPS, model_file, published, read_points
 
+import exactfront as ef
 from exactfront.cli import execute
 from exactfront.families import FAMILIES
 from exactfront.formats import read_problem, write_problem
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Variable
 from exactfront.planning.registry import ALGORITHMS
+from exactfront.results.kinds import VERBS
 
 EXAMPLES = ROOT / "instances"
 SMALL = model_file(TRAPS / "decimal-steps")
@@ -195,6 +199,21 @@ def test_every_algorithm_is_listed(run):
     assert all(entry.split()[3] == "Takes" and "`Program`" not in entry for entry in entries)
     (entry,) = [entry for entry in entries if "--algorithm dynamic-programming" in entry]
     assert "shortest paths" in entry and "--memory: " in entry and "[default: 2000]" in entry
+    assert not re.search(r"`[A-Z]|True|False|None|\bzones?\b", listing)
+
+
+@pytest.mark.parametrize("verb", [*VERBS, "verify"])
+def test_each_keyword_of_a_function_is_a_flag_of_its_command(run, verb):
+    code, text, _ = run(verb, "--help")
+    keywords = inspect.getfullargspec(inspect.unwrap(getattr(ef, verb))).kwonlyargs
+    flags = {"--all" if name == "all_gaps" else f"--{name.replace('_', '-')}" for name in keywords}
+    assert code == 0 and flags <= set(text.split())
+    assert not re.search(">>>|Args:|Returns:|as for", text)
+
+
+@pytest.mark.parametrize("verb", ["pick", "verify"])
+def test_help_tells_the_exit_codes(run, verb):
+    assert "Exits with" in run(verb, "--help")[1]
 
 
 def test_own_algorithms_are_listed_with_their_docstrings_and_not_run(run, tmp_path, monkeypatch):

@@ -22,11 +22,15 @@ def algorithms() -> None:
     from exactfront import own
 
     print("The default, --algorithm auto, takes the fastest exact method that fits the model.")
+    print("An objective moves in steps if its values lie at least some distance γ apart.")
     for algorithm in sorted(ALGORITHMS, key=lambda a: (a.verb != "solve", a.verb, a.name)):
         print(f"\n{algorithm.verb} --algorithm {algorithm.name}")
         _print_indented(algorithm.purpose)
         for field in dataclasses.fields(algorithm.load().Options):
-            default = "" if field.default is None else f" [default: {field.default}]"
+            typed = (
+                f"{field.default:g}" if type(field.default) is float else str(field.default).lower()
+            )
+            default = "" if field.default is None else f" [default: {typed}]"
             _print_indented(f"{flag(field.name)}: {field.metadata['description']}{default}", 8)
     for name in own.names("algorithms"):
         print(f"\nsolve --algorithm {name}")

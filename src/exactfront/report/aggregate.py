@@ -4,7 +4,7 @@ import io
 import json
 from collections import defaultdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import polars as pl
 
@@ -36,23 +36,18 @@ _SHOWN_DISAGREEMENTS = 10
 _DISAGREES = "it disagrees with"
 
 
-class _Run(NamedTuple):
-    row: dict[str, Any]
-    result: Result | None
-
-
 def aggregate(manifest: Path, out: Path) -> None:
     """Write `runs.csv` and `runs.parquet`."""
     campaign = Manifest.read(manifest)
     runs = [_run(entry, campaign) for entry in campaign.entries]
-    _name_contenders([run.row for run in runs])
-    alike = defaultdict(list)
+    rows, alike = [row for row, _ in runs], defaultdict(list)
+    _name_contenders(rows)
     for row, result in runs:
         if result:
             alike[row["instance"], row["verb"], row["question"]].append((row, result))
     for group in alike.values():
         _compare(group)
-    table = pl.DataFrame([run.row for run in runs], schema=_PLANNED | _MEASURED | _DERIVED)
+    table = pl.DataFrame(rows, schema=_PLANNED | _MEASURED | _DERIVED)
     planned = pl.col("parameters").str.json_path_match("$.objectives").cast(int, strict=False)
     objectives = pl.coalesce(pl.max("objectives").over("instance"), planned)
     _write(table.with_columns(objectives=objectives), out)
@@ -71,7 +66,7 @@ def cross_check(out: Path) -> str:
     return f"Complete runs that agree with another: {agreeing}. With none to compare: {alone}.\n"
 
 
-def _run(entry: dict[str, Any], campaign: Manifest) -> _Run:
+def _run(entry: dict[str, Any], campaign: Manifest) -> tuple[dict[str, Any], Result | None]:
     written = entry["folder"] and entry["status"] not in ("skipped", "failed", "missing")
     result = campaign.result(entry["folder"]) if written else None
     record = result.record if result else {}
@@ -90,7 +85,7 @@ def _run(entry: dict[str, Any], campaign: Manifest) -> _Run:
     }
     if row["status"] == UNVERIFIED:
         row["message"] = "no complete front of isolated points is there to hold it against"
-    return _Run(row, result)
+    return row, result
 
 
 def _name_contenders(rows: list[dict[str, Any]]) -> None:

@@ -4,7 +4,6 @@ import bisect
 import csv
 import functools
 import io
-from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
@@ -58,11 +57,6 @@ def read_solutions(path: Path) -> pl.DataFrame:
         return frame.select(pl.col(name).cast(to) for name, to in columns.items())
     except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
         raise InputError("this is no readable table of point, variable and value") from None
-
-
-def scan_solutions(path: Path, points: Sequence[int]) -> pl.LazyFrame:
-    """Those of a few points, without the memory that all would take."""
-    return pl.scan_parquet(path, glob=False).filter(pl.col("point").is_in(points))
 
 
 def read_solution(path: Path, point: int) -> dict[str, int | float]:

@@ -35,17 +35,17 @@ _NEEDED = {"status", "algorithm", "points", "files", "objectives", "wall_seconds
 
 
 def _frame(name: str, description: str) -> "functools.cached_property[pl.DataFrame]":
+    parse = reading.read_solutions if name == SOLUTIONS else reading.read_table
+
     def read(result: "Result") -> pl.DataFrame:
-        return (reading.read_solutions if name == SOLUTIONS else reading.read_table)(
-            result.file(name)
-        )
+        return parse(result.file(name))
 
     read.__doc__ = description
     return functools.cached_property(read)
 
 
 class Result:
-    """What `solve`, `hull` and `select` return, and what `load` reads again.
+    """What `solve` and the other searches return, and what `load` reads again.
 
     In the frames, integer-valued columns are Int64 and the others the nearest Float64.
     """
@@ -61,7 +61,7 @@ class Result:
         self.folder = as_path(folder).absolute()
         """Temporary, and removed with this object, if the run was given no `out`."""
         record = folders.read_record(self.folder)
-        if record is None or not record.keys() >= _NEEDED:
+        if not (record and record.keys() >= _NEEDED and isinstance(record["files"], dict)):
             raise InputError(f"{folder}: this is no result folder, as it has no readable run.json")
         self.record: dict[str, Any] = record
         """The content of `run.json`."""
@@ -184,5 +184,5 @@ class Result:
 
 
 def load(folder: PathLike) -> Result:
-    """The result in a folder that `solve`, `hull`, `select` or a campaign wrote."""
+    """The result in a folder that a search or a campaign wrote."""
     return Result(folder)

@@ -5,14 +5,7 @@ import numpy as np
 import polars as pl
 
 from exactfront.results.charts.front import open_region
-from exactfront.results.charts.points import (
-    Detail,
-    plane,
-    point_rows,
-    solution_texts,
-    thinning_note,
-    tooltips,
-)
+from exactfront.results.charts.points import Detail, plane, point_rows, thinning_note, tooltips
 from exactfront.results.charts.style import BLUE, ORANGE, Chart, plot
 from exactfront.results.listing import thinned
 from exactfront.results.names import CLOSED_COLUMNS, END_COLUMNS
@@ -33,8 +26,9 @@ def draw(result: Result, detail: Detail) -> tuple[Chart, str]:
 
 def draw_selection(result: Result, detail: Detail) -> tuple[Chart, str]:
     record = result.record
-    corners, note = _corners(result, detail)
-    selected = point_rows(np.array([record["point"]], float), solution_texts(result, [0], detail))
+    corners, note = _corners(result, detail._replace(tooltips=False))
+    corners = corners.with_columns(solution=pl.lit("not kept"))
+    selected = point_rows(result, np.array([record["point"]], float), [0], detail)
     selected = selected.with_columns(piece=-1, kind=pl.lit("selected"))
     layers = _layers(pl.concat([corners, selected], how="vertical_relaxed"), result.titles)
     relation = "=" if record["attained"] else "approaches, at an open end,"
@@ -52,10 +46,7 @@ def _corners(result: Result, detail: Detail) -> tuple[pl.DataFrame, str]:
     pieces, outer = apart[:-1].cumsum().repeat(2), apart.repeat(2)[1:-1]
     kept = np.union1d(thinned(values, detail.limit), np.flatnonzero(outer))
     kinds = np.where(outer, np.where(closed, "closed end", "open end"), "joint")
-    solutions = ["not kept"] * len(kept)
-    if result.kind.ends == 2:
-        solutions = solution_texts(result, kept.tolist(), detail)
-    rows = point_rows(values[kept], solutions).with_columns(
+    rows = point_rows(result, values, kept.tolist(), detail).with_columns(
         piece=pieces[kept], kind=pl.Series(kinds[kept].tolist(), dtype=pl.String)
     )
     note = thinning_note(len(np.unique(kept // 2)), len(table), "segment", "segments")

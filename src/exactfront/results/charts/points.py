@@ -9,7 +9,7 @@ import polars as pl
 from exactfront.results.charts.style import printable, tip
 from exactfront.results.listing import thinned
 from exactfront.results.names import SOLUTIONS
-from exactfront.results.reading import Floats, scan_solutions
+from exactfront.results.reading import Floats
 from exactfront.results.result import Result
 
 _SHOWN_VARIABLES, _MAX_LINES = 60, 400
@@ -24,11 +24,9 @@ class Detail(NamedTuple):
 
 def drawn_points(result: Result, detail: Detail, one: str, many: str) -> tuple[pl.DataFrame, str]:
     """The `point_rows` of as many as a plane or parallel axes can show, and a note on how many."""
-    values = result.values()
-    kept = thinned(
-        values, detail.limit if len(result.axes) in (2, 3) else min(detail.limit, _MAX_LINES)
-    )
-    rows = point_rows(values[kept], solution_texts(result, kept.tolist(), detail))
+    values, most = result.values(), detail.limit if len(result.axes) in (2, 3) else _MAX_LINES
+    kept = thinned(values, min(detail.limit, most))
+    rows = point_rows(result, values, kept.tolist(), detail)
     return rows, thinning_note(len(kept), len(values), one, many)
 
 
@@ -38,14 +36,13 @@ def thinning_note(shown: int, total: int, one: str, many: str) -> str:
     return f"{total:,} {one if total == 1 else many}"
 
 
-def solution_texts(result: Result, points: Sequence[int], detail: Detail) -> list[str]:
+def _solution_texts(result: Result, points: Sequence[int]) -> list[str]:
     """Each point's non-zero variables, as one line of text."""
-    if not detail.tooltips:
-        return [""] * len(points)
     value = pl.col("value").round(9).cast(pl.String).str.strip_suffix(".0")
     entry = pl.format("{} = {}", "variable", value)
     found = (
-        scan_solutions(result.folder / SOLUTIONS, points)
+        pl.scan_parquet(result.folder / SOLUTIONS, glob=False)
+        .filter(pl.col("point").is_in(points))
         .group_by("point")
         .agg(entry.head(_SHOWN_VARIABLES).str.join(", "), pl.len())
         .collect(engine="streaming")
@@ -57,10 +54,11 @@ def solution_texts(result: Result, points: Sequence[int], detail: Detail) -> lis
     return [texts.get(point, "all variables are 0") for point in points]
 
 
-def point_rows(values: Floats, solutions: Sequence[str]) -> pl.DataFrame:
-    """The columns z0, z1, … for the objectives, and `solution`."""
-    rows = pl.DataFrame({f"z{index}": column for index, column in enumerate(values.T)})
-    return rows.with_columns(solution=pl.Series(solutions, dtype=pl.String))
+def point_rows(result: Result, values: Floats, points: list[int], detail: Detail) -> pl.DataFrame:
+    """The columns z0, z1, … for the objectives of these stored points, and `solution`."""
+    rows = pl.DataFrame({f"z{index}": column for index, column in enumerate(values[points].T)})
+    texts = _solution_texts(result, points) if detail.tooltips else [""] * len(points)
+    return rows.with_columns(solution=pl.Series(texts, dtype=pl.String))
 
 
 def tooltips(titles: Sequence[str]) -> list[alt.Tooltip]:

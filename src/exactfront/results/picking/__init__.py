@@ -37,9 +37,8 @@ def pick(
     listing, noun, market = Listing.of(result), result.kind.noun, Market.of(result.record)
     notes, warnings = list(caveats(result, listing)), labelled([], result.warnings)
     if not len(listing):
-        why = (
-            notes if result.status == "partial" else [result.record.get("message") or result.status]
-        )
+        outcome = result.record.get("message") or result.status
+        why = notes if result.status == "partial" else [outcome]
         raise NoPoint(f"{result.folder}: there is no point to pick: {'; '.join(why + warnings)}")
     names = listing.names
     limits = [parse_limit(text, names, in_percent=bool(market)) for text in limit_texts]
