@@ -6,8 +6,7 @@ Q = LL' for a random 0/1 matrix L, and so do these. The bounds on the variables 
 
 import numpy as np
 
-from exactfront.families import coefficients
-from exactfront.families.arguments import random_source, require_between
+from exactfront.families import common
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Variable
 
@@ -29,20 +28,20 @@ def generate(
         bound: Every variable is from -bound to bound.
         seed: Decides Q, c, A and b.
     """
-    require_between("variables", variables, 1, 500)
-    require_between("bound", bound, 1, 1000)
-    rows = coefficients.row_count(rows, variables)
-    coefficients.require_size(objectives, (objectives * variables + rows) * variables)
-    rng = random_source(seed)
-    matrix, sides = coefficients.mixed_rows(rng, rows, variables)
-    costs = coefficients.mixed_costs(rng, objectives, variables).tolist()
+    common.require_between("variables", variables, 1, 500)
+    common.require_between("bound", bound, 1, 1000)
+    rows = common.row_count(rows, variables)
+    common.require_size(objectives, (objectives * variables + rows) * variables)
+    rng = common.random_source(seed)
+    matrix, sides = common.mixed_rows(rng, rows, variables)
+    costs = common.mixed_costs(rng, objectives, variables).tolist()
     return Problem(
         [Variable(f"x{number}", -bound, bound) for number in range(1, variables + 1)],
         [
             Objective(f"cost{number}", "min", _convex_function(rng, linear))
             for number, linear in enumerate(costs, start=1)
         ],
-        coefficients.upper_rows(matrix, sides),
+        common.upper_rows(matrix, sides),
         {"family": "convex-quadratic", "seed": seed},
     )
 
@@ -52,6 +51,5 @@ def _convex_function(rng: np.random.Generator, linear: list[int]) -> Polynomial:
     factor = np.zeros((size, size))
     while np.linalg.matrix_rank(factor) < size:
         factor = rng.integers(0, 2, (size, size)).astype(float)
-    square = (factor @ factor.T).astype(int).tolist()
-    products = (((i, j), entry) for i, row in enumerate(square) for j, entry in enumerate(row))
-    return Polynomial.from_terms([*products, *(((j,), cost) for j, cost in enumerate(linear))])
+    square = common.quadratic_form((factor @ factor.T).astype(int).tolist())
+    return Polynomial.weighted_sum([1, 1], [square, Polynomial.from_dense(linear)])

@@ -3,8 +3,7 @@
 Their draft minimises over all integers, which has no ideal point. These maximise over x ≥ 0.
 """
 
-from exactfront.families import coefficients
-from exactfront.families.arguments import random_source, require_between
+from exactfront.families import common
 from exactfront.model.problem import Problem, Variable
 
 
@@ -19,16 +18,16 @@ def generate(
         objectives: How many rows C has.
         seed: Decides A, b and C.
     """
-    require_between("variables", variables, 1, 10_000)
-    rows = coefficients.row_count(rows, variables)
-    coefficients.require_size(objectives, (objectives + rows) * variables)
-    rng = random_source(seed)
-    matrix, sides = coefficients.mixed_rows(rng, rows, variables)
-    profits = coefficients.mixed_costs(rng, objectives, variables)
+    common.require_between("variables", variables, 1, 10_000)
+    rows = common.row_count(rows, variables)
+    common.require_size(objectives, (objectives + rows) * variables)
+    rng = common.random_source(seed)
+    matrix, sides = common.mixed_rows(rng, rows, variables)
+    profits = common.mixed_costs(rng, objectives, variables)
     implied = (sides.sum() // matrix.sum(axis=0)).tolist()
     return Problem(
         [Variable(f"x{number}", 0, upper) for number, upper in enumerate(implied, start=1)],
-        coefficients.linear_objectives("profit", "max", profits),
-        coefficients.upper_rows(matrix, sides),
+        common.linear_objectives("profit", "max", profits),
+        common.upper_rows(matrix, sides),
         {"family": "integer-linear", "seed": seed},
     )

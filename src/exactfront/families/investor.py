@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from exactfront.families.common import make_definite, quadratic_form
 from exactfront.families.market import PriceTable
 from exactfront.limits import MAX_NONLINEAR_VALUE
-from exactfront.model.definiteness import least_definite_shift
 from exactfront.model.nonlinear import apply
 from exactfront.model.numbers import Number, simplest
 from exactfront.model.polynomial import Polynomial
@@ -60,18 +60,11 @@ def estimated(
     coarsest = _COARSEST_COVARIANCE * typical**2
     risk_step = _round_step(max(wanted, min(finest, coarsest)))
     risks = [[round(risk) for risk in row] for row in covariance * products / float(risk_step)]
-    shift = least_definite_shift(risks)
-    for j, row in enumerate(risks):
-        row[j] += shift
+    shift = make_definite(risks)
 
-    variance = Polynomial.from_terms(
-        ((i, j), row[j] * (1 if i == j else 2) * risk_step)
-        for i, row in enumerate(risks)
-        for j in range(i, len(row))
-    )
     objectives = [
         Objective("return", "max", Polynomial.from_dense(gain * return_step for gain in gains)),
-        Objective("volatility", "min", apply("sqrt", [variance])),
+        Objective("volatility", "min", apply("sqrt", [quadratic_form(risks, risk_step)])),
     ]
     estimates = {
         "tickers": list(table.tickers),

@@ -1,7 +1,11 @@
 """Binary knapsacks, by the recipe of Kirlik and Sayın (2014)."""
 
-from exactfront.families.arguments import random_source, require_between
-from exactfront.families.coefficients import linear_objectives, require_size
+from exactfront.families.common import (
+    linear_objectives,
+    random_source,
+    require_between,
+    require_size,
+)
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Problem, Row, Variable
 

@@ -67,7 +67,7 @@ def file_prices(
     gaps = {
         asset: f"{ticker} ({gap})"
         for asset, ticker in enumerate(file.tickers)
-        if (gap := _long_gap(file, periods, asset))
+        if (gap := _long_gap(periods, asset))
     }
     assets = _named(file, names, gaps) if names else _drawn(file, count, gaps, rng)
     rows = [[file.float_price(period, asset) for asset in assets] for period in periods]
@@ -139,8 +139,8 @@ def warn(source: str, message: str) -> None:
     warn_of_input(f"{source}: {message}")
 
 
-def _long_gap(file: PriceFile, periods: Sequence[Period], asset: int) -> str | None:
-    for missing, group in groupby(periods, lambda period: file.is_missing(period, asset)):
+def _long_gap(periods: Sequence[Period], asset: int) -> str | None:
+    for missing, group in groupby(periods, lambda period: period.lacks(asset)):
         if missing and len(run := list(group)) > _LONGEST_GAP:
             place = f", {run[0].places[asset]}" if run[0].places[asset] else ""
             return f"{len(run)} from {run[0].label}{place}"

@@ -7,7 +7,7 @@ method; the function is that of A. Sierra-Altamiranda and H. Charkhgard.
 import numpy as np
 
 from exactfront.errors import InputError
-from exactfront.families.arguments import random_source, require_between
+from exactfront.families.common import random_source, require_between
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
 

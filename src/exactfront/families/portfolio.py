@@ -9,9 +9,8 @@ import numpy as np
 
 from exactfront.errors import InputError
 from exactfront.families import investor, market
-from exactfront.families.arguments import random_source, require_between
+from exactfront.families.common import make_definite, quadratic_form, random_source, require_between
 from exactfront.formats.text import placed
-from exactfront.model.definiteness import least_definite_shift
 from exactfront.model.numbers import Number, as_number, divide
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
@@ -177,15 +176,12 @@ def _per_year(table: market.PriceTable, source: str) -> float:
 def _paper_objectives(
     table: market.PriceTable, digits: int, lot: int
 ) -> tuple[list[Objective], float]:
-    """And what was added to the diagonal of the covariance."""
-    mean, covariance = _moments(table, digits)
-    shift = least_definite_shift(covariance)
-    unit = divide(_PAPER_FACTOR, 10**digits)
-    variance = Polynomial.from_terms(
-        ((i, j), (row[j] + shift if i == j else row[j] + covariance[j][i]) * lot**2 * unit)
-        for i, row in enumerate(covariance)
-        for j in range(i, len(row))
-    )
+    """Of logarithmic returns, cut to `digits`; and what was added to the covariance's diagonal."""
+    returns = np.diff(np.log(table.rows), axis=0)
+    moments = returns.mean(axis=0), np.atleast_2d(np.cov(returns, rowvar=False))
+    mean, covariance = (np.trunc(part * 10**digits).astype(int).tolist() for part in moments)
+    shift, unit = make_definite(covariance), divide(_PAPER_FACTOR, 10**digits)
+    variance = quadratic_form(covariance, lot**2 * unit)
     gain = Polynomial.from_dense(m * unit * lot for m in mean)
     objectives = [Objective("return", "max", gain), Objective("variance", "min", variance)]
     return objectives, float(shift * unit)
@@ -210,14 +206,6 @@ def _doubt(
     if not gain.function.variables():
         return "every mean return is cut to 0; raise digits"
     return None
-
-
-def _moments(table: market.PriceTable, digits: int) -> tuple[list[int], list[list[int]]]:
-    """The mean and covariance of logarithmic returns, cut to whole units of 10^-digits."""
-    returns = np.diff(np.log(table.rows), axis=0)
-    moments = returns.mean(axis=0), np.atleast_2d(np.cov(returns, rowvar=False))
-    mean, covariance = (np.trunc(part * 10**digits).astype(int).tolist() for part in moments)
-    return mean, covariance
 
 
 def _sector_members(sectors: Sequence[str] | None, tickers: Sequence[str]) -> list[set[int]]:

@@ -2,7 +2,7 @@
 
 import itertools
 
-from exactfront.families.arguments import random_source, require_between
+from exactfront.families.common import random_source, require_between
 from exactfront.limits import MAX_OBJECTIVES
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable

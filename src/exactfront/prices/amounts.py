@@ -1,13 +1,10 @@
 """Amounts of money in any common spelling: 1234.5, "1.234,50 €", $1,234.50, CHF 1'234.50."""
 
-import functools
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from exactfront.errors import InputError
 from exactfront.limits import MAX_DIGITS
-from exactfront.model.numbers import Number, parse_number
 from exactfront.prices.hints import DecimalMark
 
 _MISSING = {
@@ -23,7 +20,8 @@ _AMOUNT = re.compile(
     rf"(\(?[+-]?) ?(?:{_CURRENCY} ?)?(\(?[+-]?)"
     rf"([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)([eE][+-]?[0-9]+)?(?: ?{_CURRENCY})?(-?\)?)"
 )
-_PLAIN = re.compile(r"[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")
+PLAIN = re.compile(r"[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")
+"""What `float` reads rightly, unless the decimal mark is said to be a comma."""
 _TICKER = re.compile(r"[A-Z]+[0-9]+|[0-9]+\.?[A-Z]+")
 _TYPOGRAPHY = str.maketrans("−–’ʼ\u00a0\u2009\u202f０１２３４５６７８９．，", "--''   0123456789.,")
 _MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
@@ -48,7 +46,7 @@ def readings(text: str) -> dict[DecimalMark, str]:
     >>> readings("1.234,50 €"), readings("1,234")
     ({'comma': '1234.50'}, {'point': '1234', 'comma': '1.234'})
     """
-    if _PLAIN.fullmatch(text):
+    if PLAIN.fullmatch(text):
         return {"point": text} if "." in text else {"point": text, "comma": text}
     match = len(text) <= MAX_DIGITS and _AMOUNT.fullmatch(text.translate(_TYPOGRAPHY))
     if not match:
@@ -84,46 +82,3 @@ def are_names(column: Sequence[str]) -> bool:
         return False
     codes = Counter(letters(text) for text in distinct if is_amount(text))
     return 2 * max(codes.values(), default=0) <= len(distinct)
-
-
-class Reader:
-    """Settles a cell such as 1,234 by the option, then by its column, then by the whole file."""
-
-    def __init__(
-        self, columns: Sequence[Sequence[str]], given: DecimalMark | None, usual: DecimalMark | None
-    ) -> None:
-        self._columns, self._given, self._usual = columns, given, usual
-        self._marks_in = functools.cache(lambda column: _marks_shown(columns[column]))
-
-    def is_plain(self, text: str) -> bool:
-        """Whether the text means what it does to `float`."""
-        return self._given != "comma" and bool(_PLAIN.fullmatch(text))
-
-    def read(self, text: str, column: int) -> Number:
-        found = readings(text)
-        if self._given and found and self._given not in found:
-            raise InputError(f"{text!r} is not a number with a decimal {self._given}")
-        if not found:
-            raise InputError(f"{text[:40]!r} is not a price")
-        if len(set(found.values())) == 1:
-            return parse_number(next(iter(found.values())))
-        marks = {self._given} if self._given else self._marks_in(column) or self._marks_in_file
-        if len(marks) != 1:
-            raise InputError(
-                f"{text!r} may mean {found['point']} or {found['comma']}; "
-                "give --decimal point or --decimal comma"
-            )
-        return parse_number(found[next(iter(marks))])
-
-    @functools.cached_property
-    def _marks_in_file(self) -> set[DecimalMark]:
-        shown: set[DecimalMark] = set().union(*map(self._marks_in, range(len(self._columns))))
-        if shown or self._usual is None:
-            return shown
-        # "1,234" had to be quoted on purpose, so the habits of the file's kind say nothing of it.
-        quoted = any("," in text for column in self._columns for text in column)
-        return set() if quoted else {self._usual}
-
-
-def _marks_shown(texts: Iterable[str]) -> set[DecimalMark]:
-    return {mark for found in map(readings, set(texts)) if len(found) == 1 for mark in found}

@@ -6,27 +6,48 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from exactfront.errors import InputError
 from exactfront.formats.text import read_bytes, read_text
 from exactfront.prices import amounts, dates, r_data, workbook
-from exactfront.prices.hints import Hints
-from exactfront.prices.lines import Grid, Line, require_few_cells, tidy_lines
+from exactfront.prices.hints import DecimalMark, Hints, listed
+from exactfront.prices.lines import Line, require_few_cells, tidy_lines
 
 _DELIMITERS = ",;\t| "
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _SAMPLE_LINES, _SAMPLE_CELLS = 100, 30
 
 
+class Grid(NamedTuple):
+    lines: list[Line]
+    usual_decimal: DecimalMark | None = None
+    """What 1.234 means in such a file if no other cell tells."""
+
+
 def read_grid(path: Path, hints: Hints) -> Grid:
     content = read_bytes(path)
     if content.startswith(workbook.SIGNATURES):
-        return workbook.read(content, hints.sheet)
+        return _chosen(workbook.read(content, hints.sheet), hints.sheet)
     if content.startswith(r_data.SIGNATURES):
-        return r_data.read(content, hints.sheet)
+        return _chosen(r_data.read(content), hints.sheet)
     if hints.sheet is not None:
         raise InputError("this is a text file, which has no sheets")
     return _read_delimited(read_text(path, encoding=hints.encoding))
+
+
+def _chosen(tables: dict[str, list[Line]], wanted: str | None) -> Grid:
+    """The wanted sheet or R object, or else the only one that has rows of numbers."""
+    if wanted is not None and wanted not in tables:
+        raise InputError(f"there is no sheet {wanted!r} (known: {listed(list(tables))})")
+    names = [name for name in tables if _has_numbers(tables[name])] if wanted is None else [wanted]
+    if len(names) > 1:
+        raise InputError(f"several sheets hold numbers ({listed(names)}); give --sheet")
+    return Grid(tables[names[0]] if names else [])
+
+
+def _has_numbers(lines: list[Line]) -> bool:
+    return sum(any(cell[-1:].isdigit() or cell[:1].isdigit() for cell in c) for _, c in lines) >= 3
 
 
 def _read_delimited(text: str) -> Grid:

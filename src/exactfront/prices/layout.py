@@ -33,9 +33,12 @@ class Table:
     def title(self, column: int) -> str:
         return repr(self.name(column)) if self.name(column) else f"column {column + 1}"
 
+    def cells(self, column: int) -> list[str]:
+        return [row.cell(column) for row in self.rows]
+
     def sample(self, column: int) -> list[str]:
         """Some cells of the column that are not missing, from all over it."""
-        cells = [text for row in self.rows if not is_missing(text := row.cell(column))]
+        cells = [text for text in self.cells(column) if not is_missing(text)]
         return cells[:: len(cells) // _SAMPLE_LINES + 1]
 
 
@@ -215,7 +218,6 @@ def _collect_rows(table: Table, lines: list[Line], start: int, first: int) -> No
 
 
 def _has_row_names(table: Table) -> bool:
-    texts = [row.cell(0) for row in table.rows]
     if table.header and table.date_columns[:1] == [0]:
         return not re.search("dat|time|day|week|month", table.header.cells[0].lower())
-    return is_counter(texts)
+    return is_counter(table.cells(0))

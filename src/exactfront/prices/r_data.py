@@ -17,7 +17,7 @@ _XZ, _BZIP2 = b"\xfd7zXZ\x00", tuple(b"BZh%d1AY" % level for level in range(1, 1
 SIGNATURES = (_XZ, *_BZIP2, b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\x00\x00")
 
 
-def read(content: bytes, wanted: str | None) -> lines.Grid:
+def read(content: bytes) -> dict[str, list[lines.Line]]:
     content = _unpacked(content)
     if not content.startswith(SIGNATURES[-5:]):
         raise InputError("xz and bzip2 are read for R data only; unpack the file, or use gzip")
@@ -39,12 +39,11 @@ def read(content: bytes, wanted: str | None) -> lines.Grid:
         with warnings.catch_warnings(action="ignore"):
             objects = rdata.conversion.convert(rdata.parser.parse_data(content), classes)
             named = objects if isinstance(objects, Mapping) else {"data": objects}
-            tables = {str(name): _table_lines(value) for name, value in named.items()}
+            return {str(name): _table_lines(value) for name, value in named.items()}
     except InputError:
         raise
     except Exception as error:  # rdata has no error class of its own.
         raise InputError(f"the R data is damaged or of an unknown kind ({error!r:.80})") from None
-    return lines.choose_table(tables, wanted)
 
 
 def _unpacked(content: bytes) -> bytes:
@@ -56,8 +55,7 @@ def _unpacked(content: bytes) -> bytes:
             content = stream.read(MAX_DECOMPRESSED_BYTES + 1)
     except (lzma.LZMAError, OSError, EOFError) as error:
         raise InputError(f"the packed data is damaged or cut short ({error})") from None
-    if len(content) > MAX_DECOMPRESSED_BYTES:
-        raise InputError(f"unpacked, it is beyond the limit of {MAX_DECOMPRESSED_BYTES:,} bytes")
+    lines.require_few_bytes(len(content))
     return content
 
 

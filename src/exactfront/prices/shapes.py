@@ -9,25 +9,16 @@ from datetime import datetime
 from typing import NamedTuple
 
 from exactfront.errors import InputError
-from exactfront.prices import dates, quotes
+from exactfront.prices import quotes, times
 from exactfront.prices.amounts import are_names, is_amount, is_missing
 from exactfront.prices.hints import Hints, listed
 from exactfront.prices.layout import Table, mostly
 from exactfront.prices.lines import Line, require_few_cells
-from exactfront.prices.quotes import plain
-from exactfront.prices.times import (
-    TICKER_NAMES,
-    Key,
-    are_times,
-    counts_time,
-    own_times,
-    row_keys,
-    time_columns,
-)
 
 
 @dataclass
 class Period:
+    key: times.Key
     label: str
     texts: list[str]
     places: list[str]
@@ -35,12 +26,14 @@ class Period:
     flaw: str | None = None
     """Why no model can use this period."""
 
+    def lacks(self, asset: int) -> bool:
+        return is_missing(self.texts[asset])
+
 
 class _Entry(NamedTuple):
     """One asset's price at one time."""
 
-    key: Key
-    label: str
+    time: times.Time
     ticker: str
     text: str
     place: str
@@ -49,12 +42,12 @@ class _Entry(NamedTuple):
 
 def arrange(table: Table, hints: Hints, stem: str) -> tuple[list[str], list[Period]]:
     samples = {c: table.sample(c) for c in range(table.width) if c not in table.date_columns}
-    times = time_columns(table, samples)
-    samples = {c: s for c, s in samples.items() if c not in times and (s or table.name(c))}
-    if 0 in samples and counts_time(table, samples[0]) and mostly(is_amount, samples[0]):
+    timed = times.time_columns(table, samples)
+    samples = {c: s for c, s in samples.items() if c not in timed and (s or table.name(c))}
+    if 0 in samples and times.counts_time(table, samples[0]) and mostly(is_amount, samples[0]):
         del samples[0]
     texts = [c for c, sample in samples.items() if sample and are_names(sample)]
-    labels = [row.cell(times[0]) if times else row.place for row in table.rows]
+    labels = table.cells(timed[0]) if timed else [row.place for row in table.rows]
     ticker_column = _ticker_column(table, samples, texts, list(filter(None, labels)))
     numeric = [c for c in samples if c not in texts and c != ticker_column]
     if not numeric:
@@ -66,15 +59,13 @@ def arrange(table: Table, hints: Hints, stem: str) -> tuple[list[str], list[Peri
         if texts:
             table.notes.append(f"passed over as text: {listed([table.title(c) for c in texts])}")
         assets = _assets(table, numeric, hints, stem)
-        tickers, time_of = list(assets.values()), own_times(table, times, numeric)
+        tickers, time_of = list(assets.values()), times.own_times(table, timed, numeric)
         if len(used := {time_of.get(column) for column in assets}) > 1:
             periods = _gathered(tickers, list(_side_by_side(table, hints, assets, time_of)))
         else:
-            column = used.pop()
-            labels = labels if column is None else [row.cell(column) for row in table.rows]
-            periods = _wide(table, row_keys(table, labels, hints), assets)
-    periods.sort(key=lambda entry: entry[0])
-    return tickers, _without_holidays(table, [period for _, period in periods])
+            labels = labels if (column := used.pop()) is None else table.cells(column)
+            periods = _wide(table, times.row_times(table, labels, hints), assets)
+    return tickers, _without_holidays(table, sorted(periods, key=lambda period: period.key))
 
 
 def _ticker_column(
@@ -82,11 +73,11 @@ def _ticker_column(
 ) -> int | None:
     """Only the long form has one."""
     repeats = len(set(labels)) <= 2 * len(labels) / 3
-    named = [c for c in samples if TICKER_NAMES.fullmatch(plain(table.name(c)))]
+    named = [c for c in samples if times.TICKER_NAMES.fullmatch(quotes.plain(table.name(c)))]
     named = [c for c in named if c in texts or repeats]
     if named or not repeats:
         return named[0] if named else None
-    return max(texts, key=lambda c: len({row.cell(c) for row in table.rows}), default=None)
+    return max(texts, key=lambda c: len(set(table.cells(c))), default=None)
 
 
 def _unknown_column(names: list[str], wanted: str) -> InputError:
@@ -149,17 +140,14 @@ def _misshapen(table: Table, row: Line, last: int) -> str | None:
     return None
 
 
-def _wide(
-    table: Table, keys: Sequence[tuple[Key, str]], assets: dict[int, str]
-) -> list[tuple[Key, Period]]:
+def _wide(table: Table, when: list[times.Time], assets: dict[int, str]) -> list[Period]:
     periods, last = [], max(assets)
-    first_of: dict[Key, Period] = {}
-    for (key, label), row in zip(keys, table.rows, strict=True):
-        period = Period(label, list(map(row.cell, assets)), [row.place] * len(assets))
-        period.flaw = _misshapen(table, row, last)
+    first_of: dict[times.Key, Period] = {}
+    for (key, label), row in zip(when, table.rows, strict=True):
+        texts, flaw = list(map(row.cell, assets)), _misshapen(table, row, last)
+        periods.append(period := Period(key, label, texts, [row.place] * len(assets), flaw))
         if (twin := first_of.setdefault(key, period)) is not period:
             twin.flaw = period.flaw = f"{row.place}: the date {label} repeats {twin.places[0]}"
-        periods.append((key, period))
     return periods
 
 
@@ -172,36 +160,29 @@ def _side_by_side(
         rows = [
             r for r in table.rows if not (is_missing(r.cell(time)) and is_missing(r.cell(column)))
         ]
-        labels, places = [row.cell(time) for row in rows], [row.place for row in rows]
-        keys: list[tuple[Key, str]]
-        if table.date_columns:
-            keys = list(dates.stamps(labels, places, hints.date_order, alone=False))
-        elif are_times(labels):
-            keys = [(float(label), label) for label in labels]
-        else:
+        when = times.told_times(table, rows, [row.cell(time) for row in rows], hints, alone=False)
+        if when is None:
             raise InputError(
                 f"{ticker!r} has its own {table.title(time)} in column {time + 1}, which does "
                 "not hold dates, so its prices cannot be matched with the others'"
             )
-        for (key, label), row in zip(keys, rows, strict=True):
-            flaw = _misshapen(table, row, column)
-            yield _Entry(key, label, ticker, row.cell(column), row.place, flaw)
+        for each, row in zip(when, rows, strict=True):
+            yield _Entry(each, ticker, row.cell(column), row.place, _misshapen(table, row, column))
 
 
 def _long(
     table: Table, labels: list[str], hints: Hints, ticker_column: int, price_column: int
-) -> tuple[list[str], list[tuple[Key, Period]]]:
-    names, last = [row.cell(ticker_column) for row in table.rows], max(ticker_column, price_column)
-    if not table.date_columns and 3 * len(set(labels)) > 2 * len(labels) and not are_times(labels):
+) -> tuple[list[str], list[Period]]:
+    names, last = table.cells(ticker_column), max(ticker_column, price_column)
+    is_dated = table.date_columns or times.are_times(labels)
+    if not is_dated and 3 * len(set(labels)) > 2 * len(labels):
         # Without dates, each asset's rows follow one another.
         counters = {name: itertools.count(1) for name in names}
         labels = [f"row {next(counters[name])}" for name in names]
-    names = _in_one_spelling(names, labels)
+    names, when = _in_one_spelling(names, labels), times.row_times(table, labels, hints)
     entries = [
-        _Entry(key, label, name, row.cell(price_column), row.place, _misshapen(table, row, last))
-        for (key, label), name, row in zip(
-            row_keys(table, labels, hints), names, table.rows, strict=True
-        )
+        _Entry(time, name, row.cell(price_column), row.place, _misshapen(table, row, last))
+        for time, name, row in zip(when, names, table.rows, strict=True)
     ]
     tickers = list(dict.fromkeys(filter(None, names)))
     return tickers, _gathered(tickers, entries)
@@ -218,19 +199,19 @@ def _in_one_spelling(names: list[str], labels: list[str]) -> list[str]:
     return names if apart else merged
 
 
-def _gathered(tickers: list[str], entries: list[_Entry]) -> list[tuple[Key, Period]]:
+def _gathered(tickers: list[str], entries: list[_Entry]) -> list[Period]:
     index = {ticker: at for at, ticker in enumerate(tickers)}
-    keys, names = [entry.key for entry in entries], [entry.ticker for entry in entries]
+    keys, names = [entry.time[0] for entry in entries], [entry.ticker for entry in entries]
     days = [key.date() if isinstance(key, datetime) else key for key in keys]
     # Exchanges close at different hours.
     daily = len(set(zip(days, names, strict=True))) == len(set(zip(keys, names, strict=True)))
     slots: Sequence[object] = days if daily else keys
     require_few_cells(len(index) * len(set(slots)))
-    periods: dict[object, tuple[Key, Period]] = {}
-    for slot, (key, label, name, text, place, flaw) in zip(slots, entries, strict=True):
+    periods: dict[object, Period] = {}
+    for slot, ((key, label), name, text, place, flaw) in zip(slots, entries, strict=True):
         if slot not in periods:
-            periods[slot] = key, Period(label, [""] * len(index), [""] * len(index))
-        period = periods[slot][1]
+            periods[slot] = Period(key, label, [""] * len(index), [""] * len(index))
+        period = periods[slot]
         period.flaw = period.flaw or flaw
         if not name:
             period.flaw = period.flaw or f"{place}: the ticker is missing"

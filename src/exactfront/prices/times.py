@@ -8,6 +8,7 @@ from exactfront.prices import dates
 from exactfront.prices.amounts import are_names, is_amount, is_missing
 from exactfront.prices.hints import Hints, listed
 from exactfront.prices.layout import Table, is_counter, mostly
+from exactfront.prices.lines import Line
 from exactfront.prices.quotes import plain
 
 _TIME_NAMES = re.compile(
@@ -21,12 +22,14 @@ _TIME_RANGES = [(1800, 2200), (180_001, 220_053), (10_000, 80_000), (1e8, 1e19)]
 _STEADY_ROWS = 12
 
 Key = datetime | float
+Time = tuple[Key, str]
+"""What orders a row, and what it is called."""
 
 
 def time_columns(table: Table, samples: dict[int, list[str]]) -> list[int]:
     """Those with dates, or else a first one that tells the rows apart; and any of the same name."""
     times = table.date_columns or ([0] if counts_time(table, samples[0]) else [])
-    if not times and table.width > 1 and _are_steady([row.cell(0) for row in table.rows]):
+    if not times and table.width > 1 and _are_steady(table.cells(0)):
         table.notes.append(f"{table.title(0)} is taken for the time, as it runs one way")
         times = [0]
     # pandas calls a second Date Date.1.
@@ -37,7 +40,7 @@ def time_columns(table: Table, samples: dict[int, list[str]]) -> list[int]:
 
 def counts_time(table: Table, sample: list[str]) -> bool:
     """Whether the first column numbers or names the rows."""
-    name, cells = table.name(0), [row.cell(0) for row in table.rows]
+    name, cells = table.name(0), table.cells(0)
     if table.width == 1 or not sample:
         return False
     if not mostly(is_amount, sample) or are_names(sample):
@@ -51,12 +54,18 @@ def counts_time(table: Table, sample: list[str]) -> bool:
     return named and (mostly(str.isdecimal, sample) or bool(names & {"date", "timestamp"}))
 
 
-def row_keys(table: Table, labels: list[str], hints: Hints) -> list[tuple[Key, str]]:
-    """What orders each row, and what it is called."""
+def told_times(
+    table: Table, rows: list[Line], labels: list[str], hints: Hints, *, alone: bool = True
+) -> list[Time] | None:
+    """None if the labels are neither dates nor numbers that stand for them."""
     if table.date_columns:
-        return list(dates.stamps(labels, [row.place for row in table.rows], hints.date_order))
-    if are_times(labels):
-        return [(float(label), label) for label in labels]
+        return [*dates.stamps(labels, [row.place for row in rows], hints.date_order, alone=alone)]
+    return [(float(label), label) for label in labels] if are_times(labels) else None
+
+
+def row_times(table: Table, labels: list[str], hints: Hints) -> list[Time]:
+    if (told := told_times(table, table.rows, labels, hints)) is not None:
+        return told
     if hints.row_order is None:
         raise InputError(
             f"{table.rows[0].place}: there are no dates, so this row may be the oldest or the "
@@ -83,7 +92,7 @@ def _are_steady(labels: list[str]) -> bool:
 
 def own_times(table: Table, times: list[int], numeric: list[int]) -> dict[int, int]:
     """The column of dates for each column of prices: the one before it, or else the one after."""
-    cells = {c: [row.cell(c) for row in table.rows] for c in times}
+    cells = {c: table.cells(c) for c in times}
     known = {c: [text for text in cells[c] if not is_missing(text)] for c in times}
     # One that repeats itself, such as the day of the export, dates no prices.
     others = [c for c in times[1:] if 2 * len(set(known[c])) > len(known[c])]

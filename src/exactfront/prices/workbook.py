@@ -3,40 +3,27 @@
 import io
 import re
 import zipfile
-import zlib
 from typing import Any
 from xml.parsers import expat
 
 from exactfront.errors import InputError
-from exactfront.limits import MAX_DECOMPRESSED_BYTES
 from exactfront.prices import lines
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 SIGNATURES = (b"PK\x03\x04", _OLD_EXCEL)
 
 _ADDRESS = re.compile(rb"""[<:]c\s(?:[^<>]{0,200}\s)?r=["']([A-Za-z]+)(\d{1,12})[^<>/]*>""")
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    OSError,
-    RuntimeError,
-    ValueError,
-    LookupError,
-    expat.ExpatError,
-)
 
 
-def read(content: bytes, wanted: str | None) -> lines.Grid:
+def read(content: bytes, wanted: str | None) -> dict[str, list[lines.Line]]:
     import fastexcel
 
     _require_modest_workbook(content)
     try:
         book = fastexcel.read_excel(content)
-        tables = {name: _sheet_lines(book, name, wanted) for name in book.sheet_names}
+        return {name: _sheet_lines(book, name, wanted) for name in book.sheet_names}
     except fastexcel.FastExcelError as error:
         raise InputError(f"the workbook is damaged ({str(error).splitlines()[0]})") from None
-    return lines.choose_table(tables, wanted)
 
 
 def _require_modest_workbook(content: bytes) -> None:
@@ -45,20 +32,18 @@ def _require_modest_workbook(content: bytes) -> None:
         raise InputError("this workbook is encrypted or in the old .xls format; save it as .xlsx")
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            large = sum(part.file_size for part in archive.infolist()) > MAX_DECOMPRESSED_BYTES
-            sheets = (
-                p for p in archive.infolist() if p.filename.lower().endswith((".xml", ".rels"))
-            )
-            parts = [] if large else [archive.read(part) for part in sheets]
-            is_workbook = "xl/workbook.xml" in archive.namelist()
+            members = archive.infolist()
+            lines.require_few_bytes(sum(member.file_size for member in members))
+            markup = (m for m in members if m.filename.lower().endswith((".xml", ".rels")))
+            parts = list(map(archive.read, markup))
         for part in parts:
             # The reader never returns from some XML that is cut short.
             expat.ParserCreate().Parse(part, True)
-    except _DAMAGE as error:
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # Damage shows as errors of zipfile, zlib, expat and the codecs.
         raise InputError(f"the workbook is damaged or cut short ({error})") from None
-    if large:
-        raise InputError(f"unpacked, it is beyond the limit of {MAX_DECOMPRESSED_BYTES:,} bytes")
-    if not is_workbook:
+    if "xl/workbook.xml" not in archive.namelist():
         raise InputError("this archive is no .xlsx workbook; save the prices as .xlsx or CSV")
     for part in parts:
         if addresses := _ADDRESS.findall(part):

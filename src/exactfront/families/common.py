@@ -1,17 +1,31 @@
-"""Random coefficients that the families of De Santis, Grani and Palagi (2020) share."""
+"""What the generators share: checks of their sizes, random numbers, and functions of matrices.
+
+The `mixed_` coefficients are those of De Santis, Grani and Palagi (2020).
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exactfront.errors import InputError
-from exactfront.families.arguments import require_between
 from exactfront.limits import MAX_OBJECTIVES
+from exactfront.model.definiteness import least_definite_shift
+from exactfront.model.numbers import Number, Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Row, Sense
 
 Matrix = NDArray[np.int64]
 
 _MAX_COEFFICIENTS = 2_000_000
+
+
+def require_between(name: str, value: Value | None, least: Value, most: Value) -> None:
+    if value is not None and not least <= value <= most:
+        raise InputError(f"{name} must be from {least:,} to {most:,}, not {value}")
+
+
+def random_source(seed: int) -> np.random.Generator:
+    require_between("seed", seed, 0, 2**64)
+    return np.random.default_rng(seed)
 
 
 def require_size(objectives: int, coefficients: int) -> None:
@@ -28,6 +42,23 @@ def linear_objectives(stem: str, sense: Sense, matrix: Matrix) -> list[Objective
         Objective(f"{stem}{number}", sense, Polynomial.from_dense(row))
         for number, row in enumerate(matrix.tolist(), start=1)
     ]
+
+
+def make_definite(matrix: list[list[int]]) -> int:
+    """Add to the diagonal the least that makes it so, and return that."""
+    shift = least_definite_shift(matrix)
+    for j, row in enumerate(matrix):
+        row[j] += shift
+    return shift
+
+
+def quadratic_form(matrix: list[list[int]], unit: Number = 1) -> Polynomial:
+    """x'Qx, with the entries counted in `unit`."""
+    return Polynomial.from_terms(
+        ((i, j), (row[j] if i == j else row[j] + matrix[j][i]) * unit)
+        for i, row in enumerate(matrix)
+        for j in range(i, len(row))
+    )
 
 
 def mixed_costs(rng: np.random.Generator, objectives: int, variables: int) -> Matrix:
