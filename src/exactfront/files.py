@@ -38,3 +38,8 @@ def staged(path: Path, content: bytes) -> Iterator[None]:
 def write_atomically(path: Path, content: bytes | str) -> None:
     with staged(path, content.encode() if isinstance(content, str) else content):
         pass
+
+
+def shortened(path: Path) -> Path:
+    """From the present folder, if it lies below that."""
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

@@ -15,6 +15,7 @@ from types import ModuleType
 from typing import Any, Literal, get_type_hints
 
 from exactfront.errors import InputError, Stopped, Unbounded
+from exactfront.files import shortened
 from exactfront.fingerprint import file_digests
 
 Kind = Literal["algorithms", "families"]
@@ -57,7 +58,7 @@ class Own:
 
     @property
     def shown(self) -> str:
-        return _shortened(self.path)
+        return str(shortened(self.path))
 
     @contextlib.contextmanager
     def blamed(self) -> Iterator[None]:
@@ -67,12 +68,12 @@ class Own:
         except (InputError, Stopped, Unbounded):
             raise
         except SyntaxError as error:
-            file = _shortened(Path(error.filename or self.path))
+            file = shortened(Path(error.filename or self.path))
             raise InputError(f"{file}: line {error.lineno or 1}: {error.msg}") from None
         except (Exception, SystemExit) as error:
             frames = traceback.extract_tb(error.__traceback__)
             own = [f for f in frames if Path(f.filename).parent == self.path.parent]
-            place = f"{_shortened(Path(own[-1].filename))}: line {own[-1].lineno}" if own else None
+            place = f"{shortened(Path(own[-1].filename))}: line {own[-1].lineno}" if own else None
             raise InputError(f"{place or self.shown}: {type(error).__name__}: {error}") from error
 
 
@@ -129,7 +130,3 @@ def _run(path: Path, version: str) -> ModuleType:
     # Cached bytecode would miss an edit that keeps the file's size, within the same second.
     exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
     return module
-
-
-def _shortened(path: Path) -> str:
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

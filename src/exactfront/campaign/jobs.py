@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from exactfront.campaign import records, reuse
 from exactfront.campaign.checksums import Signature, signature
@@ -61,17 +61,21 @@ Work = Callable[..., Record]
 """Takes the job and its step's arguments. A result it publishes itself, with `CAMPAIGN` in it."""
 
 
+def refuse(message: str) -> NoReturn:
+    """End the process with no traceback."""
+    print(f"exactfront: {message}", file=sys.stderr)
+    sys.exit(2)
+
+
 @contextlib.contextmanager
 def refusing(log: str | Path | None = None) -> Iterator[None]:
-    """End the process with the message of a refusal, and no traceback."""
     try:
         yield
     except InputError as error:
         # Snakemake says only that a job failed, and refers to its log.
-        print(f"exactfront: {error}", file=sys.stderr)
         if log:
             _note(Path(log), str(error))
-        sys.exit(2)
+        refuse(str(error))
 
 
 @contextlib.contextmanager

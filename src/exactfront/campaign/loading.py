@@ -12,6 +12,7 @@ from exactfront.campaign.config import Config, KeyRefused
 from exactfront.campaign.document import SIZES, Section, at_size, merged, read_document
 from exactfront.campaign.places import DEFAULT_FILE, FILES_KEY
 from exactfront.errors import InputError
+from exactfront.files import shortened
 from exactfront.search.options import unknown
 
 _CAUSES = {
@@ -33,7 +34,7 @@ class Campaign:
 def load(files: Sequence[Path], overrides: Mapping[str, Any]) -> Campaign:
     """Files that name no instances only amend the default one. Both sizes are checked."""
     overrides = dict(overrides)
-    files = [_shortened(Path(file)) for file in (*files, *overrides.pop(FILES_KEY, ()))]
+    files = [shortened(Path(file)) for file in (*files, *overrides.pop(FILES_KEY, ()))]
     if not files and not DEFAULT_FILE.exists():
         raise InputError(
             f"there is no {DEFAULT_FILE} here; `exactfront init DIR` starts a campaign"
@@ -68,7 +69,3 @@ def _validated(document: Section) -> Config:
         return Config.model_validate(document)
     except ValidationError as error:
         raise refusal(document, [], error) from None
-
-
-def _shortened(file: Path) -> Path:
-    return file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file

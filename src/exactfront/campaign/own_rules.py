@@ -8,11 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from exactfront.campaign import records
-from exactfront.campaign.jobs import refusing
+from exactfront.campaign.jobs import refuse
 from exactfront.campaign.places import workflow_folder
 from exactfront.campaign.plan import GENERATED_MODEL, Plan
 from exactfront.campaign.steps import Step
-from exactfront.errors import InputError
 from exactfront.search.options import unknown
 
 RESULT_FILES = r"[a-z_]+\.(?:csv|parquet)"
@@ -30,9 +29,7 @@ def rule_files() -> list[str]:
 
 def planned_run(plan: Plan, instance: str, run: str) -> Step:
     if (instance, run) not in plan.runs:
-        with refusing():
-            cause = _unknown_run(plan, instance, run)
-            raise InputError(f"{plan.results / 'runs' / instance / run}: {cause}")
+        refuse(f"{plan.results / 'runs' / instance / run}: {_unknown_run(plan, instance, run)}")
     return plan.finish(instance, run)
 
 
@@ -55,19 +52,17 @@ def step_of_model(plan: Plan, instance: str) -> Step | None:
 
 def result_files(plan: Plan, variant: str, name: str) -> list[str]:
     chosen = [folders for folders, run in plan.runs.items() if run.variant.entry == variant]
-    with refusing():
-        if not chosen:
-            raise InputError(f"result_files: {unknown('variant', variant, plan.config.algorithms)}")
+    if not chosen:
+        refuse(f"result_files: {unknown('variant', variant, plan.config.algorithms)}")
     return [f"{plan.results}/runs/{instance}/{run}/{name}" for instance, run in chosen]
 
 
 def confirm(inputs: Sequence[str], file: str) -> None:
     """A file that the record does not list is of no present run, so no rule must take it."""
-    with refusing():
-        for record in filter(None, map(records.read, inputs)):
-            if Path(file).name not in record["files"]:
-                cause = record.get("message") or f"it gives {', '.join(record['files'])}"
-                raise InputError(f"{file}: the run, which is {record['status']}, has none: {cause}")
+    for record in filter(None, map(records.read, inputs)):
+        if Path(file).name not in record["files"]:
+            cause = record.get("message") or f"it gives {', '.join(record['files'])}"
+            refuse(f"{file}: the run, which is {record['status']}, has none: {cause}")
 
 
 def _unknown_run(plan: Plan, instance: str, run: str) -> str:
@@ -77,6 +72,5 @@ def _unknown_run(plan: Plan, instance: str, run: str) -> str:
 
 
 def _require(path: Path, cause: str) -> None:
-    with refusing():
-        if not path.exists():
-            raise InputError(f"{path}: no run of this campaign gives it: {cause}")
+    if not path.exists():
+        refuse(f"{path}: no run of this campaign gives it: {cause}")

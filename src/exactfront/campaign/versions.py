@@ -11,6 +11,7 @@ from exactfront.campaign.names import digest
 from exactfront.campaign.sources import content_mark
 from exactfront.campaign.steps import Code
 from exactfront.campaign.variants import candidates_for
+from exactfront.files import shortened
 from exactfront.fingerprint import code_digest, module_digests
 from exactfront.planning.own import OwnAlgorithm
 from exactfront.runs.identity import algorithm_modules, algorithm_version
@@ -29,7 +30,7 @@ def of_package(*names: str) -> Code:
 
 def of_family(family: str) -> Code:
     if source := own_family(family):
-        version, parts = _in_package("api.model", "formats")
+        version, parts = _in_package("api.model", "adapters", "formats")
         return _code(
             ("of_family", family), digest(source.version, version), parts | source.digests()
         )
@@ -65,7 +66,9 @@ def of_program(command: tuple[str, ...], suffix: str) -> Code:
 def _in_package(*names: str) -> tuple[str, dict[Path, str]]:
     modules, assets = [f"exactfront.{name}" for name in names], {}
     for name in names:
-        for path in sorted(_PACKAGE.joinpath(*name.split(".")).rglob("*.*")):
+        place = _PACKAGE.joinpath(*name.split("."))
+        assert place.is_dir() or place.with_suffix(".py").is_file(), f"{name} has moved"
+        for path in sorted(place.rglob("*.*")):
             if path.suffix == ".py":
                 parts = path.relative_to(_PACKAGE.parent).with_suffix("").parts
                 modules.append(".".join(parts).removesuffix(".__init__"))
@@ -80,5 +83,5 @@ def _code(call: tuple[object, ...], version: str, parts: Mapping[Path, str]) -> 
 
 
 def _shown(path: Path) -> str:
-    base = _PACKAGE.parent if path.is_relative_to(_PACKAGE) else Path.cwd()
-    return str(path.relative_to(base) if path.is_relative_to(base) else path)
+    inside = path.is_relative_to(_PACKAGE)
+    return str(path.relative_to(_PACKAGE.parent) if inside else shortened(path))

@@ -1,6 +1,7 @@
 """All the checks of one algorithm, in order."""
 
 import contextlib
+import functools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -29,9 +30,8 @@ def findings(trial: Trial, models: int) -> Iterator[Finding]:
     """They end with the first that has a fault."""
     algorithm = algorithms_with(trial.algorithm, "solve").get(trial.algorithm)
     if algorithm is None:
-        raise InputError(
-            unknown("algorithm of your own:", trial.algorithm, own.names("algorithms"))
-        )
+        known = own.names("algorithms")
+        raise InputError(unknown("algorithm of your own:", trial.algorithm, known))
     if not isinstance(algorithm, OwnAlgorithm):
         raise InputError(f"{trial.algorithm} is built in; give your own algorithm another name")
     traits = vars(algorithm.load())["traits"]
@@ -49,9 +49,7 @@ def findings(trial: Trial, models: int) -> Iterator[Finding]:
 
 
 def _finding(check: str, trial: Trial, cases: Iterable[Case], failing: bool) -> Finding:
-    def fault_of(case: Case) -> str | None:
-        return trial.fault(case, failing=failing)
-
+    fault_of = functools.partial(trial.fault, failing=failing)
     passed = tried = 0
     for case in cases:
         tried += 1

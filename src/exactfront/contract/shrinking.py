@@ -8,6 +8,7 @@ from typing import cast
 
 from exactfront.contract.cases import Case, enumerated, is_enumerable
 from exactfront.errors import UnsupportedError
+from exactfront.model.builder import substituted
 from exactfront.model.numbers import Number, format_number
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Problem
@@ -36,8 +37,7 @@ def _simpler(problem: Problem) -> Iterator[Problem]:
     for at in range(len(rows)):
         yield replace(problem, rows=[*rows[:at], *rows[at + 1 :]])
     for at in range(len(variables) if len(variables) > 1 else 0):
-        kept = replace(problem, variables=[*variables[:at], *variables[at + 1 :]])
-        yield _with(kept, [_without(function, at) for function in functions])
+        yield substituted(problem, {at: 0})
     for at, variable in enumerate(variables):
         lower, upper = cast(Number, variable.lower), cast(Number, variable.upper)
         for low, high in [(lower + 1, upper), (lower, upper - 1)] if upper - lower > 1 else []:
@@ -63,11 +63,6 @@ def _with(problem: Problem, functions: list[Polynomial]) -> Problem:
     return replace(problem, objectives=objectives, rows=rows)
 
 
-def _without(function: Polynomial, variable: int) -> Polynomial:
-    kept = ((monomial, value) for monomial, value in function.terms() if variable not in monomial)
-    return Polynomial.from_terms(([j - (j > variable) for j in m], value) for m, value in kept)
-
-
 def algebra(problem: Problem) -> Iterator[str]:
     """The model as one would write it on paper."""
 
@@ -88,6 +83,5 @@ def algebra(problem: Problem) -> Iterator[str]:
     for row in problem.rows:
         yield between(row.lower, spelt(row.function), row.upper)
     for variable in problem.variables:
-        yield (
-            between(variable.lower, variable.name, variable.upper) + ", integer" * variable.integer
-        )
+        bounds = between(variable.lower, variable.name, variable.upper)
+        yield f"{bounds}, integer" if variable.integer else bounds
