@@ -34,7 +34,7 @@ def versions_by_step(plan):
     ("edited", "stale"),
     [
         ("algorithms/integer/fpa/search.py", {"fpa"}),
-        ("algorithms/integer/epsilon/search.py", {"epsilon", "merge"}),
+        ("algorithms/integer/epsilon.py", {"epsilon", "merge"}),
         ("algorithms/hull/inner.py", {"inner"}),
         ("kernels/knapsack/search.py", set()),
         ("families/knapsack.py", {"generate"}),
