@@ -114,3 +114,9 @@ def test_unsupported_sets_are_named(read, kind):
     function = {"type": "VectorOfVariables", "variables": ["x"]}
     with pytest.raises(InputError, match=f"constraint 1: the set '{kind}' is not supported"):
         read("mof.json", document("x", constraints=[{"function": function, "set": {"type": kind}}]))
+
+
+def test_a_misspelled_function_is_named_and_not_its_set(read):
+    constraint = {"function": {"type": "variable", "name": "x"}, "set": {"type": "ZeroOne"}}
+    with pytest.raises(InputError, match="the function type 'variable' is not supported"):
+        read("mof.json", document("x", constraints=[constraint]))

@@ -29,6 +29,12 @@ def test_unicode_in_every_spelling(read, encoding, mark):
             assert read(content) == read(gzip.compress(content)) == CLEAN
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("word", ["µ", "€", "x²", "ß", "’s", "1\xa0000", "北京"])
+def test_a_short_utf8_file_is_never_taken_for_windows_1252(read, word):
+    assert read(f"title: {word}\n".encode()) == f"title: {word}\n"
+
+
 def test_a_one_byte_ctrl_z_after_utf16(read):
     assert read(CLEAN.encode("utf-16") + b"\x1a") == CLEAN
 

@@ -245,9 +245,9 @@ class Model:
             raise InputError(f"there is a variable {taken!r} already")
         with placed(f"variable {name!r}"):
             bounds = values.sides(lower, -math.inf, shape), values.sides(upper, math.inf, shape)
-        for each, least, most in zip(names, *bounds, strict=True):
-            self._built.add_variable(each, least, most, integer)
-        made = np.fromiter(map(self.variable, names), object).reshape(shape)
+        columns = map(self._built.add_variable, names, *bounds, itertools.repeat(integer))
+        expressions = (Expression(Polynomial({j: 1}), self) for j in columns)
+        made = np.fromiter(expressions, object).reshape(shape)
         return made.view(Expressions) if shape else made.item()
 
     def _add_row(self, row: Row, when: object) -> None:

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from exactfront.errors import InputError
 from exactfront.files import write_atomically
@@ -19,26 +20,25 @@ from exactfront.formats.text import Warn, placed, read_text
 from exactfront.model.problem import Problem
 from exactfront.model.remarks import keeping_warnings, warn_of_input
 
-MODEL_SUFFIXES = (".mof.json", ".lp", ".mps", ".mop", ".vlp", ".dat")
+
+class _Format(NamedTuple):
+    parse: Callable[[str, Warn, Conventions], Problem]
+    render: Callable[[Problem, Warn], str] | None = None
+
+
+_FORMATS = {
+    ".mof.json": _Format(lambda text, *_: mof.parse(text), lambda problem, _: mof.render(problem)),
+    ".lp": _Format(lp.parse, lp.render),
+    ".mps": _Format(mps.parse, mps.render),
+    ".mop": _Format(mps.parse, mps.render_mop),
+    ".vlp": _Format(lambda text, *_: vlp.parse(text)),
+    ".dat": _Format(lambda text, *_: kirlik.parse(text)),
+}
+MODEL_SUFFIXES = tuple(_FORMATS)
 """Each may be in any case, and followed by ".gz"."""
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".rda", ".rds")
 _PRICES_HINT = "; `exactfront generate portfolio --prices FILE` makes a model of prices"
-
-_READERS: dict[str, Callable[[str, Warn, Conventions], Problem]] = {
-    ".json": lambda text, *_: mof.parse(text),
-    ".lp": lp.parse,
-    ".mps": mps.parse,
-    ".mop": mps.parse,
-    ".vlp": lambda text, *_: vlp.parse(text),
-    ".dat": lambda text, *_: kirlik.parse(text),
-}
-_WRITERS: dict[str, Callable[[Problem, Warn], str]] = {
-    ".json": lambda problem, _: mof.render(problem),
-    ".lp": lp.render,
-    ".mps": mps.render,
-    ".mop": mps.render_mop,
-}
 
 
 def model_stem(path: Path) -> str | None:
@@ -71,7 +71,7 @@ def _read(path: Path, conventions: Conventions) -> Problem:
     with working_on(str(path)) as warn:
         if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises if access is denied)
             raise InputError("this is a folder, and a model file is needed")
-        if suffix not in _READERS:
+        if suffix not in _FORMATS:
             known = ", ".join(MODEL_SUFFIXES)
             hint = _PRICES_HINT if suffix in _TABLE_SUFFIXES else ""
             raise InputError(f"the suffix names no known format (known: {known}){hint}")
@@ -79,7 +79,7 @@ def _read(path: Path, conventions: Conventions) -> Problem:
         text = read_text(path)
         if not text or text.isspace():
             raise InputError("the file is empty")
-        return replace(_READERS[suffix](text, warn, conventions), source=str(path))
+        return replace(_FORMATS[suffix].parse(text, warn, conventions), source=str(path))
 
 
 def literal_digest(problem: Problem) -> str | None:
@@ -94,12 +94,12 @@ def literal_digest(problem: Problem) -> str | None:
 
 def write_problem(problem: Problem, path: Path) -> None:
     with working_on(str(path)) as warn:
-        if _suffix(path) not in _WRITERS:
-            raise InputError(
-                "the suffix names no format that can be written (known: .mof.json, .lp, .mps, .mop)"
-            )
+        writers = {suffix: each.render for suffix, each in _FORMATS.items() if each.render}
+        if _suffix(path) not in writers:
+            known = ", ".join(writers)
+            raise InputError(f"the suffix names no format that can be written (known: {known})")
         try:
-            content = _WRITERS[_suffix(path)](problem, warn).encode()
+            content = writers[_suffix(path)](problem, warn).encode()
         except UnicodeEncodeError:
             raise InputError("a name in the model is not valid Unicode") from None
     if path.suffix.lower() == ".gz":
@@ -131,4 +131,4 @@ def working_on(place: str) -> Iterator[Warn]:
 
 def _suffix(path: Path) -> str:
     _, dot, ending = path.name.lower().removesuffix(".gz").rpartition(".")
-    return dot + ending
+    return ".mof.json" if dot + ending == ".json" else dot + ending

@@ -111,7 +111,12 @@ def _product(factors: list[Polynomial]) -> Polynomial:
     product, *rest = factors
     for factor in rest:
         product = product * factor
-        # Nested powers of a constant would otherwise grow without end.
-        if any(max(abs(c.numerator), c.denominator) >> 16 * MAX_DIGITS for _, c in product.terms()):
-            raise InputError(f"a product has a coefficient of far more than {MAX_DIGITS} digits")
+        require_modest_numbers(product, "a product")
     return product
+
+
+def require_modest_numbers(function: Polynomial, subject: str) -> None:
+    """Nested powers, or sums of shared branches, could otherwise double the digits at each step."""
+    for value in (function.constant, *function.coefficients()):
+        if max(abs(value.numerator), value.denominator) >> 16 * MAX_DIGITS:
+            raise InputError(f"{subject} has a coefficient of far more than {MAX_DIGITS} digits")

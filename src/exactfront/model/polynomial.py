@@ -36,10 +36,13 @@ class Polynomial:
         constant: Number = 0
         for variables, coefficient in terms:
             if len(variables) == 1:
-                linear[variables[0]] = linear.get(variables[0], 0) + coefficient
+                # Even adding 0 to a Fraction is slow.
+                j = variables[0]
+                linear[j] = linear[j] + coefficient if j in linear else coefficient
             elif variables:
                 monomial = tuple(sorted(variables))
-                products[monomial] = products.get(monomial, 0) + coefficient
+                known = products.get(monomial)
+                products[monomial] = coefficient if known is None else known + coefficient
             else:
                 constant += coefficient
         return cls(_nonzero(linear), _nonzero(products), simplest(constant))

@@ -12,6 +12,7 @@ from exactfront.errors import InputError
 from exactfront.formats.conventions import Conventions
 from exactfront.formats.draft import Draft
 from exactfront.formats.text import Warn, quoted
+from exactfront.model.preference import Preference
 from exactfront.model.problem import Objective, Row, require_objective_count, unused_name
 
 
@@ -34,8 +35,9 @@ def take_objective_rows(draft: Draft, conventions: Conventions, warn: Warn) -> N
     require_objective_count(kept + count)
     if count:
         draft.rows, last = draft.rows[:-count], draft.rows[-count:]
+        preference = Preference() if stated.preference else None
         draft.objectives = [
-            Objective(row.name or f"z{k}", stated.sense, row.function)
+            Objective(row.name or f"z{k}", stated.sense, row.function, preference)
             for k, row in enumerate(last, kept + 1)
         ]
         if kept:

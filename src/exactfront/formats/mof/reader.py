@@ -14,7 +14,7 @@ from exactfront.formats.mof import extension
 from exactfront.formats.mof.trees import Trees
 from exactfront.formats.text import line_at, placed
 from exactfront.limits import MAX_NESTING
-from exactfront.model.builder import Builder, linear_operands, plain_variable
+from exactfront.model.builder import Builder, Sum, linear_operands, plain_variable
 from exactfront.model.logic import KINDS
 from exactfront.model.nonlinear import Function, Nonlinear, negated
 from exactfront.model.numbers import Number, divide
@@ -163,9 +163,8 @@ class _Reader(Builder):
         if limits["type"] in self._kinds or limits["type"] == "Indicator":
             self._add_logical(function, limits, _text(constraint.get("name", "")))
             return
-        box = limits["type"] == "HyperRectangle"
+        parts, box = self._functions(function), limits["type"] == "HyperRectangle"
         shared = None if box else self._sides(limits)
-        parts = self._functions(function)
         if box and not len(parts) == len(limits["lower"]) == len(limits["upper"]):
             raise InputError("the function and its HyperRectangle differ in dimension")
         for k, part in enumerate(parts):
@@ -202,7 +201,7 @@ class _Reader(Builder):
     def _add_domain(self, j: int, limits: Any) -> None:
         kind = limits["type"]
         if kind == "ZeroOne":
-            self.make_binary(j)
+            self.restrict(j, 0, 1, integer=True)
         elif kind not in ("Integer", "Semicontinuous", "Semiinteger"):
             self.restrict(j, *self._sides(limits))
         if kind in ("Integer", "Semiinteger"):
@@ -264,23 +263,26 @@ class _Reader(Builder):
         return list(map(self._polynomial, groups, constants))
 
     def _polynomial(self, terms: list[Any], constant: Any) -> Polynomial:
-        return Polynomial.from_terms([*map(self._term, terms), ((), self._number(constant))])
-
-    def _term(self, term: Any) -> tuple[tuple[int, ...], Number]:
-        coefficient = self._number(term["coefficient"])
-        if "variable_1" not in term:
-            return (self._index(term["variable"]),), coefficient
-        i, j = self._index(term["variable_1"]), self._index(term["variable_2"])
-        # The format stores a Hessian, whose diagonal counts half.
-        return (i, j), divide(coefficient, 2) if i == j else coefficient
+        total = Sum()
+        for term in terms:
+            coefficient = self._number(term["coefficient"])
+            if "variable_1" not in term:
+                total.add((self._index(term["variable"]),), coefficient)
+            else:
+                i, j = self._index(term["variable_1"]), self._index(term["variable_2"])
+                # The format stores a Hessian, whose diagonal counts half.
+                total.add((i, j), divide(coefficient, 2) if i == j else coefficient)
+        total.add((), self._number(constant))
+        return total.polynomial()
 
     def _variable(self, name: Any) -> Polynomial:
         return Polynomial({self._index(name): 1})
 
     def _index(self, name: Any) -> int:
-        if name not in self._declared:
-            raise InputError(f"the variable {name!r:.60} is not declared")
-        return self._declared[name]
+        try:
+            return self._declared[name]
+        except KeyError:
+            raise InputError(f"the variable {name!r:.60} is not declared") from None
 
     def _number(self, value: Any) -> Number:
         if type(value) is not int and type(value) is not Fraction:

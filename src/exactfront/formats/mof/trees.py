@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from exactfront.errors import InputError
-from exactfront.limits import MAX_DIGITS, MAX_EXPANDED_TERMS, MAX_NESTING
-from exactfront.model.nonlinear import Function, Nonlinear, apply
+from exactfront.limits import MAX_EXPANDED_TERMS, MAX_NESTING
+from exactfront.model.nonlinear import Function, Nonlinear, apply, require_modest_numbers
 from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Polynomial
 
@@ -55,15 +55,8 @@ class Trees:
         name = f"{node['type']!s:.60}"
         result = self._define(name, arguments) or apply(name, arguments)
         if isinstance(result, Polynomial) and node["type"] != "*":
-            _require_modest_numbers(result)
+            require_modest_numbers(result, "a function")
         return result
-
-
-def _require_modest_numbers(function: Polynomial) -> None:
-    """Through shared branches, each sum or quotient could double the digits."""
-    for value in (function.constant, *function.coefficients()):
-        if max(abs(value.numerator), value.denominator) >> 16 * MAX_DIGITS:
-            raise InputError(f"a function has a coefficient of far more than {MAX_DIGITS} digits")
 
 
 def _require_modest_tree(function: Function) -> None:

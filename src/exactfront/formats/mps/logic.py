@@ -1,7 +1,7 @@
 """The records of logical constraints: SOS, INDICATORS, GENCONS, PWLNAM and PWLCON."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from exactfront.errors import InputError
@@ -44,29 +44,29 @@ class _Entry:
         return Logical(self.kind.name, self.result, tuple(self.operands), self.name, points)
 
 
-class LogicRecords:
-    def __init__(self, draft: Draft, column: Callable[[str], int]) -> None:
-        self.conditions: dict[str, list[tuple[int, int, str]]] = {}
+class LogicRecords(Draft):
+    def __init__(self) -> None:
+        super().__init__()
+        self._conditions: dict[str, list[tuple[int, int, str]]] = {}
         """By row: the binary column, its value and the direction."""
-        self.marked: dict[int, None] | None = None
+        self._members: dict[int, None] | None = None
         """The columns since a marker SOSORG."""
-        self._draft, self._column = draft, column
         self._numbers = Numbers()
         self._entries: list[_Entry] = []
         self._open: _Entry | None = None
         self._named: dict[str, _Entry] = {}
 
     def begin_section(self) -> None:
-        if self.marked is not None:
+        if self._members is not None:
             raise InputError("the marker 'SOSORG' has no 'SOSEND'")
         self._open = None
 
     def is_column(self, word: str) -> bool:
         """Whether a line that starts with this word goes on with the open constraint."""
-        return self._open is not None and word in self._draft.index
+        return self._open is not None and word in self.index
 
-    def marker(self, fields: Sequence[str], opening: bool) -> None:
-        if opening == (self.marked is not None):
+    def _set_marker(self, fields: Sequence[str], opening: bool) -> None:
+        if opening == (self._members is not None):
             raise InputError("the markers 'SOSORG' and 'SOSEND' must alternate")
         if opening:
             typed = len(fields) > 3
@@ -75,8 +75,8 @@ class LogicRecords:
             kind = ORDERED_SETS[fields[0][1] if typed else "1"]
             self._entries.append(_Entry(kind, fields[typed]))
         else:
-            self._entries[-1].operands = [Polynomial({j: 1}) for j in self.marked or ()]
-        self.marked = {} if opening else None
+            self._entries[-1].operands = [Polynomial({j: 1}) for j in self._members or ()]
+        self._members = {} if opening else None
 
     def ordered_set(self, fields: Sequence[str]) -> None:
         member = self.is_column(fields[0]) and len(fields) == 2 and NUMERIC.match(fields[1])
@@ -85,7 +85,7 @@ class LogicRecords:
             names = fields[2:] if len(fields) > 2 and fields[1] == "SOS" else fields[1:]
             self._begin(ORDERED_SETS[fields[0][1]], names[0] if names else "")
             return
-        if ":" in fields[-1] and fields[-1] not in self._draft.index:
+        if ":" in fields[-1] and fields[-1] not in self.index:
             fields = [*fields[:-1], *fields[-1].rsplit(":", 1)]
         if self._open is None or len(fields) > 3:
             raise InputError("expected S1 or S2 and a name, and then columns with their weights")
@@ -98,7 +98,7 @@ class LogicRecords:
         if not direction or len(fields) != 4 or self._numbers[fields[3]] not in (0, 1):
             raise InputError("expected IF, a row, a binary column and 0 or 1")
         condition = self._column(fields[2]), int(self._numbers[fields[3]]), direction
-        self.conditions.setdefault(fields[1], []).append(condition)
+        self._conditions.setdefault(fields[1], []).append(condition)
 
     def general(self, fields: Sequence[str]) -> None:
         entry, first = self._open, fields[0]
@@ -134,16 +134,21 @@ class LogicRecords:
             raise InputError(f"the function {quoted(fields[0])} is not in section PWLNAM")
         self._named[fields[0]].points.append(self._point(fields[1:]))
 
-    def add_row(self, row: Row) -> None:
-        if row.name not in self.conditions:
-            self._draft.rows.append(row)
-        for condition in self.conditions.get(row.name, ()):
-            self._draft.add_indicator(*condition, row)
+    def _add_row(self, row: Row) -> None:
+        if row.name not in self._conditions:
+            self.rows.append(row)
+        for condition in self._conditions.get(row.name, ()):
+            self.add_indicator(*condition, row)
 
-    def finish(self) -> None:
+    def _add_entries(self) -> None:
         for entry in self._entries:
             with placed(f"constraint {quoted(entry.name)}"):
-                self._draft.add_logical(entry.logical())
+                self.add_logical(entry.logical())
+
+    def _column(self, name: str) -> int:
+        if name not in self.index:
+            raise InputError(f"the column {quoted(name)} is not in section COLUMNS")
+        return self.index[name]
 
     def _begin(self, kind: Kind, name: str) -> None:
         self._open = _Entry(kind, name)
@@ -151,10 +156,10 @@ class LogicRecords:
 
     def _is_operand(self, word: str) -> bool:
         """A lone word that is no function either is taken for a misspelled column."""
-        return word in self._draft.index or word.upper() not in FUNCTIONS
+        return word in self.index or word.upper() not in FUNCTIONS
 
     def _is_constant(self, word: str) -> bool:
-        return word not in self._draft.index and bool(NUMERIC.match(word))
+        return word not in self.index and bool(NUMERIC.match(word))
 
     def _point(self, fields: Sequence[str]) -> Breakpoint:
         if len(fields) != 2:

@@ -22,17 +22,17 @@ _PLAIN: dict[str, Callable[[Records, _Fields], None]] = {
     "ROWS": Records.row,
     "LAZYCONS": Records.row,
     "USERCUTS": Records.row,
-    "COLUMNS": Records.column,
+    "COLUMNS": Records.entries,
     "RHS": Records.right_hand_side,
     "RANGES": Records.range,
     "BOUNDS": Records.bound,
     "INDICATORS": Records.indicator,
-    "SOS": lambda records, fields: records.logic.ordered_set(fields),
-    "GENCONS": lambda records, fields: records.logic.general(fields),
-    "PWLNAM": lambda records, fields: records.logic.piecewise_name(fields),
-    "PWLCON": lambda records, fields: records.logic.piecewise_point(fields),
+    "SOS": Records.ordered_set,
+    "GENCONS": Records.general,
+    "PWLNAM": Records.piecewise_name,
+    "PWLCON": Records.piecewise_point,
 }
-_LISTING = (_PLAIN["SOS"], _PLAIN["GENCONS"])
+_LISTING = (Records.ordered_set, Records.general)
 """These sections have records of one word."""
 _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
 _SETS = ("RHS", "RANGES")
@@ -57,7 +57,7 @@ def parse(text: str, warn: Warn, conventions: Conventions = USUAL) -> Problem:
             records = _read(text, _padded_fields)
         else:
             raise
-    return records.problem(warn, conventions.unbounded_integers)
+    return records.finish(warn, conventions.unbounded_integers)
 
 
 def _read(text: str, split: Callable[[str], _Fields]) -> Records:
@@ -67,7 +67,7 @@ def _read(text: str, split: Callable[[str], _Fields]) -> Records:
         fields = split(line)
         if not fields or line[0] == "*" or fields[0] == "*":
             # PuLP states the sense only in this comment, before all else.
-            if not records.rows and (comment := _PULP_SENSE.fullmatch(line)):
+            if not records.declared and (comment := _PULP_SENSE.fullmatch(line)):
                 records.assume_sense(comment[1])
             continue
         try:
@@ -96,26 +96,24 @@ def _lines(text: str) -> Iterator[str]:
 def _is_heading(line: str, fields: Sequence[str], records: Records, listing: bool) -> bool:
     """Free MPS need not indent its data, so a heading is told by its word and its length."""
     word = fields[0].upper()
-    if listing and (
-        word not in _HEADINGS or (line[0].isspace() and records.logic.is_column(fields[0]))
-    ):
+    if listing and (word not in _HEADINGS or (line[0].isspace() and records.is_column(fields[0]))):
         return False
     if word not in _HEADINGS:
-        if len(fields) == 1 and records.rows and word[:3] not in ("MIN", "MAX"):
+        if len(fields) == 1 and records.declared and word[:3] not in ("MIN", "MAX"):
             raise InputError(f"{quoted(fields[0])} is neither a known section nor a full record")
         return False
-    if len(fields) == 1 or not records.rows:
+    if len(fields) == 1 or not records.declared:
         return True
     if len(fields) == 2:
-        return fields[0] not in records.rows and (
-            word not in _SETS or fields[1] not in records.rows
+        return fields[0] not in records.declared and (
+            word not in _SETS or fields[1] not in records.declared
         )
     return word == "CSECTION" and not line[0].isspace()
 
 
 def _begin_section(fields: _Fields, records: Records) -> Callable[[Records, _Fields], None]:
     word, arguments = fields[0].upper(), fields[1:]
-    records.logic.begin_section()
+    records.begin_section()
     if word == "ENDATA":
         records.ended = True
         return _refusal("the model goes on after ENDATA")

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 
 from exactfront.errors import InputError
 from exactfront.formats.conventions import able_to_exceed_one
-from exactfront.formats.decimals import Numbers, Side, as_bound, finite_sides, range_end
-from exactfront.formats.draft import Draft
+from exactfront.formats.decimals import Side, as_bound, finite_sides, range_end
 from exactfront.formats.mps.logic import LogicRecords
 from exactfront.formats.text import Warn, listed, placed, quoted
 from exactfront.model.builder import Sum
@@ -60,23 +59,22 @@ class _Matrix:
             self.row.body.add((i, j), value)
 
 
-class Records:
+class Records(LogicRecords):
     def __init__(self) -> None:
-        self.rows: dict[str, _Row] = {}
+        super().__init__()
+        self.declared: dict[str, _Row] = {}
+        """The rows of section ROWS, objectives included."""
         self.ended = False
         self._objectives: list[str] = []
         self._chosen_objective = ""
         self._sense: Sense | None = None
-        self._draft = Draft()
-        self._numbers = Numbers()
         self._marking = False
         self._marked: set[int] = set()
         self._matrices: list[_Matrix] = []
-        self.logic = LogicRecords(self._draft, self._column)
 
     def without_comment(self, fields: list[str]) -> list[str]:
         for at, word in enumerate(fields[2:], start=2):
-            if word[0] == "$" and word not in self.rows and word not in self._draft.index:
+            if word[0] == "$" and word not in self.declared and word not in self.index:
                 return fields[:at]
         return fields
 
@@ -100,24 +98,24 @@ class Records:
                 "expected N, L, G or E and a name; an N row may add a priority, a weight and "
                 "two tolerances"
             )
-        if fields[1] in self.rows:
+        if fields[1] in self.declared:
             raise InputError(f"the row {quoted(fields[1])} is declared twice")
-        self.rows[fields[1]] = _Row(kind, [self._numbers[word] for word in fields[2:]])
+        self.declared[fields[1]] = _Row(kind, [self._numbers[word] for word in fields[2:]])
         if kind == "N":
             self._objectives.append(fields[1])
             require_objective_count(len(self._objectives))
 
-    def column(self, fields: Sequence[str]) -> None:
+    def entries(self, fields: Sequence[str]) -> None:
         if "'MARKER'" in fields or (fields[-1] in ("INTORG", "INTEND") and "MARKER" in fields):
             self._marker(fields)
             return
         if len(fields) < 3 or len(fields) % 2 == 0:
             raise InputError("expected a column, and then pairs of a row and a number")
-        j = self._draft.column(fields[0])
+        j = self.column(fields[0])
         if self._marking:
             self._marked.add(j)
-        if self.logic.marked is not None:
-            self.logic.marked[j] = None
+        if self._members is not None:
+            self._members[j] = None
         for at in range(1, len(fields), 2):
             linear = self._row(fields[at]).body.linear
             if j in linear:
@@ -137,22 +135,22 @@ class Records:
                 raise InputError("an objective cannot have a range")
 
     def bound(self, fields: Sequence[str]) -> None:
-        kind, draft = fields[0].upper(), self._draft
+        kind = fields[0].upper()
         name, value = self._bounded_column(kind, fields[1:])
         j = self._column(name)
         if kind in ("LO", "LI", "FX", "FR", "MI"):
-            _set_bound(draft.lower, j, -math.inf if value is None else value, name)
+            _set_bound(self.lower, j, -math.inf if value is None else value, name)
         if kind in ("UP", "UI", "FX", "FR", "PL", "SC", "SI"):
-            _set_bound(draft.upper, j, math.inf if value is None else value, name)
+            _set_bound(self.upper, j, math.inf if value is None else value, name)
         if kind in ("LI", "UI", "SI"):
-            draft.integer.add(j)
+            self.integer.add(j)
         if kind in ("SC", "SI"):
-            draft.semicontinuous[j] = None
+            self.semicontinuous[j] = None
         if kind == "BV":
-            draft.binary.add(j)
+            self.binary.add(j)
 
     def indicator(self, fields: Sequence[str]) -> None:
-        self.logic.indicator(fields)
+        super().indicator(fields)
         if self._row(fields[1]).kind == "N":
             raise InputError("an objective cannot have an indicator")
 
@@ -172,33 +170,32 @@ class Records:
                 raise InputError(f"{quoted(fields[0])} and {quoted(name)} have two entries")
             entries[pair] = self._numbers[number]
 
-    def problem(self, warn: Warn, unbounded_integers: str | None) -> Problem:
+    def finish(self, warn: Warn, unbounded_integers: str | None) -> Problem:
         if not self._objectives:
             raise InputError("section ROWS has no N row, so there is no objective")
-        draft = self._draft
         for matrix in self._matrices:
             matrix.add_to_row()
-        for name, row in self.rows.items():
+        for name, row in self.declared.items():
             if row.kind == "N":
                 objective = Objective(name, self._sense or "min", row.body.polynomial())
-                draft.objectives.append(
+                self.objectives.append(
                     objective.weighted(*row.attributes) if row.attributes else objective
                 )
             else:
                 with placed(f"row {quoted(name)}"):
-                    self.logic.add_row(Row(row.body.polynomial(), *row.limits(), name))
-        self.logic.finish()
-        if negative := {j for j, end in draft.upper.items() if j not in draft.lower and end < 0}:
-            draft.lower |= dict.fromkeys(negative, -math.inf)
-            warn(f"{listed(draft.names(negative))}: a negative upper bound removes the lower one")
-        assumed = self._marked.difference(draft.lower, draft.upper, draft.binary)
-        draft.integer |= self._marked
+                    self._add_row(Row(row.body.polynomial(), *row.limits(), name))
+        self._add_entries()
+        if negative := {j for j, end in self.upper.items() if j not in self.lower and end < 0}:
+            self.lower |= dict.fromkeys(negative, -math.inf)
+            warn(f"{listed(self.names(negative))}: a negative upper bound removes the lower one")
+        assumed = self._marked.difference(self.lower, self.upper, self.binary)
+        self.integer |= self._marked
         if unbounded_integers != "general":
-            draft.binary |= assumed
-        names = () if unbounded_integers else set(draft.names(assumed))
-        problem = draft.problem()
+            self.binary |= assumed
+        names = () if unbounded_integers else set(self.names(assumed))
+        problem = self.problem()
         # Only .mop files, whose N rows have no weights, have two conventions.
-        plain = not self.rows[self._objectives[0]].attributes
+        plain = not self.declared[self._objectives[0]].attributes
         if names and plain and (doubtful := able_to_exceed_one(problem, names)):
             warn(
                 f"{listed(doubtful)}: an integer variable without bounds is read as binary, as in "
@@ -210,7 +207,7 @@ class Records:
     def _marker(self, fields: Sequence[str]) -> None:
         kind = fields[-1].strip("'")
         if kind in ("SOSORG", "SOSEND"):
-            self.logic.marker(fields, opening=kind == "SOSORG")
+            self._set_marker(fields, opening=kind == "SOSORG")
             return
         if kind not in ("INTORG", "INTEND"):
             raise InputError(f"expected 'INTORG' or 'INTEND', found {quoted(kind)}")
@@ -231,21 +228,15 @@ class Records:
         if kind in _WITH_VALUE and len(fields) in (2, 3):
             return fields[-2], as_bound(self._numbers.side(fields[-1]))
         if kind in _WITHOUT_VALUE and len(fields) in (1, 2, 3):
-            index = self._draft.index
-            unnamed = len(fields) == 1 or (fields[1] not in index and fields[0] in index)
+            unnamed = len(fields) == 1 or (fields[1] not in self.index and fields[0] in self.index)
             return fields[0 if unnamed else 1], None
         kinds = ", ".join(_WITH_VALUE + _WITHOUT_VALUE)
         raise InputError(f"expected a type of bound ({kinds}), a set, a column and a number")
 
     def _row(self, name: str) -> _Row:
-        if name not in self.rows:
+        if name not in self.declared:
             raise InputError(f"the row {quoted(name)} is not in section ROWS")
-        return self.rows[name]
-
-    def _column(self, name: str) -> int:
-        if name not in self._draft.index:
-            raise InputError(f"the column {quoted(name)} is not in section COLUMNS")
-        return self._draft.index[name]
+        return self.declared[name]
 
 
 def _set_bound(bounds: dict[int, Side], j: int, value: Side, name: str) -> None:
