@@ -20,7 +20,7 @@ from support.running import assert_exact, solve, started
 from exactfront.errors import Stopped, UnsupportedError
 from exactfront.families import generator
 from exactfront.formats import read_problem
-from exactfront.kernels.branch_and_bound import explorer, fit, search, trial
+from exactfront.kernels.branch_and_bound import explorer, fit, race, search
 from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
@@ -37,7 +37,7 @@ def tree(model, state=None, threads=1, hand_over=False):
 
 @pytest.fixture
 def small_steps(monkeypatch):
-    monkeypatch.setattr(search, "TASK_EFFORT", 2000)
+    monkeypatch.setattr(search, "TASK_WORK", 2000)
     monkeypatch.setattr(search, "MOST_ZONES", 8)
     monkeypatch.setattr(search, "RELEASE_SECONDS", 0)
 
@@ -91,7 +91,7 @@ def test_full_buffers_only_cost_time(monkeypatch):
 def test_the_solver_takes_over_after_a_lost_race(small_steps, monkeypatch, objectives, tasks):
     calls = itertools.count(1)
     monkeypatch.setattr(
-        trial.Trial, "book", lambda self, *_: setattr(self, "is_lost", next(calls) >= tasks)
+        race.Race, "book", lambda self, *_: setattr(self, "is_lost", next(calls) >= tasks)
     )
     model = scale(generator("knapsack")(items=14, rows=2, objectives=objectives, seed=1))
     run = tree(model, hand_over=True)
@@ -103,9 +103,9 @@ def test_the_solver_takes_over_after_a_lost_race(small_steps, monkeypatch, objec
 def test_the_race_goes_to_the_faster(worth, lost):
     model = scale(mixed_rows(5, 3))
     program = fit.recognise(model)
-    race = trial.Trial(context := Context(model), program.offsets, program.top)
-    race.book(100, worth, program.top[None])
-    assert race.is_lost == lost
+    contest = race.Race(context := Context(model), lambda corners: corners + program.offsets)
+    contest.book(100, worth, program.top[None])
+    assert contest.is_lost == lost
     assert context.counts()["subproblems"] == 0
 
 
@@ -221,9 +221,9 @@ def test_a_solution_that_breaks_a_row_in_its_last_digit_is_not_listed():
 def test_one_narrow_defeat_does_not_end_the_race(monkeypatch):
     model = scale(mixed_rows(5, 3))
     program = fit.recognise(model)
-    monkeypatch.setattr(trial, "_CLEAR_LEAD", 10**12)
-    race, verdicts = trial.Trial(Context(model), program.offsets, program.top), []
+    monkeypatch.setattr(race, "_CLEAR_LEAD", 10**12)
+    contest, verdicts = race.Race(Context(model), lambda corners: corners + program.offsets), []
     for seconds in (100, 200):
-        race.book(seconds, 1, program.top[None])
-        verdicts.append(race.is_lost)
+        contest.book(seconds, 1, program.top[None])
+        verdicts.append(contest.is_lost)
     assert verdicts == [False, True]

@@ -7,7 +7,14 @@ import hypothesis
 import numpy as np
 import pytest
 from hypothesis import strategies as st
-from support.binary import binary_problem, front_in_stretches, front_of, listed, true_front
+from support.binary import (
+    binary_problem,
+    front_in_stretches,
+    front_of,
+    listed,
+    one_side,
+    true_front,
+)
 from support.enumeration import enumerated_front
 from support.models import random_problem
 from support.places import REFERENCE, model_file, needs_reference, published
@@ -16,20 +23,20 @@ from support.running import assert_exact, solve
 from exactfront.errors import InputError, UnsupportedError
 from exactfront.families import generator
 from exactfront.formats import read_problem
+from exactfront.kernels.base import zones
+from exactfront.kernels.base.zones import local_upper_bounds
 from exactfront.kernels.dynamic_programming import (
-    ascent,
-    bounds,
-    search,
-    settling,
-    sift,
-    storage,
+    chunks,
+    kd_tree,
+    label_search,
+    layer_bounds,
+    layer_search,
+    layer_step,
+    path_settling,
     sums,
-    sweep,
-    tree,
-    zones,
+    switch_ascent,
 )
 from exactfront.kernels.dynamic_programming.search import DynamicProgramming, Options
-from exactfront.kernels.dynamic_programming.zones import local_upper_bounds
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Variable
 from exactfront.reductions.scaling import scale
@@ -40,23 +47,13 @@ NAME = "dynamic-programming"
 seeds = st.integers(0, 10**6)
 
 
-def one_side(seed, objectives, items, size):
-    """A knapsack in which a few coefficients have the other sign."""
-    rng = random.Random(seed)
-    *costs, weights = (
-        [rng.randint(-size // 4, size) for _ in range(items)] for _ in range(objectives + 1)
-    )
-    costs = [[-c for c in line] for line in costs]
-    return binary_problem(costs, [(None, weights, sum(weights) // 2)])
-
-
 @pytest.fixture
 def eager(monkeypatch):
     """Bound sets, weighted sums and stored layers from the start."""
-    monkeypatch.setattr(search, "BOUNDS_FROM", dict.fromkeys(range(1, 7), 0))
-    monkeypatch.setattr(search, "FIRST_BEAM", 2)
-    monkeypatch.setattr(search, "SUMS_FROM", -(10**5))
-    monkeypatch.setattr(storage, "SECONDS", -1)
+    monkeypatch.setattr(layer_search, "BOUNDS_FROM", dict.fromkeys(range(1, 7), 0))
+    monkeypatch.setattr(layer_search, "FIRST_BEAM", 2)
+    monkeypatch.setattr(layer_search, "SUMS_FROM", -(10**5))
+    monkeypatch.setattr(label_search, "STORE_SECONDS", -1)
 
 
 @hypothesis.settings(max_examples=15)
@@ -82,10 +79,10 @@ def test_sparse_rows_that_open_and_close(seed, objectives):
 @pytest.mark.parametrize("size", [3, 300, 10**13])
 @pytest.mark.parametrize("objectives", [2, 3, 4])
 def test_bound_sets_lose_no_point(eager, monkeypatch, objectives, size):
-    monkeypatch.setattr(bounds, "_MOST_CELLS", 64)
+    monkeypatch.setattr(layer_bounds, "_MOST_CELLS", 64)
     for seed in range(6):
         # Beams that never widen leave poor known points, and so large zones.
-        monkeypatch.setattr(search, "_BEAM_GROWTH", seed % 2 * 4)
+        monkeypatch.setattr(layer_search, "_BEAM_GROWTH", seed % 2 * 4)
         model = scale(one_side(seed, objectives, 14, size))
         assert front_of(model) == true_front(model)
 
@@ -93,8 +90,8 @@ def test_bound_sets_lose_no_point(eager, monkeypatch, objectives, size):
 def test_bound_sets_drop_most_labels(monkeypatch):
     model, most = scale(generator("knapsack")(items=60)), []
     for least in (0, 10**9):
-        monkeypatch.setattr(search, "BOUNDS_FROM", {2: least})
-        kernel = DynamicProgramming(Context(model), Options())
+        monkeypatch.setattr(layer_search, "BOUNDS_FROM", {2: least})
+        kernel = DynamicProgramming.create(Context(model), Options())
         most.append((listed(kernel.steps()), kernel.details()["most_labels"]))
     assert most[0][0] == most[1][0]
     assert 4 * most[0][1] < most[1][1]
@@ -105,15 +102,20 @@ def test_bound_sets_drop_most_labels(monkeypatch):
 def test_zones_are_exactly_what_no_point_covers(seed, objectives):
     points = np.random.default_rng(seed).integers(0, 5, (12, objectives))
     points = points[nondominated(points)]
-    zones = local_upper_bounds(points, np.full(objectives, 5), 999, np.zeros(1, np.uint8))
+    zones = local_upper_bounds(
+        points, np.zeros(objectives, int), np.full(objectives, 4), 999, np.zeros(1, np.uint8)
+    )
     cells = np.array(list(itertools.product(range(5), repeat=objectives)))[:, None]
     covered = (cells >= points).all(axis=2).any(axis=1)
-    assert ((cells < zones).all(axis=2).any(axis=1) == ~covered).all()
+    assert ((cells <= zones).all(axis=2).any(axis=1) == ~covered).all()
 
 
 def test_too_many_zones_are_not_listed():
     points = np.column_stack([np.arange(50), 49 - np.arange(50), np.arange(50) * 7 % 50])
-    assert local_upper_bounds(points, np.full(3, 50), 60, np.zeros(1, np.uint8)) is None
+    assert (
+        local_upper_bounds(points, np.zeros(3, int), np.full(3, 49), 60, np.zeros(1, np.uint8))
+        is None
+    )
 
 
 def test_a_model_without_a_choice():
@@ -122,13 +124,13 @@ def test_a_model_without_a_choice():
 
 
 def test_threads_share_a_layer(monkeypatch):
-    monkeypatch.setattr(sweep, "_CHUNK", 50)
+    monkeypatch.setattr(chunks, "_CHUNK", 50)
     model = scale(one_side(0, 5, 16, 300))
     assert front_of(model, threads=2) == true_front(model)
 
 
 def test_a_run_that_is_stopped_again_and_again_lists_each_point_once(eager, monkeypatch):
-    monkeypatch.setattr(search, "SUMS_FROM", 0)
+    monkeypatch.setattr(layer_search, "SUMS_FROM", 0)
     model = scale(one_side(1, 3, 34, 20))
     front, stops = front_in_stretches(model, 20)
     assert stops > 3
@@ -136,19 +138,22 @@ def test_a_run_that_is_stopped_again_and_again_lists_each_point_once(eager, monk
 
 
 def test_stored_labels_keep_their_solutions_past_a_word_of_choices(monkeypatch):
-    monkeypatch.setattr(storage, "SECONDS", -1)
+    monkeypatch.setattr(label_search, "STORE_SECONDS", -1)
     model = scale(one_side(2, 2, 70, 20))
-    whole = listed((first := DynamicProgramming(Context(model), Options())).steps())
+    whole = listed((first := DynamicProgramming.create(Context(model), Options())).steps())
     for layers in (31, 32, 33, 64, 69):
-        first = DynamicProgramming(Context(model), Options())
+        first = DynamicProgramming.create(Context(model), Options())
         list(itertools.islice(first.steps(), layers))
         assert first.state["layer"]["decided"] == layers
-        assert listed(DynamicProgramming(Context(model), Options(), first.state).steps()) == whole
+        assert (
+            listed(DynamicProgramming.create(Context(model), Options(), first.state).steps())
+            == whole
+        )
 
 
 def test_a_stopped_run_has_proven_points(eager):
     model = scale(one_side(3, 3, 16, 300))
-    kernel = DynamicProgramming(Context(model), Options())
+    kernel = DynamicProgramming.create(Context(model), Options())
     early = next(filter(None, kernel.steps())).values.tolist()
     assert kernel.open_boxes()
     assert early[0] in true_front(model)
@@ -177,7 +182,7 @@ def test_the_solver_takes_over_at_the_memory_cap():
                 [Objective(name, "min", Polynomial.from_dense([1])) for name in "ab"],
                 [],
             ),
-            "bounded variables, and 'x' is not",
+            "bounded variables, and finds no bound for 'x'",
         ),
         (
             binary_problem(
@@ -195,10 +200,10 @@ def test_refusals(problem, reason):
 def test_nothing_compiles_after_prepare(eager):
     DynamicProgramming.prepare()
     front_of(scale(one_side(0, 3, 14, 50)))
-    modules = ascent, settling, sift, sums, tree, zones
+    modules = switch_ascent, path_settling, layer_step, sums, kd_tree
     compiled = {f for module in modules for f in vars(module).values() if hasattr(f, "_cache")}
-    entries = [f for f in compiled if not f.targetoptions["no_cpython_wrapper"]]
-    assert [len(f.signatures) for f in entries] == [1] * 10
+    entries = [f for f in compiled if not f.targetoptions.get("no_cpython_wrapper")]
+    assert [len(f.signatures) for f in [*entries, zones._split_by_rising]] == [1] * 10
 
 
 def test_the_memory_must_be_positive():

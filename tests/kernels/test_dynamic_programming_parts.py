@@ -1,54 +1,21 @@
 """`dynamic-programming` on models that switches split into independent parts."""
 
-import random
-
 import hypothesis
 import pytest
 from hypothesis import strategies as st
-from support.binary import binary_problem, front_in_stretches, front_of, true_front
+from support.binary import binary_problem, front_in_stretches, front_of, location, true_front
 from support.places import REFERENCE, read_points
 from support.running import assert_exact, solve
 
 from exactfront.formats import read_problem
-from exactfront.kernels.dynamic_programming import switches
-from exactfront.kernels.dynamic_programming.fit import Items
-from exactfront.kernels.dynamic_programming.parts import Parts
+from exactfront.kernels.dynamic_programming import switch_tree
+from exactfront.kernels.dynamic_programming.items import Items
+from exactfront.kernels.dynamic_programming.switch_parts import Parts
 from exactfront.reductions.scaling import scale
 from exactfront.search.context import Window
 
 NAME = "dynamic-programming"
 STANDARD = REFERENCE.parent / "standard"
-
-
-def location(seed, sites, customers, objectives=2, size=30, *, varied=False):
-    """`varied` adds big-M rows, sites that pay, and customers with none or several sites."""
-    rng, count = random.Random(seed), sites * (customers + 1)
-    least = -size // 3 * varied
-
-    def line(terms):
-        return [terms.get(j, 0) for j in range(count)]
-
-    rows, served = [], [range(sites * (i + 1), sites * (i + 2)) for i in range(customers)]
-    gates = [[rng.randrange(sites) if varied else j for j in range(sites)] for _ in served]
-    for own, gate in zip(served, gates, strict=True):
-        sides = rng.choice([(1, 1), (None, 1)]) if varied else (1, 1)
-        rows.append((sides[0], line(dict.fromkeys(own, 1)), sides[1]))
-        if varied and rng.random() < 0.3:
-            rows[-1], gate[:] = (1, rows[-1][1], None), [gate[0]] * sites
-    for site in range(sites):
-        pairs = (
-            pair for both in zip(served, gates, strict=True) for pair in zip(*both, strict=True)
-        )
-        users = [j for j, gate in pairs if gate == site]
-        if varied and rng.random() < 0.5:
-            rows.append((None, line({site: -1000, **dict.fromkeys(users, 1)}), 0))
-        else:
-            rows += [(None, line({site: -1, j: 1}), 0) for j in users]
-    costs = [
-        [rng.randint(least, size * (2 if j < sites else 1)) for j in range(count)]
-        for _ in range(objectives)
-    ]
-    return binary_problem(costs, rows)
 
 
 def splits(model):
@@ -92,7 +59,7 @@ def test_windows_split_the_front():
 def test_the_solver_takes_over_at_the_memory_cap(monkeypatch):
     problem = location(4, 3, 4)
     front = solve(problem, algorithm=NAME).front
-    monkeypatch.setattr(switches, "_COPIES", 10**9)
+    monkeypatch.setattr(switch_tree, "_COPIES", 10**9)
     solved = solve(problem, algorithm=NAME)
     assert solved.record["details"]["handed_over_to"] == "regions"
     assert_exact(problem, solved, front)

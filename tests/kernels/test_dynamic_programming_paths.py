@@ -1,40 +1,21 @@
 """`dynamic-programming` on shortest paths."""
 
-import random
-
 import hypothesis
 import pytest
 from hypothesis import strategies as st
-from support.binary import binary_problem, front_in_stretches, front_of, listed, true_front
+from support.binary import front_in_stretches, front_of, listed, network, true_front
 from support.places import REFERENCE, read_points
 from support.running import assert_exact, solve
 
 from exactfront.formats import read_problem
-from exactfront.kernels.dynamic_programming import setting
-from exactfront.kernels.dynamic_programming.network import Network
+from exactfront.kernels.dynamic_programming import path_labels
+from exactfront.kernels.dynamic_programming.path_network import Network
 from exactfront.kernels.dynamic_programming.search import DynamicProgramming, Options
 from exactfront.reductions.scaling import scale
 from exactfront.search.context import Context, Window
 
 NAME = "dynamic-programming"
 STANDARD = REFERENCE.parent / "standard"
-
-
-def network(seed, nodes, arcs, objectives, *, least=0, size=9, units=1):
-    """With cycles and parallel arcs. Rows have either sign, and one may be left out."""
-    rng, rows = random.Random(seed), []
-    ends = [rng.sample(range(nodes), 2) for _ in range(arcs)]
-    for node, supply in enumerate([units, -units, *[0] * (nodes - 2)]):
-        sign = rng.choice([1, -1])
-        line = [sign * ((tail == node) - (head == node)) for tail, head in ends]
-        rows.append((sign * supply, line, sign * supply))
-    rows = rng.sample(rows, nodes - rng.randint(0, 1))
-    # Arcs into the sink are dear, so that the paths that matter have several arcs.
-    costs = [
-        [rng.randint(least, size) * (3 if end == [0, 1] else 1) for end in ends]
-        for _ in range(objectives)
-    ]
-    return binary_problem(costs, rows)
 
 
 @hypothesis.settings(max_examples=40)
@@ -55,14 +36,14 @@ def test_other_flows_are_not_taken_for_paths(change):
 def test_a_run_that_is_stopped_again_and_again_lists_each_point_once(monkeypatch):
     model = scale(network(2, 25, 150, 4))
     whole = front_of(model)
-    monkeypatch.setattr(setting, "LABELS_PER_STEP", 10)
+    monkeypatch.setattr(path_labels, "LABELS_PER_STEP", 10)
     front, stops = front_in_stretches(model, 2)
     assert stops and len(whole) > 5
     assert front == whole
 
 
 def test_a_run_whose_labels_were_not_stored_skips_the_points_that_it_has(monkeypatch):
-    monkeypatch.setattr(setting, "LABELS_PER_STEP", 10)
+    monkeypatch.setattr(path_labels, "LABELS_PER_STEP", 10)
     model = scale(network(2, 25, 150, 4))
     first = DynamicProgramming.create(Context(model), Options())
     early = next(filter(None, first.steps()))
@@ -81,10 +62,10 @@ def test_solutions_and_windows():
 
 
 def test_the_solver_takes_over_at_the_memory_cap(monkeypatch):
-    problem, real = network(2, 12, 50, 3), setting.Paths.__init__
+    problem, real = network(2, 12, 50, 3), path_labels.Paths.__init__
     whole = solve(problem, algorithm=NAME)
     memory = whole.record["details"]["most_labels"] * 56
-    monkeypatch.setattr(setting.Paths, "__init__", lambda *given: real(*given[:-1], memory))
+    monkeypatch.setattr(path_labels.Paths, "__init__", lambda *given: real(*given[:-1], memory))
     solved = solve(problem, algorithm=NAME)
     assert solved.record["details"]["handed_over_to"] == "regions"
     assert_exact(problem, solved, whole.front)

@@ -4,7 +4,8 @@
 |---|---|
 | `program`, `terms`, `ranges` | The one way from a model to integer arrays, and back to points |
 | `bound` | What an LP's multipliers prove about a program, in integers |
-| `compiled` | How Numba is called |
+| `compiled`, `vectors` | How Numba is called, and bare pointers for compiled code |
+| `zones` | Local upper bounds, compiled |
 
 Compiled modules import little, since all that they import is hashed at every start.
 """

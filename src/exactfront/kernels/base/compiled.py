@@ -13,10 +13,15 @@ from exactfront.workarounds.numba import NO_REFERENCE_COUNTS, NO_WRAPPERS, cache
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def entry_point(function: _Function) -> _Function:
+def entry_point(function: _Function, **options: Any) -> _Function:
     """For calls from Python, during which other threads may run."""
     digest = code_digest([function.__module__])[:12]
-    return cast(_Function, cached(function, digest, _on_miss, error_model="numpy", nogil=True))
+    options |= {"error_model": "numpy", "nogil": True}
+    return cast(_Function, cached(function, digest, _on_miss, **options))
+
+
+def borrowing_entry_point(function: _Function) -> _Function:
+    return entry_point(function, **NO_REFERENCE_COUNTS)
 
 
 def routine(function: _Function, **options: Any) -> _Function:

@@ -13,7 +13,7 @@ from exactfront.errors import UnsupportedError
 from exactfront.kernels.base import NARROW, Array
 from exactfront.kernels.base.ranges import variable_ranges
 from exactfront.kernels.base.terms import Terms
-from exactfront.model.bounds import Bounds
+from exactfront.model.bounds import Bounds, are_crossed
 from exactfront.model.definiteness import hessian
 from exactfront.model.problem import Row
 from exactfront.reductions.scaling import ScaledModel
@@ -81,6 +81,8 @@ class Program:
         row that can vary by more than `longest_row`, as computed floats make it, is relaxed.
         """
         lower, upper = ranges or variable_ranges(model)
+        if any(map(are_crossed, lower, upper)):
+            return None
         for variable, least, most in zip(model.variables, lower, upper, strict=True):
             if least is None or most is None:
                 raise UnsupportedError(
@@ -88,8 +90,6 @@ class Program:
                 )
         # Until all is known to fit in 64 bits, the arrays hold Python's integers.
         lowest, highest = np.array([lower, upper], object).reshape(2, -1)
-        if (lowest > highest).any():
-            return None
         program = cls._without_rows(model, lowest, highest)
         terms = Terms.of([row.function for row in model.rows], len(lowest))
         sides = np.array([_sides_of(row) for row in model.rows], object).reshape(-1, 2)
@@ -110,7 +110,7 @@ class Program:
             relaxed = own.spans(program.widths)
             relaxed[:, 1] = np.minimum(relaxed[:, 1], (sign * sides[long]).max(axis=1) // units)
             program = program.with_rows(own.where(own.entries != 0), relaxed)
-        long_rows = [model.rows[i] for i in long]
+        long_rows = [model.rows[i] for i in long.tolist()]
         return replace(program, long_rows=long_rows, sparse=sparse).within(window)
 
     @classmethod
@@ -141,7 +141,8 @@ class Program:
             _int64(widths),
             Terms.in_table(np.zeros((0, len(free)), np.int64)),
             np.zeros((0, 2), np.int64),
-            *_int64(spans.T),
+            _int64(spans[:, 0]),
+            _int64(spans[:, 1]),
             free,
             _int64(lowest),
             _int64(offsets),

@@ -9,11 +9,13 @@ import numpy as np
 from exactfront.model.bounds import Bounds, Inequality, implied_bounds, inequalities, propagate
 from exactfront.model.numbers import Number
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.search import fits
 
 _ROUNDS = 300
 _MOST_ENTRIES = 10**5
 
 
+@fits.once_per_model
 def variable_ranges(model: ScaledModel) -> tuple[Bounds, Bounds]:
     """None where no bound was found."""
     lower, upper = [v.lower for v in model.variables], [v.upper for v in model.variables]

@@ -3,10 +3,10 @@
 | module | job |
 |---|---|
 | `fit`, `cliques` | Which models it takes, and their arrays |
-| `search`, `batches`, `trial` | Tasks and passes; open zones and points; the race with a solver |
+| `search`, `batches`, `race` | Tasks and passes; open zones and points; the race with a solver |
 | `optima` | Single subproblems, for `hull` and `select` |
 | `explorer` | One thread's buffers, and the calls of compiled code |
 | `walk`, `branching` | The tree |
-| `nodes`, `simplex`, `vectors` | A node's memory and its LP, in floats, which only guide |
-| `proofs`, `domains`, `zones`, `solutions` | All decisions, in integers |
+| `nodes`, `simplex` | A node's memory and its LP, in floats, which only guide |
+| `proofs`, `domains`, `solutions` | All decisions, in integers |
 """

@@ -1,7 +1,5 @@
 """What a search has found, and what it has left: points, and batches of open zones."""
 
-import base64
-import io
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,43 +35,38 @@ class Findings:
     """All points in the order of their discovery, which is the one order that splits zones."""
 
     def __init__(self, state: State) -> None:
-        self._buffer = _unpacked(state["points"])
+        self._buffer: Array = state["points"]
         self.count = len(self._buffer)
-        self.proven = _unpacked(state["proven"])
+        self.proven: Array = state["proven"]
         """The places of the points that were handed out."""
-        self._places = [_unpacked(state["places"])]
-        self._waiting = [Points(*map(_unpacked, state["waiting"]))]
+        self._places, self._waiting = [state["places"]], [Points(*state["waiting"])]
         ends = np.cumsum([size for size, _, _ in state["batches"]], dtype=np.int64)
-        self.batches = [
-            Batch(corners, known, margin)
-            for corners, (_, known, margin) in zip(
-                np.split(_unpacked(state["corners"]), ends), state["batches"], strict=False
-            )
-        ]
+        parts = zip(np.split(state["corners"], ends), state["batches"], strict=False)
+        self.batches = [Batch(corners, known, margin) for corners, (_, known, margin) in parts]
         self.closed: int = state["closed"]
         """The number of zones that were proven empty."""
 
     @staticmethod
     def first_state(corners: Array) -> State:
-        none = _packed(np.empty(0, np.int64))
+        none = np.empty(0, np.int64)
         return {
-            "points": _packed(corners[:0]),
+            "points": corners[:0],
             "proven": none,
             "places": none,
-            "waiting": list(map(_packed, Points.of([]).arrays())),
-            "corners": _packed(corners),
+            "waiting": Points.of([]).stored(),
+            "corners": corners,
             "batches": [[1, 0, None]] * len(corners),
             "closed": 0,
         }
 
-    def to_json(self) -> State:
+    def to_state(self) -> State:
         places, waiting = self.waiting()
         return {
-            "points": _packed(self.points),
-            "proven": _packed(self.proven),
-            "places": _packed(places),
-            "waiting": list(map(_packed, waiting.arrays())),
-            "corners": _packed(self.corners()),
+            "points": self.points,
+            "proven": self.proven,
+            "places": places,
+            "waiting": waiting.stored(),
+            "corners": self.corners(),
             "batches": [[len(b.corners), b.known, b.margin] for b in self.batches],
             "closed": self.closed,
         }
@@ -107,15 +100,3 @@ class Findings:
         self.proven = np.concatenate([self.proven, places[proven]])
         self._places, self._waiting = [places[kept]], [waiting.take(np.flatnonzero(kept))]
         return waiting.take(np.flatnonzero(proven))
-
-
-def _packed(numbers: Array) -> str:
-    """As text, in the narrowest type that holds them, since there may be millions."""
-    size = max(-int(numbers.min(initial=0)), int(numbers.max(initial=0)))
-    np.save(file := io.BytesIO(), numbers.astype(np.min_scalar_type(-size - 1)))
-    return base64.b64encode(file.getvalue()).decode()
-
-
-def _unpacked(text: str) -> Array:
-    numbers: Array = np.load(io.BytesIO(base64.b64decode(text))).astype(np.int64)
-    return numbers

@@ -4,19 +4,19 @@ import math
 
 from exactfront.kernels.base import NARROW
 from exactfront.kernels.base.compiled import borrowing, inlined
+from exactfront.kernels.base.vectors import LANES, Pointer, extreme_products, pointer
 from exactfront.kernels.branch_and_bound.nodes import (
     COLUMNS,
     DISTANCE,
-    EFFORT,
     LIVE,
     PARENT_VALUE,
     ROWS,
     VARIABLE,
+    WORK,
     Matrix,
     Node,
     Work,
 )
-from exactfront.kernels.branch_and_bound.vectors import LANES, Pointer, extreme_products, pointer
 
 _WHOLE = 1e-6
 _HISTORY = 0.2
@@ -52,7 +52,7 @@ def choose_row(matrix: Matrix, node: Node, work: Work, depth: float) -> int:
         score *= min(NARROW / (node.upper[j] - node.lower[j]), 1.0) ** 4
         if score > best:
             chosen, best = a if fraction > 0.5 else -a, score
-        work.counts[EFFORT] += blocks + 20
+        work.counts[WORK] += blocks + 20
     return chosen
 
 

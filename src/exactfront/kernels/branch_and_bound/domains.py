@@ -1,7 +1,7 @@
 """Narrowing the bounds of a node, and what the rows then imply. All of it is in integers."""
 
 from exactfront.kernels.base.compiled import borrowing, inlined
-from exactfront.kernels.branch_and_bound.nodes import EFFORT, QUEUED, Matrix, Node, Work
+from exactfront.kernels.branch_and_bound.nodes import QUEUED, WORK, Matrix, Node, Work
 
 
 @inlined
@@ -58,7 +58,7 @@ def propagate(matrix: Matrix, node: Node, work: Work) -> bool:
             continue
         allowance -= 1
         slack = min(above, below)
-        work.counts[EFFORT] += 2 * (matrix.row_starts[i + 1] - matrix.row_starts[i])
+        work.counts[WORK] += 2 * (matrix.row_starts[i + 1] - matrix.row_starts[i])
         for entry in range(matrix.row_starts[i], matrix.row_starts[i + 1]):
             j, a = matrix.row_entries[2 * entry], matrix.row_entries[2 * entry + 1]
             lower, upper = node.lower[j], node.upper[j]

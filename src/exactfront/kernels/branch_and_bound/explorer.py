@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from exactfront.kernels.base import zones
 from exactfront.kernels.base.program import Program
 from exactfront.kernels.base.terms import Terms
-from exactfront.kernels.branch_and_bound import nodes, walk, zones
+from exactfront.kernels.base.vectors import LANES
+from exactfront.kernels.base.zones import Zones
+from exactfront.kernels.branch_and_bound import nodes, walk
 from exactfront.kernels.branch_and_bound.nodes import Matrix, Work
-from exactfront.kernels.branch_and_bound.vectors import LANES
-from exactfront.kernels.branch_and_bound.zones import Zones
 from exactfront.search.points import Array
 
 MAX_STACK_WORDS = 2**27
@@ -40,7 +41,7 @@ class Outcome:
 
 class Explorer:
     def __init__(self, program: Program, stop: bytearray) -> None:
-        self._program, self._matrix = program, _matrix_of(program)
+        self.program, self._matrix = program, _matrix_of(program)
         n, m, p = self._matrix[:3]
         size = n + m + p + 2 * LANES
         self._work = Work(
@@ -59,7 +60,7 @@ class Explorer:
         self._sharing = min(8 ** (p - 1), _LARGEST_GROUP), 1 + _DEPTH_RATIO * (p - 1)
         self.counts = self._work.counts
         self._solutions = np.empty((max(_SOLUTION_WORDS // (n + 1), 16), n), np.int64)
-        self._zones = self._zone_buffers(_ZONE_ROOM, 0)
+        self._zones = Zones.empty(program.bottom, _ZONE_ROOM, len(self._solutions))
         self._stack: Array
         root = (m + p + 8) * size
         self._plant(min(max(_FIRST_STACK_WORDS, 16 * root), MAX_STACK_WORDS))
@@ -74,22 +75,17 @@ class Explorer:
         """
         count, p = corners.shape
         room = max(_ZONE_ROOM, 4 * (p + 2) * max(count, most))
-        if len(points) + len(self._solutions) > len(self._zones.points) or room > len(
-            self._zones.leaves
-        ):
-            self._zones = self._zone_buffers(room, 2 * len(points))
-        own = self._zones
-        buckets = 16 << len(points).bit_length() >> 3
-        own.counts[:] = count, count, 0, len(own.leaves), 0, buckets
-        own.corners[:count], own.children[:count], own.buckets[: p * buckets] = corners, -1, -1
-        own.leaves[:count] = np.arange(count)
+        own, spare = self._zones, len(self._solutions)
+        if len(points) + spare > len(own.points) or room > len(own.leaves):
+            self._zones = own = Zones.empty(own.bottom, room, 2 * len(points) + spare)
+        own.reset(corners, len(points))
         known = zones.take_in(own, points, corners.max(axis=0), known, most)
         return own.corners[own.leaves[: own.counts[zones.LEAVES]]], known
 
     def explore(
-        self, shift: Array, effort: int, carry_on: Callable[[int], bool], *, pause: bool = True
+        self, shift: Array, amount: int, carry_on: Callable[[int], bool], *, pause: bool = True
     ) -> Outcome:
-        """Search the loaded zones for about this effort, and longer while `carry_on` says so.
+        """Search the loaded zones for this amount of work, and longer while `carry_on` says so.
 
         That is told how many points have been found. Without `pause`, it alone ends the search.
         """
@@ -100,10 +96,10 @@ class Explorer:
         first = int(own.counts[zones.POINTS])
         own.counts[zones.POINT_ROOM] = first + len(self._solutions)
         counts[nodes.TOP] = work.depths[:] = 0
-        pause_at = int(counts[nodes.EFFORT]) + effort if pause else 2**62
+        pause_at = int(counts[nodes.WORK]) + amount if pause else 2**62
         while True:
             is_open = np.zeros(len(own.leaves), bool)
-            stop_at = int(counts[nodes.EFFORT]) + 2 * effort
+            stop_at = int(counts[nodes.WORK]) + 2 * amount
             stacks = self._stack, self._stack.view(np.float64)
             ending = walk.walk(
                 self._matrix,
@@ -136,23 +132,9 @@ class Explorer:
         old, self._stack = self._stack, _aligned(min(4 * len(self._stack), MAX_STACK_WORDS))
         self._stack[: len(old)] = old
 
-    def _zone_buffers(self, room: int, points: int) -> Zones:
-        p, points = self._matrix.p, points + len(self._solutions) + 1
-        return Zones(
-            np.zeros(6, np.int64),
-            np.empty((room, p), np.int64),
-            np.empty((room, 2), np.int64),
-            np.empty(room, np.int64),
-            np.empty((points, p), np.int64),
-            np.empty(4 * p * points, np.int64),
-            np.empty(p * points, np.int64),
-            self._program.bottom,
-            np.empty(room + 2 * p, np.int64),
-        )
-
     def _plant(self, words: int) -> nodes.Node:
         """The root's first basis holds t, the rows, and all objectives but the first."""
-        program, terms, scales = self._program, self._program.terms, self._matrix.scales
+        program, terms, scales = self.program, self.program.terms, self._matrix.scales
         n, m, p = self._matrix[:3]
         self._tasks = 0
         self._stack = stack = _aligned(words)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from exactfront.errors import UnsupportedError
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.program import Program, why_not_integer_linear
 from exactfront.kernels.base.ranges import variable_ranges
 from exactfront.kernels.branch_and_bound.cliques import with_cliques
@@ -23,16 +24,20 @@ _MOST_ROOT_WORK = 15 * 10**8
 """Beyond this, the first LP alone may take a dense tableau over a second."""
 
 
-def recognise(model: ScaledModel) -> Program | None:
-    """None if the bounds alone show that the model is infeasible."""
+@fits.once_per_model
+def program_of(model: ScaledModel) -> Program | None:
+    """Of any size. None if the bounds alone show that the model is infeasible."""
     if len(model.objectives) < 2:
         raise UnsupportedError("it needs two or more objectives")
     if reason := why_not_integer_linear(model):
         raise UnsupportedError(reason)
-    if tableau_size(model) > MAX_TABLEAU:
+    return Program.of(model)
+
+
+def recognise(model: ScaledModel) -> Program | None:
+    if tableau_size(model) > MAX_TABLEAU and not why_not_integer_linear(model):
         raise UnsupportedError(f"it takes up to {MAX_TABLEAU:,} rows times variables")
-    program = Program.of(model)
-    return program and with_cliques(_with_limits_as_top(program))
+    return program_of(model)
 
 
 def why_unsupported(model: ScaledModel) -> str | None:
@@ -70,10 +75,10 @@ def _widths(model: ScaledModel) -> list[int]:
     ]
 
 
-def _with_limits_as_top(program: Program) -> Program:
-    """A row that only limits an objective from above is cheaper as a limit of the zones."""
+def strengthened(program: Program) -> Program:
+    """With cliques. A row that only limits an objective from above becomes its `top`."""
     lower, upper = program.sides.T
-    limits = np.array([(program.rows == line).all(axis=1) for line in program.costs])
+    limits: Array = np.array([(program.rows == line).all(axis=1) for line in program.costs])
     limits &= lower == program.bottom[:, None]
-    top = np.where(limits, upper, program.top[:, None]).min(axis=1, initial=2**62)
-    return replace(program.without_rows(limits.any(axis=0)), top=np.minimum(top, program.top))
+    top = np.column_stack([np.where(limits, upper, program.top[:, None]), program.top]).min(axis=1)
+    return with_cliques(replace(program.without_rows(limits.sum(axis=0) > 0), top=top))

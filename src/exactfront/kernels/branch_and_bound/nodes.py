@@ -9,7 +9,8 @@ from typing import NamedTuple
 from numba.extending import register_jitable
 
 from exactfront.kernels.base.compiled import borrowing
-from exactfront.kernels.branch_and_bound.vectors import LANES, Pointer, copy_words, pointer
+from exactfront.kernels.base.vectors import LANES, Pointer, copy_words, pointer
+from exactfront.workarounds.numba import NO_REFERENCE_COUNTS
 
 # The words at the head of a node. The last two are floats.
 ROWS, COLUMNS, ROOM, STRIDE, PARENT, LIVE, AIM, STAMP, BRANCHED = range(9)
@@ -17,7 +18,7 @@ VARIABLE, NEW_LOWER, NEW_UPPER, DISTANCE, PARENT_VALUE = range(9, 14)
 HEAD = 16
 
 # The words of `Work.counts`.
-EFFORT, NODES, PIVOTS, DOUBTS, TOP, QUEUED = range(6)
+WORK, NODES, PIVOTS, DOUBTS, TOP, QUEUED = range(6)
 COUNTS = 6
 
 
@@ -83,7 +84,7 @@ class Node(NamedTuple):
     """The offset of `live` in the stack."""
 
 
-@register_jitable(forceinline=True, _nrt=False)  # type: ignore[untyped-decorator]
+@register_jitable(forceinline=True, **NO_REFERENCE_COUNTS)  # type: ignore[untyped-decorator]
 def node_at(words: Pointer, reals: Pointer, at: int, n: int, m: int, p: int) -> Node:
     """`words` and `reals` are the same memory."""
     room, stride = words[at + ROOM], words[at + STRIDE]

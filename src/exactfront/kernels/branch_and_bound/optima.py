@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from exactfront.deadline import Deadline
-from exactfront.kernels.base.program import MAX_SUM, Program, spans_of
+from exactfront.kernels.base.program import MAX_SUM, Program, spans_of, why_not_integer_linear
 from exactfront.kernels.base.terms import Terms
 from exactfront.kernels.branch_and_bound import fit
 from exactfront.reductions.scaling import ScaledModel
@@ -16,12 +16,13 @@ from exactfront.search.points import Array, Points
 if TYPE_CHECKING:
     from exactfront.kernels.branch_and_bound.explorer import Explorer
 
-_EFFORT = 10**6
+_WORK = 10**6
 """Between two looks at the clock."""
 
 
 def suits(model: ScaledModel) -> bool:
-    return not fit.why_unsupported(model) and fit.suits(model)
+    # The quick tests come first, since the last one builds the arrays.
+    return not why_not_integer_linear(model) and fit.suits(model) and not fit.why_unsupported(model)
 
 
 class Optima:
@@ -32,7 +33,8 @@ class Optima:
     """
 
     def __init__(self, model: ScaledModel, deadline: Deadline) -> None:
-        self._program, self._deadline = fit.recognise(model), deadline
+        program = fit.recognise(model)
+        self._program, self._deadline = program and fit.strengthened(program), deadline
         self._explorer: Explorer | None = None
 
     def least_within(self, objective: int, upper: Array, seconds: float) -> Points | None:
@@ -59,27 +61,21 @@ class Optima:
         bottom = int(program.bottom[0])
         corner = top if below is None else max(min(top, below - 1 - offset), bottom - 1)
         explorer = Explorer(program, self._deadline.flag)
-        if not (found := self._least(program, explorer, 0, np.array([corner]), seconds)):
-            return found
-        x = -whole.lowest
-        x[found.variables] += found.entries
-        return replace(found, values=(whole.costs @ x[whole.free] + whole.offsets)[None])
+        return self._least(whole, explorer, 0, np.array([corner]), seconds)
 
     def _least(
-        self, program: Program, explorer: "Explorer", axis: int, corner: Array, seconds: float
+        self, whole: Program, explorer: "Explorer", axis: int, corner: Array, seconds: float
     ) -> Points | None:
-        if (corner < program.bottom).any():
+        if (corner < explorer.program.bottom).any():
             return Points.of([])
         end = time.monotonic() + seconds
         explorer.load(corner[None], corner[None][:0], 0, 1)
-        outcome = explorer.explore(
-            0 * corner, _EFFORT, lambda _: time.monotonic() < end, pause=False
-        )
+        outcome = explorer.explore(0 * corner, _WORK, lambda _: time.monotonic() < end, pause=False)
         self._deadline.check()
-        best = outcome.values[:, axis].argsort()[:1]
-        if len(outcome.left) or not program.keeps_long_rows(outcome.solutions[best]):
+        best = outcome.solutions[outcome.values[:, axis].argsort()[:1]]
+        if len(outcome.left) or not whole.keeps_long_rows(best):
             return None
-        return program.points(outcome.values[best], outcome.solutions[best])
+        return whole.points(best @ whole.costs.T, best)
 
 
 def _weighted(program: Program, weights: Array) -> Program:

@@ -11,18 +11,18 @@ So poor duals cost time, and never a point. The multipliers are the whole reason
 
 from exactfront.kernels.base import MULTIPLIER_ROOM
 from exactfront.kernels.base.compiled import borrowing, inlined
+from exactfront.kernels.base.vectors import Pointer, pointer
 from exactfront.kernels.branch_and_bound.domains import enqueue, narrow, steps_within
 from exactfront.kernels.branch_and_bound.nodes import (
     AIM,
     COLUMNS,
-    EFFORT,
     LIVE,
     ROWS,
+    WORK,
     Matrix,
     Node,
     Work,
 )
-from exactfront.kernels.branch_and_bound.vectors import Pointer, pointer
 
 
 @borrowing
@@ -45,7 +45,7 @@ def apply_row(
             floor += y[i] * (node.bases[i] + shift[i - m])
     free = pointer(work.picks, lines)
     count = list_free(matrix, node, free)
-    effort = 0
+    operations = 0
     for k in range(count):
         j, reduced = free[k], 0
         for h in range(p):
@@ -55,8 +55,8 @@ def apply_row(
             reduced += y[matrix.column_entries[2 * entry]] * matrix.column_entries[2 * entry + 1]
         work.reduced[k] = reduced
         floor += min(reduced, 0) * (node.upper[j] - node.lower[j])
-        effort += end - start + p + 8
-    work.counts[EFFORT] += effort + 2 * p * node.head[LIVE]
+        operations += end - start + p + 8
+    work.counts[WORK] += operations + 2 * p * node.head[LIVE]
     gap = _drop_zones(node, pointer(y, m), p, corners, floor)
     narrowed = 0
     for k in range(count if gap >= 0 else 0):

@@ -16,9 +16,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from exactfront.errors import Stopped
+from exactfront.kernels.base.program import Program
 from exactfront.kernels.branch_and_bound import fit
 from exactfront.kernels.branch_and_bound.batches import Batch, Findings
-from exactfront.kernels.branch_and_bound.trial import Trial
+from exactfront.kernels.branch_and_bound.race import Race
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.options import option
@@ -30,7 +31,7 @@ from exactfront.search.zones import finite
 if TYPE_CHECKING:
     from exactfront.kernels.branch_and_bound.explorer import Explorer, Outcome
 
-TASK_EFFORT = 3 * 10**7
+TASK_WORK = 3 * 10**7
 """About a twentieth of a second."""
 MOST_ZONES = 2048
 """In one batch."""
@@ -50,7 +51,7 @@ _MOST_INCUMBENTS = 200
 @dataclass(frozen=True)
 class Options:
     hand_over: bool = option(
-        False, "Leave the rest to the solver if a trial shows it to be faster. `auto` sets this."
+        False, "Leave the rest to the solver if a race shows it to be faster. `auto` sets this."
     )
 
 
@@ -66,20 +67,19 @@ class BranchAndBound(Search):
     """Zones and points are in the terms of the `Program`, until they leave this class."""
 
     Options = Options
+    state_version = 2
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
-        whole = fit.recognise(context.model)
-        self._program = program = whole and whole.within(context.window)
+        whole = self.fit_in(context, options)
+        self._program: Program | None = whole and fit.strengthened(whole).within(context.window)
         self._local, self._explorers = threading.local(), list["Explorer"]()
-        self._trial: Trial | None = None
-        if program and options.hand_over:
-            self._trial = Trial(context, program.offsets, program.top)
+        self._race = Race(context, self._stated) if options.hand_over else None
         self._deep_from = self._release_at = 0.0
         super().__init__(context, options, state)
 
     @classmethod
-    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
-        return fit.why_unsupported(model)
+    def fit(cls, model: ScaledModel, options: Any) -> Program | None:
+        return fit.recognise(model)
 
     @classmethod
     def automatic(cls, model: ScaledModel) -> dict[str, Any] | None:
@@ -98,7 +98,7 @@ class BranchAndBound(Search):
 
     @property
     def state(self) -> State:
-        return self._findings.to_json()
+        return self._findings.to_state()
 
     @state.setter
     def state(self, state: State) -> None:
@@ -150,7 +150,8 @@ class BranchAndBound(Search):
         return {key: sum(each[key] for each in totals) for key in totals[0]} if totals else {}
 
     def _is_over(self) -> bool:
-        return not self._findings.batches or bool(self._trial and self._trial.is_lost)
+        is_lost = self._race is not None and self._race.is_lost
+        return is_lost or not (self._program and self._findings.batches)
 
     def _next(self, running: Sequence[Batch]) -> Batch | None:
         """Pass by pass at first. Later a batch is finished before the next, to prove points."""
@@ -187,14 +188,14 @@ class BranchAndBound(Search):
 
         def carry_on(points: int, closed: float = 0.0, left: Array = corners) -> bool:
             nonlocal began, booked
-            if self._trial:
+            if self._race:
                 worth = closed + share * points
-                self._trial.book(time.monotonic() - began, worth - booked, left)
+                self._race.book(time.monotonic() - began, worth - booked, left)
                 began, booked = time.monotonic(), worth
             self.context.deadline.poll()
-            return not (self._trial and self._trial.is_lost)
+            return not (self._race and self._race.is_lost)
 
-        outcome = explorer.explore(shift, TASK_EFFORT, carry_on)
+        outcome = explorer.explore(shift, TASK_WORK, carry_on)
         found = program.points(outcome.values, outcome.solutions)
         if not program.keeps_long_rows(outcome.solutions):
             self._give_up("a solution breaks a row in digits that the tree cannot hold")
@@ -206,9 +207,9 @@ class BranchAndBound(Search):
         return _Done(batch, outcome, found)
 
     def _give_up(self, reason: str) -> None:
-        if self._trial is None:
+        if self._race is None:
             raise Stopped(f"{reason}; use the option hand_over, or the algorithm regions")
-        self._trial.is_lost = True
+        self._race.is_lost = True
 
     def _settle(self, job: Batch, done: _Done) -> Points | None:
         findings, batch, outcome = self._findings, done.batch, done.outcome

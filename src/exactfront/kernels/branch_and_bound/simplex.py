@@ -5,22 +5,22 @@ always starts warm. Nothing here needs to be right for the front to be right.
 """
 
 from exactfront.kernels.base.compiled import borrowing, inlined
-from exactfront.kernels.branch_and_bound.nodes import (
-    COLUMNS,
-    EFFORT,
-    PIVOTS,
-    ROWS,
-    Matrix,
-    Node,
-    Work,
-)
-from exactfront.kernels.branch_and_bound.vectors import (
+from exactfront.kernels.base.vectors import (
     LANES,
     add_multiple,
     copy_words,
     extreme_products,
     pointer,
     squared_norm,
+)
+from exactfront.kernels.branch_and_bound.nodes import (
+    COLUMNS,
+    PIVOTS,
+    ROWS,
+    WORK,
+    Matrix,
+    Node,
+    Work,
 )
 
 OPTIMAL, CUT_OFF, STALLED = 0, -1, -2
@@ -81,17 +81,17 @@ def solve(matrix: Matrix, node: Node, work: Work, cutoff: float) -> int:
             directions[entering] = -directions[entering]
             count -= 1
             picks[first], ratios[first] = picks[count], ratios[count]
-        effort = _pivot(node, work, leaving, entering, target, blocks)
+        operations = _pivot(node, work, leaving, entering, target, blocks)
         q = node.nonbasic[entering]
         directions[entering] = sign if node.lower[q] < node.upper[q] else 0.0
         work.counts[PIVOTS] += 1
-        work.counts[EFFORT] += effort + 4 * (rows + columns)
+        work.counts[WORK] += operations + 4 * (rows + columns)
     return STALLED
 
 
 @inlined
 def _pivot(node: Node, work: Work, leaving: int, entering: int, target: float, blocks: int) -> int:
-    """Returns its effort."""
+    """Returns its work."""
     row, values = pointer(node.tableau, leaving * node.stride), node.values
     inverse = 1 / row[entering]
     step = (target - values[leaving]) * inverse
@@ -188,5 +188,5 @@ def shrink(matrix: Matrix, node: Node, work: Work) -> None:
             if a < rows:
                 copy_words(row, pointer(node.tableau, rows * node.stride), LANES * blocks)
                 node.basic[a], node.values[a] = node.basic[rows], node.values[rows]
-    work.counts[EFFORT] += rows * (moves + 4) + 2 * columns
+    work.counts[WORK] += rows * (moves + 4) + 2 * columns
     node.head[ROWS], node.head[COLUMNS] = rows, columns

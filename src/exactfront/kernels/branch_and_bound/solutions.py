@@ -1,9 +1,9 @@
 """From an LP's solution to a new point, which is checked in integers."""
 
 from exactfront.kernels.base.compiled import borrowing
-from exactfront.kernels.branch_and_bound.nodes import COLUMNS, EFFORT, ROWS, Matrix, Node, Work
-from exactfront.kernels.branch_and_bound.vectors import Pointer, copy_words, pointer
-from exactfront.kernels.branch_and_bound.zones import LEAVES, POINT_ROOM, POINTS, Zones, add_point
+from exactfront.kernels.base.vectors import Pointer, copy_words, pointer
+from exactfront.kernels.base.zones import LEAVES, POINT_ROOM, POINTS, Zones, add_point
+from exactfront.kernels.branch_and_bound.nodes import COLUMNS, ROWS, WORK, Matrix, Node, Work
 
 
 @borrowing
@@ -33,7 +33,7 @@ def offer_solution(matrix: Matrix, node: Node, work: Work, zones: Zones, found: 
             for entry in range(matrix.column_starts[j], matrix.column_starts[j + 1]):
                 i = matrix.column_entries[2 * entry]
                 activities[i] += rise * matrix.column_entries[2 * entry + 1]
-    work.counts[EFFORT] += 2 * (n + m) + 4 * zones.counts[LEAVES]
+    work.counts[WORK] += 2 * (n + m) + 4 * zones.counts[LEAVES]
     for i in range(m):
         if not node.lower[n + i] <= activities[i] <= node.upper[n + i]:
             return 0

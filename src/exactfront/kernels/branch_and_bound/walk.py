@@ -7,6 +7,8 @@ child is a copy behind it. The node at offset 0 only keeps the root's LP warm.
 import math
 
 from exactfront.kernels.base.compiled import borrowing, entry_point, inlined
+from exactfront.kernels.base.vectors import Pointer, copy_words, pointer, pointers
+from exactfront.kernels.base.zones import LEAVES, POINTS, ZONE_ROOM, Zones, descend
 from exactfront.kernels.branch_and_bound import simplex
 from exactfront.kernels.branch_and_bound.branching import choose_row, halve_zones, learn_pseudocost
 from exactfront.kernels.branch_and_bound.domains import enqueue, narrow, propagate
@@ -16,7 +18,6 @@ from exactfront.kernels.branch_and_bound.nodes import (
     COLUMNS,
     DISTANCE,
     DOUBTS,
-    EFFORT,
     LIVE,
     NEW_LOWER,
     NEW_UPPER,
@@ -28,6 +29,7 @@ from exactfront.kernels.branch_and_bound.nodes import (
     STAMP,
     TOP,
     VARIABLE,
+    WORK,
     Matrix,
     Node,
     Work,
@@ -36,15 +38,6 @@ from exactfront.kernels.branch_and_bound.nodes import (
 )
 from exactfront.kernels.branch_and_bound.proofs import apply_row, list_free
 from exactfront.kernels.branch_and_bound.solutions import offer_solution
-from exactfront.kernels.branch_and_bound.vectors import Pointer, copy_words, pointer
-from exactfront.kernels.branch_and_bound.zones import (
-    LEAVES,
-    POINTS,
-    ZONE_ROOM,
-    Zones,
-    descend,
-    zones_of,
-)
 
 FINISHED, PAUSED, BUSY, FULL, TOO_DEEP = range(5)
 """How a walk ends. After `BUSY`, it would lose work if it were not continued."""
@@ -56,7 +49,7 @@ _POSITIVE = 1e-9
 _MOST_ROUNDS = 4
 _FIXED_SHARE = 6
 """A tableau shrinks before its LP if one in so many of its columns is fixed."""
-_NODE_EFFORT = 300
+_NODE_WORK = 300
 
 
 @entry_point
@@ -77,36 +70,12 @@ def walk(
 
     `sharing` limits how many zones may share a branching, and the ratio of their depths.
 
-    It begins if the stack is empty. It ends at the first good moment after the effort `pause_at`,
+    It begins if the stack is empty. It ends at the first good moment after the work `pause_at`,
     or else at `stop_at`, and marks in `open_zones` the leaves that may still hold a point.
     """
     n, m, p = model.n, model.m, model.p
-    matrix = Matrix(
-        n,
-        m,
-        p,
-        pointer(model.costs, 0),
-        pointer(model.column_starts, 0),
-        pointer(model.column_entries, 0),
-        pointer(model.row_starts, 0),
-        pointer(model.row_entries, 0),
-        pointer(model.reaches, 0),
-        pointer(model.sizes, 0),
-        pointer(model.scales, 0),
-    )
-    work = Work(
-        pointer(space.counts, 0),
-        pointer(space.stop, 0),
-        pointer(space.multipliers, 0),
-        pointer(space.reduced, 0),
-        pointer(space.queue, 0),
-        pointer(space.queued, 0),
-        pointer(space.picks, 0),
-        pointer(space.reals, 0),
-        pointer(space.pseudocosts, 0),
-        pointer(space.depths, 0),
-    )
-    zones, counts, shift = zones_of(arrays), work.counts, pointer(shifts, 0)
+    matrix, work, zones = pointers(model), pointers(space), pointers(arrays)
+    counts, shift = work.counts, pointer(shifts, 0)
     words, reals, found = pointer(stack, 0), pointer(real_stack, 0), pointer(solutions, 0)
     at = counts[TOP]
     if at == 0:
@@ -123,9 +92,9 @@ def walk(
     ending, has_closed = FINISHED, False
     while at:
         node = node_at(words, reals, at, n, m, p)
-        if has_closed and counts[EFFORT] >= pause_at and not node.head[BRANCHED]:
+        if has_closed and counts[WORK] >= pause_at and not node.head[BRANCHED]:
             ending = PAUSED
-        elif counts[EFFORT] >= stop_at or work.stop[0]:
+        elif counts[WORK] >= stop_at or work.stop[0]:
             ending = BUSY
         elif 2 * node.end - at + 2 * zones.counts[ZONE_ROOM] + 64 > len(stack):
             ending = TOO_DEEP
@@ -168,7 +137,7 @@ def _visit(
     """Bound a node until it is `FINISHED` or has to be divided, and say how."""
     head, counts = node.head, work.counts
     counts[NODES] += 1
-    counts[EFFORT] += _NODE_EFFORT
+    counts[WORK] += _NODE_WORK
     if head[VARIABLE] >= 0:
         narrow(matrix, node, work, head[VARIABLE], head[NEW_LOWER], head[NEW_UPPER])
     rounds, depth, cutoff = 0, 0.0, _POSITIVE
@@ -236,7 +205,7 @@ def _divide(
         head[LIVE] = descend(zones, node.live, head[LIVE])
     head[VARIABLE], node.real_head[DISTANCE] = -1, 0.0
     node.real_head[PARENT_VALUE] = node.values[0]
-    work.counts[EFFORT] += (head[ROWS] * head[COLUMNS] + 2 * n + 5 * m) // 4
+    work.counts[WORK] += (head[ROWS] * head[COLUMNS] + 2 * n + 5 * m) // 4
     first = halve_zones(matrix, node, zones.corners) if row == _BY_ZONES else 0
     to = push_copy(words, reals, at, n, m, p)
     child = node_at(words, reals, to, n, m, p)

@@ -1,7 +1,7 @@
 """Which models are searched by cores."""
 
 from exactfront.errors import UnsupportedError
-from exactfront.kernels.base.program import Program, why_not_integer_linear
+from exactfront.kernels.branch_and_bound.fit import program_of
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 
@@ -12,14 +12,11 @@ _VARIABLES_PER_ROW = 8
 
 
 def why_unsupported(model: ScaledModel) -> str | None:
-    if len(model.objectives) < 2:
-        return "it needs two or more objectives"
     try:
-        if not (reason := why_not_integer_linear(model)):
-            Program.of(model)
+        program_of(model)
     except UnsupportedError as error:
         return str(error)
-    return reason
+    return None
 
 
 def is_promising(model: ScaledModel) -> bool:

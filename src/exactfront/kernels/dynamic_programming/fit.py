@@ -1,154 +1,126 @@
-"""Turning a linear integer model into items, each a choice between leaving and taking."""
+"""What the kernel recognises in a model, and whether `auto` should take it."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import NamedTuple, cast
+import math
+from functools import cached_property
 
 import numpy as np
 
-from exactfront import limits
 from exactfront.errors import UnsupportedError
-from exactfront.model.bounds import implied_bounds, inequalities
-from exactfront.model.numbers import Number
+from exactfront.kernels.base import Array
+from exactfront.kernels.base.program import Program, why_not_integer_linear
+from exactfront.kernels.dynamic_programming.items import Items
+from exactfront.kernels.dynamic_programming.layer_order import good_order, open_bits
+from exactfront.kernels.dynamic_programming.layer_shifts import Layers
+from exactfront.kernels.dynamic_programming.path_network import Network
+from exactfront.kernels.dynamic_programming.switch_parts import Parts
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
-from exactfront.search.points import Array, Points
-from exactfront.search.protocol import Box
 
-MAX_LOAD = 2**61
-"""No sum of a row's terms is larger, so the sum or difference of two of them fits in int64."""
-CELLS_AT_ONCE = 2**22
-"""Of a dense table of solutions."""
-
-
-class Side(NamedTuple):
-    """A side of a row that can be broken. Taking an item loads it by a positive coefficient, and
-    leaving an item by the size of a negative one."""
-
-    items: Array
-    coefficients: Array
-    capacity: int
-
-
-@dataclass(frozen=True)
-class Items:
-    """A variable with several steps is split into items of 1, 2, 4, … steps, and the rest."""
-
-    variables: Array
-    steps: Array
-    costs: Array
-    """For each item, what taking it adds to each objective."""
-    sides: list[Side]
-    lowest: Array
-    """The value of every variable when no item is taken."""
-    best: Array
-    """The least of each objective, without the rows. Labels count from there."""
-
-    @classmethod
-    def of(cls, model: ScaledModel) -> "Items | None":
-        """None if the bounds alone show that the model is infeasible."""
-        if (ends := _ends(model)) is None:
-            return None
-        lowest, highest = ends
-        variables: list[int] = []
-        steps: list[int] = []
-        owned = []
-        for j, (low, high) in enumerate(zip(lowest, highest, strict=True)):
-            sizes = list(_powers_adding_up_to(high - low))
-            owned.append(range(len(steps), len(steps) + len(sizes)))
-            variables += [j] * len(sizes)
-            steps += sizes
-
-        def expanded(terms: Mapping[int, Number]) -> tuple[dict[int, int], int, int]:
-            """The items' coefficients, and the least and the most of the terms."""
-            spread = {i: int(a) * steps[i] for j, a in terms.items() if a for i in owned[j]}
-            base = sum(int(a) * lowest[j] for j, a in terms.items())
-            least = base + sum(a for a in spread.values() if a < 0)
-            return spread, least, least + sum(map(abs, spread.values()))
-
-        costs, best = np.zeros((len(steps), len(model.objectives)), np.int64), []
-        for k, objective in enumerate(model.polynomials):
-            spread, least, most = expanded(objective.linear)
-            if max(-least, most) > limits.MAX_LINEAR_VALUE:
-                raise UnsupportedError(
-                    f"objective {model.scales[k].name!r} can reach more than "
-                    f"{limits.MAX_LINEAR_VALUE:.0e} times its smallest step"
-                )
-            costs[list(spread), k] = list(spread.values())
-            best.append(least)
-        sides = []
-        for row in model.rows:
-            for terms, limit in inequalities(row.function.linear, row.lower, row.upper):
-                spread, least, most = expanded(terms)
-                if limit < least:
-                    return None
-                if limit >= most:
-                    continue
-                if most - least > MAX_LOAD:
-                    raise UnsupportedError(
-                        f"a row can vary by more than {MAX_LOAD:.0e} times its smallest step"
-                    )
-                items, coefficients = np.array([list(spread), list(spread.values())], np.int64)
-                sides.append(Side(items, coefficients, int(limit - least)))
-        arrays = (np.array(numbers, np.int64) for numbers in (variables, steps, lowest, best))
-        return cls(next(arrays), next(arrays), costs, sides, *arrays)
-
-    def __len__(self) -> int:
-        return len(self.steps)
-
-    def box(self) -> Box:
-        """Holds every point."""
-        return Box(self.best.tolist(), (self.best + np.abs(self.costs).sum(axis=0)).tolist())
-
-    def points(self, taken: Array) -> Points:
-        """The model's points and solutions, given a row of 0 and 1 over the items for each."""
-        if len(taken) > 1 and taken.size > CELLS_AT_ONCE:
-            return Points.join(map(self.points, np.array_split(taken, 2)))
-        values = taken @ self.costs + (self.best - self.costs.clip(max=0).sum(axis=0))
-        if np.array_equal(self.variables, np.arange(len(self.lowest))) and not self.lowest.any():
-            return Points.from_dense(values, taken)
-        solutions = np.tile(self.lowest, (len(taken), 1))
-        rows, items = np.nonzero(taken)
-        np.add.at(solutions, (rows, self.variables[items]), self.steps[items])
-        return Points.from_dense(values, solutions)
+# Up to these sizes, with two objectives and with more, the solver is done before Numba has loaded.
+_SLIGHT_ITEMS = 30, 12
+_SLIGHT_ARCS = 200, 80
+_SLIGHT_BITS = 10
+"""Here and below, bits stand for the binary logarithm of a number of solutions or labels."""
+_NARROW_BITS = 17, 22
+"""With two objectives and with more, for the loads that all layers together can hold."""
+_FEW_BITS = 21
+_MOST_BITS = {2: 500, 3: 200, 4: 100, 5: 70, 6: 55}
+"""By the number of objectives. With more solutions a run is likely to be stopped before its end,
+and other methods then have more points to show."""
+_MOST_BITS_BEYOND = 42
+_MOST_TERMS = 50_000
+_MOST_ITEMS = 2000
+_MOST_ITEMS_IF_WIDE = 200
+_SAMPLE = 256
 
 
-def why_not_linear_integer(model: ScaledModel) -> str | None:
-    if not model.objectives:
-        return "it needs an objective"
-    return (
-        fits.integer_variables(model)
-        or fits.linear(model)
-        or fits.no_indicators(model)
-        or fits.integer_valued_objectives(model)
-    )
+class Structure:
+    """Of a linear integer model. Each part is looked for once, when it is first asked for.
 
-
-def _ends(model: ScaledModel) -> tuple[list[int], list[int]] | None:
-    lower, upper = [v.lower for v in model.variables], [v.upper for v in model.variables]
-    pairs = zip(lower, upper, strict=True)
-    if any(low is None or high is None or high > low + 1 for low, high in pairs):
-        lower, upper = implied_bounds(model)
-    pairs = zip(lower, upper, strict=True)
-    if any(low is not None and high is not None and low > high for low, high in pairs):
-        return None
-    for variable, low, high in zip(model.variables, lower, upper, strict=True):
-        if low is None or high is None:
-            raise UnsupportedError(f"it needs bounded variables, and {variable.name!r} is not")
-        if max(-low, high) > limits.MAX_VARIABLE_VALUE:
-            raise UnsupportedError(
-                f"variable {variable.name!r} is beyond {limits.MAX_VARIABLE_VALUE:.0e}"
-            )
-    return cast(list[int], lower), cast(list[int], upper)
-
-
-def _powers_adding_up_to(total: int) -> Iterator[int]:
-    """Their subsets add up to every number from 0 to `total`.
-
-    >>> list(_powers_adding_up_to(12))
-    [1, 2, 4, 5]
+    That may raise `UnsupportedError`. All are None if the bounds show that the model is infeasible.
     """
-    power = 1
-    while total:
-        yield (step := min(power, total))
-        total, power = total - step, 2 * power
+
+    def __init__(self, model: ScaledModel) -> None:
+        if reason := fits.an_objective(model) or why_not_integer_linear(model):
+            raise UnsupportedError(reason)
+        self._model, self.network = model, Network.of(model)
+
+    @property
+    def program(self) -> Program | None:
+        found = self.network or self.items
+        return found.program if found else None
+
+    @cached_property
+    def items(self) -> Items | None:
+        return Items.of(self._model)
+
+    @cached_property
+    def parts(self) -> Parts | None:
+        return Parts.of(self.items) if self.items else None
+
+    @cached_property
+    def order(self) -> Array:
+        return good_order(self.items) if self.items else np.arange(0)
+
+    @cached_property
+    def layers(self) -> Layers | None:
+        return Layers.of(self.items, self.order) if self.items else None
+
+
+@fits.once_per_model
+def structure_of(model: ScaledModel) -> Structure:
+    return Structure(model)
+
+
+def is_promising(model: ScaledModel) -> bool:
+    try:
+        return len(model.objectives) >= 2 and _is_promising(model, structure_of(model))
+    except UnsupportedError:
+        return False
+
+
+def _is_promising(model: ScaledModel, structure: Structure) -> bool:
+    objectives, several = len(model.objectives), len(model.objectives) > 2
+    if structure.network:
+        return len(model.variables) > _SLIGHT_ARCS[several]
+    large = sum(len(row.function.linear) for row in model.rows) > _MOST_TERMS
+    if large and not _may_have_switches(model):
+        return False
+    if (items := structure.items) is None or items.count <= _SLIGHT_ITEMS[several]:
+        return False
+    if structure.parts:
+        return items.count > _SLIGHT_ITEMS[0]
+    if large or items.count > _MOST_ITEMS:
+        return False
+    narrow = np.logaddexp2.reduce(open_bits(items, structure.order)) <= _NARROW_BITS[several]
+    narrow |= several and len(items.sides) <= 1
+    if (items.count > _MOST_ITEMS_IF_WIDE and not narrow) or structure.layers is None:
+        return False
+    bits = _sampled_bits(structure.layers)
+    if bits is None:
+        return bool(narrow) and items.count <= _MOST_BITS.get(objectives, _MOST_BITS_BEYOND)
+    if np.logaddexp2.reduce(bits) <= _FEW_BITS:
+        return bits[-1] > _SLIGHT_BITS
+    return bool(narrow) and bits[-1] <= _MOST_BITS.get(objectives, _MOST_BITS_BEYOND)
+
+
+def _sampled_bits(layers: Layers) -> list[float] | None:
+    """For each layer, the binary logarithm of its labels if none were dominated.
+
+    It is estimated from a sample, and None if all of that turn out to be infeasible.
+    """
+    rng, first = np.random.default_rng(0), layers.objectives
+    loads, bits = np.zeros((1, layers.width - first), np.int64), [0.0]
+    for shifts, limits in zip(layers.shifts[:, :, first:], layers.limits[:, first:], strict=True):
+        both = np.maximum(np.vstack([loads + shifts[0], loads + shifts[1]]), 0)
+        if not len(fitting := np.flatnonzero((both <= limits).all(axis=1))):
+            return None
+        bits.append(bits[-1] + math.log2(len(fitting) / len(loads)))
+        loads = both[rng.permutation(fitting)[:_SAMPLE]]
+    return bits
+
+
+def _may_have_switches(model: ScaledModel) -> bool:
+    """A quick look, for an inequality with coefficients of both signs."""
+    lines = (row.function.linear.values() for row in model.rows if row.lower != row.upper)
+    return any(line and min(line) < 0 < max(line) for line in lines)

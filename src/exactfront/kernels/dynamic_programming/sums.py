@@ -1,13 +1,37 @@
 """The compiled parts of the bound sets, which work on many weighted sums at a time."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import entry_point, expanded
-from exactfront.kernels.dynamic_programming import Array
-from exactfront.kernels.dynamic_programming.tree import find
+from exactfront.kernels.dynamic_programming.kd_tree import Query, Tree, find
 
 CEILING = 2**30
 """The tree looks for low points, so it holds how far each zone lies below this."""
+
+
+class Weights(NamedTuple):
+    """The weighted sums of some objectives are `objectives @ factors >> bits`."""
+
+    factors: Array
+    bits: int
+
+
+class Zones(NamedTuple):
+    tree: Tree
+    """Of the weighted sums of their corners, each taken from `CEILING`."""
+    weights: Weights
+    no_shift: Array
+
+
+class Completions(NamedTuple):
+    """The least sums that can be added to a label are `table[(capacity - load) // cell]`."""
+
+    table: Array
+    capacity: int = 0
+    cell: int = 1
 
 
 @entry_point
@@ -27,16 +51,9 @@ def prepend(table: Array, costs: Array, loads: Array) -> None:
 
 
 @expanded
-def _least_sums(
-    labels: Array,
-    factors: Array,
-    bits: int,
-    table: Array,
-    capacity: int,
-    cell: int,
-    i: int,
-    sums: Array,
-) -> None:
+def _least_sums(labels: Array, i: int, weights: Weights, rest: Completions, sums: Array) -> None:
+    """Write to `sums` a lower bound on each weighted sum, for whatever completes label `i`."""
+    (factors, bits), (table, capacity, cell) = weights, rest
     objectives = len(factors)
     spare = (capacity - labels[i, objectives]) // cell
     for w in range(len(sums)):
@@ -51,18 +68,11 @@ def _least_sums(
 
 @entry_point
 def fill_gaps(
-    labels: Array,
-    factors: Array,
-    bits: int,
-    table: Array,
-    capacity: int,
-    cell: int,
-    optima: Array,
-    sums: Array,
-    gaps: Array,
+    labels: Array, weights: Weights, rest: Completions, optima: Array, sums: Array, gaps: Array
 ) -> None:
+    """How close each label can come to the optimum of one of the sums. `sums` is scratch."""
     for i in range(len(labels)):
-        _least_sums(labels, factors, bits, table, capacity, cell, i, sums)
+        _least_sums(labels, i, weights, rest, sums)
         gap = CEILING
         for w in range(len(sums)):
             gap = min(gap, sums[w] - optima[w])
@@ -70,37 +80,19 @@ def fill_gaps(
 
 
 @entry_point
-def reach_zones(
-    depths: Array,
-    order: Array,
-    lows: Array,
-    highs: Array,
-    varying: Array,
-    scales: Array,
-    nodes: Array,
-    levels: Array,
-    labels: Array,
-    factors: Array,
-    bits: int,
-    table: Array,
-    capacity: int,
-    cell: int,
-    no_shift: Array,
-    start: int,
-    stop: int,
-    kept: Array,
-    target: Array,
-    key: Array,
-    pending: Array,
+def mark_reaching(
+    zones: Zones, labels: Array, rest: Completions, kept: Array, start: int, stop: int, query: Query
 ) -> None:
-    hint = 0
+    """Set `kept` for the labels from `start` to `stop` that may be completed to a point in a zone.
+
+    Such a point is nowhere above the zone's corner, so none of the label's least weighted sums is
+    above that of the corner.
+    """
+    (tree, weights, no_shift), target, hint = zones, query.target, 0
     for i in range(start, stop):
-        _least_sums(labels, factors, bits, table, capacity, cell, i, target)
+        _least_sums(labels, i, weights, rest, target)
         for w in range(len(target)):
             target[w] = CEILING - target[w]
-        leaf = find(
-            depths, order, lows, highs, varying, scales, nodes, levels,
-            target, no_shift, len(order), hint, key, pending,
-        )  # fmt: skip
+        leaf = find(tree, query, no_shift, len(tree.order), hint)
         kept[i] = leaf >= 0
         hint = leaf if leaf >= 0 else hint

@@ -10,7 +10,7 @@ from typing import Any
 
 from exactfront.planning.choice import Choice
 from exactfront.reductions.scaling import ScaledModel
-from exactfront.runs.migrations import enclosure
+from exactfront.runs.migrations import enclosure, text_arrays
 from exactfront.search.protocol import State
 
 NEWER_METHODS = ("front-first", "dynamic-programming", "cores", "branch-and-bound")
@@ -29,6 +29,8 @@ def _without_step_sizes(state: State, model: ScaledModel) -> State:
 STATES: dict[tuple[str, str, int], Callable[[State, ScaledModel], State | None]] = {
     ("solve", "enclosure", 1): enclosure.with_arrays,
     ("solve", "quadratic-kernel", 1): _without_step_sizes,
+    ("solve", "branch-and-bound", 1): text_arrays.of_branch_and_bound,
+    ("solve", "dynamic-programming", 1): text_arrays.of_dynamic_programming,
 }
 """By verb, method and version: the conversion of a state to the next version."""
 

@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from exactfront.kernels.dynamic_programming.ascent import OFF, ON, UNDECIDED, ascend
-from exactfront.kernels.dynamic_programming.parts import Parts
-from exactfront.kernels.dynamic_programming.reach import Completions, Reach
-from exactfront.kernels.dynamic_programming.storage import packed, unpacked
-from exactfront.kernels.dynamic_programming.sweep import OutOfRoom
+from exactfront.kernels.dynamic_programming.label_search import OutOfRoom
+from exactfront.kernels.dynamic_programming.reach import Reach
+from exactfront.kernels.dynamic_programming.sums import Completions
+from exactfront.kernels.dynamic_programming.switch_ascent import OFF, ON, UNDECIDED, ascend
+from exactfront.kernels.dynamic_programming.switch_parts import Parts
 from exactfront.search.context import Context
 from exactfront.search.points import Array, nondominated
 from exactfront.search.protocol import State
@@ -96,13 +96,12 @@ class SwitchTree:
         self._add(labels, choices)
 
     def stored(self) -> State:
-        arrays = {"nodes": np.array(self.nodes), "values": self.values, "choices": self.choices}
-        return {name: packed(array) for name, array in arrays.items()}
+        return {"nodes": np.array(self.nodes), "values": self.values, "choices": self.choices}
 
     def restore(self, stored: State) -> None:
-        self.nodes = list(unpacked(stored["nodes"]).reshape(-1, len(self._parts.switches) + 1))
-        choices = unpacked(stored["choices"]).astype(np.int16).reshape(-1, self.choices.shape[1])
-        self._add(unpacked(stored["values"]).reshape(-1, self.values.shape[1]), choices)
+        self.nodes = list(stored["nodes"].reshape(-1, len(self._parts.switches) + 1))
+        choices = stored["choices"].astype(np.int16).reshape(-1, self.choices.shape[1])
+        self._add(stored["values"].reshape(-1, self.values.shape[1]), choices)
 
     def _add(self, values: Array, choices: Array) -> None:
         """Keep the feasible points that no other dominates."""

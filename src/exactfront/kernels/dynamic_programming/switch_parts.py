@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exactfront.kernels.dynamic_programming.fit import CELLS_AT_ONCE, Items, Side
+from exactfront.kernels.dynamic_programming.items import CELLS_AT_ONCE, Items, Side
 from exactfront.search.points import Array, Points
 
 MAX_OPTIONS_OF_A_PART = 1024
@@ -45,9 +45,9 @@ class Parts:
             elif any(gates.setdefault(i, switch) != switch for i in side.items.tolist()):
                 return None
         switches = np.array(sorted(set(gates.values())), np.int64)
-        numbers = np.full(len(items), len(switches))
+        numbers = np.full(items.count, len(switches))
         numbers[list(gates)] = np.searchsorted(switches, list(gates.values()))
-        is_switch = np.isin(np.arange(len(items)), switches)
+        is_switch = np.isin(np.arange(items.count), switches)
         if not gates or any(is_switch[side.items].any() for side in inner):
             return None
         listed: dict[_Shape, Array | None] = {}
@@ -84,10 +84,10 @@ class Parts:
 
     def points(self, items: Items, choices: Array) -> Points:
         """A row of `choices` holds 0 or 1 for each switch, and then each part's own option."""
-        batches, size = [], CELLS_AT_ONCE // len(items) + 1
+        batches, size = [], CELLS_AT_ONCE // items.count + 1
         for start in range(0, len(choices), size):
             settings, picks = np.hsplit(choices[start : start + size], [len(self.switches)])
-            taken = np.zeros((len(picks), len(items)), np.uint8)
+            taken = np.zeros((len(picks), items.count), np.uint8)
             taken[:, self.switches] = settings
             for (members, options), pick in zip(self.contents, picks.T, strict=True):
                 taken[:, members] = options[pick]

@@ -1,31 +1,40 @@
 """The compiled loop of label setting, with its queue."""
 
+from typing import NamedTuple
+
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import borrowing, entry_point
-from exactfront.kernels.dynamic_programming import Array
 
 NODE, PARENT, ARC, VALUES = range(4)
 """The columns of a label, of which the objectives come last."""
 MADE, QUEUED = range(2)
 
 
+class Graph(NamedTuple):
+    starts: Array
+    """The first arc that leaves each node."""
+    heads: Array
+    costs: Array
+    sink: int
+    degree: int
+    """The most arcs that leave a node."""
+
+
 @entry_point
 def settle(
+    graph: Graph,
     labels: Array,
     queue: Array,
     counts: Array,
     fronts: Array,
     sizes: Array,
-    starts: Array,
-    heads: Array,
-    costs: Array,
-    sink: int,
-    degree: int,
     arrived: Array,
 ) -> int:
     """Take up to `len(arrived)` labels from the queue; return how many arrived at the sink.
 
     It returns early when `labels` or a node's front is full.
     """
+    starts, heads, costs, sink, degree = graph
     made, queued, arrivals, node = counts[MADE], counts[QUEUED], 0, sink
     for _ in range(len(arrived)):
         if not queued or made + degree > len(labels) or sizes[node] == fronts.shape[2]:

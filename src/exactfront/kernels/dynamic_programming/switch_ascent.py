@@ -5,8 +5,8 @@ undecided switch is paid out of that switch's *slack*, which starts as its cost.
 to a bound, and turning a switch on adds the slack that it has left.
 """
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import entry_point
-from exactfront.kernels.dynamic_programming import Array
 
 OFF, ON, UNDECIDED = range(3)
 

@@ -1,4 +1,4 @@
-"""The zones of one batch, and how a new point splits them.
+"""Local upper bounds in compiled code: some zones, and how a new point splits them.
 
 This is the update without redundant zones of Klamroth, Lacour and Vanderpooten (see
 `search/zones.py`). A zone is only its upper corner. The points that define it are looked up by
@@ -7,8 +7,10 @@ value, in one hash table for each objective.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from exactfront.kernels.base.compiled import borrowing, entry_point, inlined
-from exactfront.kernels.branch_and_bound.vectors import Pointer, copy_words, pointer
+from exactfront.kernels.base.vectors import Pointer, copy_words, pointer, pointers
 
 # The words of `Zones.counts`.
 ZONES, LEAVES, POINTS, ZONE_ROOM, POINT_ROOM, BUCKETS = range(6)
@@ -29,20 +31,46 @@ class Zones(NamedTuple):
     """No solution is below this in any objective."""
     scratch: Pointer
 
+    @classmethod
+    def empty(cls, bottom: Pointer, zones: int, points: int) -> "Zones":
+        """With room for so many zones, split ones included, and so many points."""
+        p, points = len(bottom), points + 1
+        return cls(
+            np.zeros(6, np.int64),
+            np.empty((zones, p), np.int64),
+            np.empty((zones, 2), np.int64),
+            np.empty(zones, np.int64),
+            np.empty((points, p), np.int64),
+            np.empty(4 * p * points, np.int64),
+            np.empty(p * points, np.int64),
+            bottom,
+            np.empty(zones + 2 * p, np.int64),
+        )
 
-@inlined
-def zones_of(arrays: Zones) -> Zones:
-    return Zones(
-        pointer(arrays.counts, 0),
-        pointer(arrays.corners, 0),
-        pointer(arrays.children, 0),
-        pointer(arrays.leaves, 0),
-        pointer(arrays.points, 0),
-        pointer(arrays.buckets, 0),
-        pointer(arrays.links, 0),
-        pointer(arrays.bottom, 0),
-        pointer(arrays.scratch, 0),
-    )
+    def reset(self, corners: Pointer, points: int) -> None:
+        """To these zones and no point, with hash tables that suit about so many points."""
+        (count, p), buckets = corners.shape, 2 << points.bit_length()
+        self.counts[:] = count, count, 0, len(self.leaves), 0, buckets
+        self.corners[:count], self.leaves[:count] = corners, np.arange(count)
+        self.children[:count] = self.buckets[: p * buckets] = -1
+
+
+def local_upper_bounds(
+    points: Pointer, bottom: Pointer, top: Pointer, most: int, stopped: Pointer
+) -> Pointer | None:
+    """The corners of the zones that nondominated points leave of a box, with all ends included.
+
+    None if there are more than `most`, or if `stopped` is set meanwhile.
+    """
+    rising, room = points[np.argsort(points[:, -1], kind="stable")], len(points) + len(top)
+    while room < len(top) * most and not stopped[0]:
+        room *= 4
+        zones = Zones.empty(bottom, room, len(points))
+        zones.reset(top[None], len(points))
+        if _split_by_rising(zones, rising, stopped):
+            leaves = np.flatnonzero(zones.children[: zones.counts[ZONES], 0] < 0)
+            return zones.corners[leaves] if len(leaves) <= most else None
+    return None
 
 
 @inlined
@@ -144,7 +172,7 @@ def take_in(arrays: Zones, points: Pointer, top: Pointer, known: int, most_leave
 
     Returns how many points they then reflect, which is not all if they became too many.
     """
-    zones, p = zones_of(arrays), len(top)
+    zones, p = pointers(arrays), len(top)
     for index in range(len(points)):
         point = pointer(points, index * p)
         if _is_within(point, pointer(top, 0), p, 1):
@@ -159,6 +187,23 @@ def take_in(arrays: Zones, points: Pointer, top: Pointer, known: int, most_leave
                 if hits:
                     break
     return len(points)
+
+
+@entry_point
+def _split_by_rising(arrays: Zones, points: Pointer, stopped: Pointer) -> bool:
+    """As the last objective rises, a zone that ends below it is final, and leaves the list."""
+    zones, p = pointers(arrays), points.shape[1]
+    for index in range(len(points)):
+        point, count = pointer(points, index * p), 0
+        for at in range(zones.counts[LEAVES]):
+            zone = zones.leaves[count] = zones.leaves[at]
+            count += zones.corners[zone * p + p - 1] >= point[p - 1]
+        zones.counts[LEAVES] = count
+        copy_words(pointer(zones.points, zones.counts[POINTS] * p), point, p)
+        # A literal True would have the function compiled a second time.
+        if stopped[0] or add_point(zones, p, index >= 0) < 0:
+            return False
+    return True
 
 
 @entry_point

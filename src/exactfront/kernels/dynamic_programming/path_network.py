@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactfront import limits
 from exactfront.deadline import Deadline
+from exactfront.kernels.base.program import Program
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Array
 
@@ -20,12 +20,13 @@ class Network:
     A flow is a path plus cycles, and the cycles gain nothing, so the paths give the front.
     """
 
+    program: Program
+    """In which an arc is used at most once."""
     nodes: int
     source: int
     sink: int
     tails: Array
     heads: Array
-    costs: Array
 
     @classmethod
     def of(cls, model: ScaledModel) -> "Network | None":
@@ -36,12 +37,8 @@ class Network:
             return None
         if any(v.lower != 0 or (v.upper is not None and v.upper < 1) for v in model.variables):
             return None
-        costs = np.zeros((len(model.variables), len(model.objectives)), np.int64)
-        for column, objective in zip(costs.T, model.polynomials, strict=True):
-            values = list(objective.linear.values())
-            if min(values, default=0) < 0 or sum(values) > limits.MAX_LINEAR_VALUE:
-                return None
-            column[list(objective.linear)] = values
+        if any(min(f.linear.values(), default=0) < 0 for f in model.polynomials):
+            return None
         entries: list[list[tuple[int, int]]] = [[] for _ in model.variables]
         for node, row in enumerate(model.rows):
             for arc, coefficient in row.function.linear.items():
@@ -58,10 +55,10 @@ class Network:
         for arc, own in enumerate(entries):
             for node, entry in own:
                 (tails if signs[node] == entry else heads)[arc] = node
+        if not (program := Program.of(model, ranges=([0] * len(entries), [1] * len(entries)))):
+            return None
         ends = supplies.index(1), supplies.index(-1)
-        return cls(
-            len(supplies), *ends, np.array(tails, np.int64), np.array(heads, np.int64), costs
-        )
+        return cls(program, len(supplies), *ends, *np.array([tails, heads], np.int64))
 
     def distances(self, deadline: Deadline) -> Array:
         """For each node and objective, the least cost to the sink, or `UNREACHABLE`."""
@@ -69,7 +66,7 @@ class Network:
         for arc, (tail, head) in enumerate(np.c_[self.tails, self.heads].tolist()):
             entering[head].append((arc, tail))
         columns = []
-        for costs in self.costs.T.tolist():
+        for costs in self.program.costs.tolist():
             deadline.check()
             column, queue = [UNREACHABLE] * self.nodes, [(0, self.sink)]
             while queue:

@@ -6,17 +6,20 @@ is what runs from Python.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
-from numpy.typing import NDArray
 
-Pointer = NDArray[Any]
+from exactfront.kernels.base import Array
+
+Pointer = Array
 """In compiled code, only an address."""
+
+_Fields = TypeVar("_Fields")
 
 LANES = 4
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -26,6 +29,11 @@ _FAST = ("contract", "nnan", "nsz")
 
 def pointer(array: Pointer, offset: int) -> Pointer:
     return array.reshape(-1)[offset:]
+
+
+def pointers(fields: _Fields) -> _Fields:
+    """A named tuple with a pointer in the place of each array."""
+    return fields
 
 
 def copy_words(target: Pointer, source: Pointer, count: int) -> None:
@@ -49,6 +57,7 @@ def extreme_products(row: Pointer, weights: Pointer, blocks: int) -> tuple[float
 def _compiled(function: Any, count: int, result: Callable[..., Any]) -> Callable[[Any], Any]:
     """Declare the type of a function's result, and return the decorator for its machine code."""
     typers = {
+        1: lambda a: result(a),
         2: lambda a, b: result(a),
         3: lambda a, b, c: result(a),
         4: lambda a, b, c, d: result(a),
@@ -58,12 +67,28 @@ def _compiled(function: Any, count: int, result: Callable[..., Any]) -> Callable
     return decorator
 
 
-@_compiled(pointer, 2, lambda array: types.CPointer(array.dtype))
+def _bare(kind: Any) -> Any:
+    """The type with a pointer for each array."""
+    if isinstance(kind, types.BaseNamedTuple):
+        return types.BaseTuple.from_types(list(map(_bare, kind)), kind.instance_class)
+    return types.CPointer(kind.dtype) if isinstance(kind, types.Array) else kind
+
+
+def _address(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    is_array = isinstance(kind, types.Array)
+    return context.make_array(kind)(context, builder, value).data if is_array else value
+
+
+@_compiled(pointer, 2, _bare)
 def _pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    address, offset = arguments
-    if isinstance(signature.args[0], types.Array):
-        address = context.make_array(signature.args[0])(context, builder, address).data
-    return builder.gep(address, [offset])
+    return builder.gep(_address(context, builder, signature.args[0], arguments[0]), arguments[1:])
+
+
+@_compiled(pointers, 1, _bare)
+def _pointers(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    fields = zip(signature.args[0], cgutils.unpack_tuple(builder, arguments[0]), strict=True)
+    addresses = [_address(context, builder, *field) for field in fields]
+    return context.make_tuple(builder, signature.return_type, addresses)
 
 
 @_compiled(copy_words, 3, lambda target: types.none)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.compiled import borrowing, entry_point, expanded
-from exactfront.kernels.dynamic_programming import Array
 from exactfront.kernels.dynamic_programming.lanes import LANES, first_lane, lanes_within
 
 _MOST_LEVELS = 8
@@ -34,6 +34,20 @@ class Tree(NamedTuple):
     """The first node of each level, from the leaves up."""
 
 
+class Query(NamedTuple):
+    """One thread's target for `find`, and its scratch space."""
+
+    target: Array
+    key: Array
+    pending: Array
+
+    @classmethod
+    def of(cls, width: int) -> "Query":
+        return cls(
+            np.empty(width, np.int64), np.empty(width, np.int16), np.empty(_MOST_LEVELS, np.int64)
+        )
+
+
 def grow(points: Array, width: int, stopped: Array) -> Tree:
     """The tree over the first `width` columns. It is of no use if `stopped` is set meanwhile."""
     count = len(points)
@@ -55,13 +69,8 @@ def grow(points: Array, width: int, stopped: Array) -> Tree:
         np.array(levels),
     )
     keys, spare = np.empty((size, count), np.int16), np.empty((2, count), np.uint32)
-    _build(*tree, keys, spare, np.empty(2 * _BUCKETS, np.int64), stopped)
+    _build(tree, keys, spare, np.empty(2 * _BUCKETS, np.int64), stopped)
     return tree
-
-
-def scratch(width: int) -> tuple[Array, Array, Array]:
-    """One thread's `target`, `key` and `pending` for `find`."""
-    return np.empty(width, np.int64), np.empty(width, np.int16), np.empty(_MOST_LEVELS, np.int64)
 
 
 @entry_point
@@ -80,20 +89,8 @@ def _measure(points: Array, lows: Array, highs: Array, varying: Array, scales: A
 
 
 @entry_point
-def _build(
-    points: Array,
-    order: Array,
-    lows: Array,
-    highs: Array,
-    varying: Array,
-    scales: Array,
-    nodes: Array,
-    levels: Array,
-    keys: Array,
-    spare: Array,
-    scratch: Array,
-    stopped: Array,
-) -> None:
+def _build(tree: Tree, keys: Array, spare: Array, scratch: Array, stopped: Array) -> None:
+    points, order, lows, _, varying, scales, nodes, levels = tree
     size, count = keys.shape
     for i in range(count):
         for k in range(size):
@@ -156,27 +153,14 @@ def _sort_roughly(keys: Array, order: Array, spare: Array, starts: Array) -> Non
 
 
 @expanded
-def find(
-    points: Array,
-    order: Array,
-    lows: Array,
-    highs: Array,
-    varying: Array,
-    scales: Array,
-    nodes: Array,
-    levels: Array,
-    target: Array,
-    shift: Array,
-    ties_below: int,
-    hint: int,
-    key: Array,
-    pending: Array,
-) -> int:
-    """The leaf of a point that dominates `target` once it is shifted and raised to 0, or -1.
+def find(tree: Tree, query: Query, shift: Array, ties_below: int, hint: int) -> int:
+    """The leaf of a point that dominates the target once it is shifted and raised to 0, or -1.
 
     A point that then equals the target counts only if its index is below `ties_below`.
-    The leaf `hint` is tried first. `key` and `pending` are scratch.
+    The leaf `hint` is tried first.
     """
+    points, order, lows, highs, varying, scales, nodes, levels = tree
+    target, key, pending = query
     width, size, top = len(lows), len(varying), len(levels) - 1
     possible = True
     for c in range(width):

@@ -4,66 +4,25 @@ No label of a layer dominates another, and a shift keeps it so. Hence those that
 compared only with those that take it, unless a load was raised to 0. One tree serves both lists.
 """
 
-from exactfront.kernels.base.compiled import borrowing, entry_point
-from exactfront.kernels.dynamic_programming import Array
-from exactfront.kernels.dynamic_programming.tree import find
+from exactfront.kernels.base import Array
+from exactfront.kernels.base.compiled import borrowing_entry_point, entry_point
+from exactfront.kernels.dynamic_programming.kd_tree import Query, Tree, find
 
 
-@entry_point
-def sift(
-    labels: Array,
-    order: Array,
-    lows: Array,
-    highs: Array,
-    varying: Array,
-    scales: Array,
-    nodes: Array,
-    levels: Array,
-    shifts: Array,
-    limits: Array,
-    start: int,
-    stop: int,
-    kept: Array,
-    target: Array,
-    key: Array,
-    pending: Array,
+@borrowing_entry_point
+def mark_undominated(
+    tree: Tree, shifts: Array, limits: Array, kept: Array, start: int, stop: int, query: Query
 ) -> None:
     """Set `kept[choice, place]` for the labels from `start` to `stop` in the tree's order."""
-    _sift(
-        labels, order, lows, highs, varying, scales, nodes, levels,
-        shifts, limits, start, stop, kept, target, key, pending,
-    )  # fmt: skip
-
-
-@borrowing
-def _sift(
-    labels: Array,
-    order: Array,
-    lows: Array,
-    highs: Array,
-    varying: Array,
-    scales: Array,
-    nodes: Array,
-    levels: Array,
-    shifts: Array,
-    limits: Array,
-    start: int,
-    stop: int,
-    kept: Array,
-    target: Array,
-    key: Array,
-    pending: Array,
-) -> None:
+    labels, order, highs, target = tree.points, tree.order, tree.highs, query.target
     for choice in range(2):
         hint = 0
         for place in range(start, stop):
             i = order[place]
             fits, raised, needless, worse = True, False, True, choice == 1
             for c in range(len(limits)):
-                value, other = (
-                    labels[i, c] + shifts[choice, c],
-                    labels[i, c] + shifts[1 - choice, c],
-                )
+                value = labels[i, c] + shifts[choice, c]
+                other = labels[i, c] + shifts[1 - choice, c]
                 target[c] = max(value, 0)
                 fits &= value <= limits[c]
                 raised |= (value < 0) & (labels[i, c] < highs[c])
@@ -75,10 +34,7 @@ def _sift(
             for own in range(1 + raised):
                 rival = choice if own else 1 - choice
                 ties_below = i if own else choice * len(order)
-                leaf = find(
-                    labels, order, lows, highs, varying, scales, nodes, levels,
-                    target, shifts[rival], ties_below, hint, key, pending,
-                )  # fmt: skip
+                leaf = find(tree, query, shifts[rival], ties_below, hint)
                 if leaf >= 0:
                     kept[choice, place], hint = False, leaf
                     break

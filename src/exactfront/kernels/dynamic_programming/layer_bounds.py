@@ -6,11 +6,11 @@ each spare capacity. A large capacity is counted in coarser cells, which only lo
 
 import numpy as np
 
-from exactfront.kernels.dynamic_programming.fit import Side
-from exactfront.kernels.dynamic_programming.layers import Layers
-from exactfront.kernels.dynamic_programming.reach import Completions, Reach
-from exactfront.kernels.dynamic_programming.sums import prepend
-from exactfront.kernels.dynamic_programming.sweep import Sweep
+from exactfront.kernels.dynamic_programming.items import Side
+from exactfront.kernels.dynamic_programming.layer_shifts import Layers
+from exactfront.kernels.dynamic_programming.layer_sweep import Sweep
+from exactfront.kernels.dynamic_programming.reach import Reach
+from exactfront.kernels.dynamic_programming.sums import Completions, prepend
 from exactfront.search.context import Context
 from exactfront.search.points import Array
 

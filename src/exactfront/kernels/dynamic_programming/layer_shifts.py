@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from exactfront.errors import UnsupportedError
-from exactfront.kernels.dynamic_programming.fit import MAX_LOAD, Items
+from exactfront.kernels.dynamic_programming.items import MAX_LOAD, Items
 from exactfront.search.points import Array
 
 MAX_OPEN_SIDES = 256
@@ -40,13 +40,13 @@ class Layers:
                 f"it takes up to {MAX_OPEN_SIDES} sides of rows that are open at once, and the "
                 f"best order that it found has {open_sides}"
             )
-        if len(items) * width > MAX_CELLS:
+        if items.count * width > MAX_CELLS:
             raise UnsupportedError(
                 f"it takes up to {MAX_CELLS // width} binary choices at this model's width, and "
-                f"the model has {len(items)}"
+                f"the model has {items.count}"
             )
-        shifts = np.zeros((len(items), 2, width), np.int64)
-        limits = np.full((len(items), width), MAX_LOAD)
+        shifts = np.zeros((items.count, 2, width), np.int64)
+        limits = np.full((items.count, width), MAX_LOAD)
         shifts[:, 0, :objectives] = (-items.costs[order]).clip(min=0)
         shifts[:, 1, :objectives] = items.costs[order].clip(min=0)
         for side, own, slot in zip(items.sides, layers, slots, strict=True):
@@ -67,9 +67,10 @@ class Layers:
     def width(self) -> int:
         return int(self.limits.shape[1])
 
-    def limited(self, objective: int, most: int) -> "Layers":
+    def limited(self, most: Array) -> "Layers":
+        """With this limit on each objective."""
         limits = self.limits.copy()
-        limits[:, objective] = min(max(most, -1), MAX_LOAD)
+        limits[:, : self.objectives] = most
         return replace(self, limits=limits)
 
     def weighted(self, weights: Array) -> "Layers":

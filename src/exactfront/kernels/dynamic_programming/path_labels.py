@@ -5,23 +5,22 @@ keeps only the labels that are nondominated in the other objectives, which are f
 and Pérez-de-la-Cruz, 2015), and each label that is settled at the sink is a point of the front.
 """
 
-from typing import Any
-
 import numpy as np
 
 from exactfront.deadline import Deadline
-from exactfront.kernels.dynamic_programming.network import UNREACHABLE, Network
-from exactfront.kernels.dynamic_programming.settling import (
+from exactfront.kernels.dynamic_programming.label_search import MOST_STORED_BYTES, OutOfRoom
+from exactfront.kernels.dynamic_programming.path_network import UNREACHABLE, Network
+from exactfront.kernels.dynamic_programming.path_settling import (
     ARC,
     MADE,
     PARENT,
     QUEUED,
     VALUES,
+    Graph,
     settle,
 )
-from exactfront.kernels.dynamic_programming.storage import packed, unpacked
-from exactfront.kernels.dynamic_programming.sweep import OutOfRoom
 from exactfront.search.points import Array, Points
+from exactfront.search.protocol import State
 
 LABELS_PER_STEP = 20_000
 
@@ -32,9 +31,9 @@ class Paths:
         arcs = np.flatnonzero((distances[heads, 0] != UNREACHABLE) & (tails != heads))
         self._arcs = arcs = arcs[np.argsort(tails[arcs], kind="stable")]
         starts = np.searchsorted(tails[arcs], np.arange(network.nodes + 1))
-        reduced = network.costs[arcs] + distances[heads[arcs]] - distances[tails[arcs]]
-        self._graph = starts, heads[arcs], np.ascontiguousarray(reduced), network.sink
-        self._degree, self._memory = int(np.diff(starts).max()), memory
+        reduced = network.program.costs.T[arcs] + distances[heads[arcs]] - distances[tails[arcs]]
+        degree, self._memory = int(np.diff(starts).max()), memory
+        self._graph = Graph(starts, heads[arcs], reduced.copy("C"), network.sink, degree)
         self._labels = np.array([[network.source, 0, 0, *distances[network.source]]], np.int64)
         self._queue = np.zeros(1, np.int64)
         self._counts = np.array([1, distances[network.source, 0] != UNREACHABLE], np.int64)
@@ -53,7 +52,7 @@ class Paths:
         return int(self._counts[MADE])
 
     def advance(self) -> None:
-        if (needed := self.made + self._degree) > len(self._labels):
+        if (needed := self.made + self._graph.degree) > len(self._labels):
             room = self._spare_bytes() // (self._labels[0].nbytes + 8)
             if (size := min(2 * needed + LABELS_PER_STEP, room)) < needed:
                 raise OutOfRoom
@@ -63,8 +62,8 @@ class Paths:
                 raise OutOfRoom
             self._fronts = np.tile(self._fronts, 2)
         arrived = np.empty(LABELS_PER_STEP, np.int64)
-        given = self._labels, self._queue, self._counts, self._fronts, self._sizes, *self._graph
-        self.arrivals = np.r_[self.arrivals, arrived[: settle(*given, self._degree, arrived)]]
+        given = self._labels, self._queue, self._counts, self._fronts, self._sizes
+        self.arrivals = np.r_[self.arrivals, arrived[: settle(self._graph, *given, arrived)]]
 
     def points(self, labels: Array) -> Points:
         values, owners = self._labels[labels, VALUES:], np.arange(len(labels))
@@ -78,17 +77,16 @@ class Paths:
         arcs = arcs[np.lexsort((arcs, owners))].astype(np.int32)
         return Points(values, counts, arcs, np.ones(len(arcs), np.int64))
 
-    def stored(self, most_bytes: int) -> dict[str, Any] | None:
-        """As JSON data, unless that takes too much room."""
+    def stored(self) -> State | None:
         labels = self._labels[: self._counts[MADE]]
-        if labels.nbytes + self._fronts.nbytes > 2 * most_bytes:
+        if labels.nbytes + self._fronts.nbytes > 2 * MOST_STORED_BYTES:
             return None
         lists = self._queue[: self._counts[QUEUED]], self._sizes, self.arrivals, self._fronts
-        return {"columns": list(map(packed, labels.T)), "lists": list(map(packed, lists))}
+        return {"columns": list(labels.T.copy()), "lists": [each.flatten() for each in lists]}
 
-    def restore(self, stored: dict[str, Any]) -> None:
-        self._labels = np.column_stack(list(map(unpacked, stored["columns"])))
-        queue, self._sizes, self.arrivals, fronts = map(unpacked, stored["lists"])
+    def restore(self, stored: State) -> None:
+        self._labels = np.column_stack(stored["columns"])
+        queue, self._sizes, self.arrivals, fronts = map(np.copy, stored["lists"])
         self._fronts = fronts.reshape(*self._fronts.shape[:2], -1) if len(fronts) else self._fronts
         self._counts[:] = len(self._labels), len(queue)
         self._queue = _enlarged(queue, len(self._labels))

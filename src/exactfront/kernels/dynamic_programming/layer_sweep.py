@@ -1,27 +1,21 @@
 """The labels on their way through the layers."""
 
-from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from exactfront.kernels.dynamic_programming.layers import Layers
-from exactfront.kernels.dynamic_programming.sift import extend, sift
-from exactfront.kernels.dynamic_programming.storage import packed, unpacked
-from exactfront.kernels.dynamic_programming.tree import grow, scratch
+from exactfront.kernels.dynamic_programming.chunks import in_chunks
+from exactfront.kernels.dynamic_programming.kd_tree import grow
+from exactfront.kernels.dynamic_programming.label_search import MOST_STORED_BYTES, OutOfRoom
+from exactfront.kernels.dynamic_programming.layer_shifts import Layers
+from exactfront.kernels.dynamic_programming.layer_step import extend, mark_undominated
 from exactfront.search.context import Context
 from exactfront.search.points import Array
-from exactfront.search.workers import work_off
+from exactfront.search.protocol import State
 
 _CHOICES = 32
 """A trail holds this many choices, and above them the index of the trail that came before."""
-_CHUNK = 2048
-_LONGEST_CHUNK = 2**13
-_EFFORT_PER_LAYER = 200
-
-
-class OutOfRoom(Exception):
-    """The next layer would not fit in the memory that the search may use."""
+_WORK_PER_LAYER = 200
 
 
 class Sweep:
@@ -43,7 +37,7 @@ class Sweep:
         return self.labels[:, : self.layers.objectives]
 
     def advance(self) -> int:
-        """Decide the next item, and return the effort, which is about the labels handled.
+        """Decide the next item, and return the work, which is about the labels handled.
 
         If this raises `Stopped` or `OutOfRoom`, nothing has changed.
         """
@@ -52,11 +46,8 @@ class Sweep:
         self._claim(0)
         tree = grow(labels, width, np.frombuffer(deadline.flag, np.uint8))
         kept = np.empty((2, len(labels)), np.bool_)
-        in_chunks(
-            self._context,
-            len(labels),
-            lambda start, stop: sift(*tree, shifts, limits, start, stop, kept, *scratch(width)),
-        )
+        mark = partial(mark_undominated, tree, shifts, limits, kept)
+        in_chunks(self._context, len(labels), width, mark)
         self._claim(count := int(np.count_nonzero(kept)))
         following = np.empty((count, width + 1), np.int64)
         extend(labels, tree.order, shifts, 1 << self.decided % _CHOICES, kept, following)
@@ -65,7 +56,7 @@ class Sweep:
         if self.decided % _CHOICES == 0:
             self._put_by(following[:, -1].copy())
             following[:, -1] = np.arange(count) << _CHOICES
-        return len(labels) + _EFFORT_PER_LAYER
+        return len(labels) + _WORK_PER_LAYER
 
     def keep(self, rows: Array) -> None:
         self.labels = self.labels.take(rows, axis=0)
@@ -78,22 +69,18 @@ class Sweep:
         bits = np.unpackbits(words, axis=1, bitorder="little")
         return bits.take(np.argsort(self.layers.order), axis=1)
 
-    def stored(self, most_bytes: int) -> dict[str, Any] | None:
-        """The labels as JSON data, unless they take too much room."""
-        columns = list(self.labels.T[:-1])
-        size = sum(np.min_scalar_type(c.max(initial=0)).itemsize for c in columns)
-        if len(self.labels) * (size + 4 * len(self._trails) + 4) > most_bytes:
+    def stored(self) -> State | None:
+        kinds = [np.min_scalar_type(column.max(initial=0)) for column in self.labels.T[:-1]]
+        size = sum(kind.itemsize for kind in kinds) + 4 * len(self._trails) + 4
+        if len(self.labels) * size > MOST_STORED_BYTES:
             return None
-        return {
-            "decided": self.decided,
-            "columns": list(map(packed, columns)),
-            "choices": list(map(packed, self._choices())),
-        }
+        columns = list(map(np.ndarray.astype, self.labels.T, kinds))
+        return {"decided": self.decided, "columns": columns, "choices": self._choices()}
 
-    def restore(self, stored: dict[str, Any]) -> None:
-        *earlier, latest = map(unpacked, stored["choices"])
+    def restore(self, stored: State) -> None:
+        *earlier, latest = stored["choices"]
         links = np.arange(len(latest)) << _CHOICES
-        self.labels = np.column_stack([*map(unpacked, stored["columns"]), links | latest])
+        self.labels = np.stack([*stored["columns"], links | latest], axis=1, dtype=np.int64)
         self.decided = stored["decided"]
         for choices in earlier:
             self._put_by(links | choices)
@@ -115,22 +102,3 @@ class Sweep:
         needed = self._trail_bytes + self.labels.nbytes + tree + following * 8 * (width + 2)
         if needed > self._memory or following >= 2**31:
             raise OutOfRoom
-
-
-def in_chunks(context: Context, count: int, work: Callable[[int, int], None]) -> None:
-    """Call `work(start, stop)` on all threads until `count` is covered. Raises `Stopped`."""
-    if count <= 2 * _CHUNK:
-        context.deadline.check()
-        work(0, count)
-        return
-    size = min(max(count // (8 * context.threads), _CHUNK), _LONGEST_CHUNK)
-    waiting = list(range(0, count, size))
-    unfinished = set(waiting)
-    for _ in work_off(
-        context,
-        lambda: not unfinished,
-        lambda _: waiting.pop() if waiting else None,
-        lambda start: work(start, min(start + size, count)),
-        lambda start, _: unfinished.remove(start),
-    ):
-        pass

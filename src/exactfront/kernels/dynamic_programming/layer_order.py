@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from exactfront.kernels.dynamic_programming.fit import Items
+from exactfront.kernels.dynamic_programming.items import Items
 from exactfront.search.points import Array
 
 _WORTH_OF_A_CLEAR_CHOICE = 0.3
@@ -13,9 +13,9 @@ _WORTH_OF_A_CLEAR_CHOICE = 0.3
 def good_order(items: Items) -> Array:
     """Of three orders, the one that keeps the fewest sides open."""
     merit = _by_merit(items)
-    if all(len(side.items) == len(items) for side in items.sides) or len(items.sides) == 1:
+    if all(len(side.items) == items.count for side in items.sides) or len(items.sides) == 1:
         return merit
-    orders = [merit, _row_by_row(items, merit), np.arange(len(items))]
+    orders = [merit, _row_by_row(items, merit), np.arange(items.count)]
     return min(orders, key=lambda order: np.logaddexp2.reduce(open_bits(items, order)))
 
 
@@ -34,9 +34,9 @@ def _by_merit(items: Items) -> Array:
 
     They add few labels, so the lists stay short until the rows close in on them.
     """
-    sizes = np.abs(items.costs).sum(axis=0) / max(len(items), 1)
+    sizes = np.abs(items.costs).sum(axis=0) / max(items.count, 1)
     gains = -items.costs / np.where(sizes, sizes, 1)
-    loads = np.zeros(len(items))
+    loads = np.zeros(items.count)
     for side in items.sides:
         loads[side.items] += side.coefficients / (side.capacity + 1)
     if loads.any():
@@ -49,7 +49,7 @@ def _row_by_row(items: Items, merit: Array) -> Array:
     """Always close the side with the fewest items left, and the one touched last among those."""
     ranks = np.argsort(merit)
     members = [side.items[np.argsort(ranks[side.items])].tolist() for side in items.sides]
-    sides_of: list[list[int]] = [[] for _ in range(len(items))]
+    sides_of: list[list[int]] = [[] for _ in range(items.count)]
     for side, own in enumerate(members):
         for item in own:
             sides_of[item].append(side)
