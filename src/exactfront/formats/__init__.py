@@ -1,11 +1,9 @@
 """Model files, told apart by their suffix."""
 
 import contextlib
-import contextvars
 import gc
 import gzip
 import os
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +13,6 @@ from exactfront.errors import InputError
 from exactfront.files import write_atomically
 from exactfront.formats import kirlik, lp, mof, mps, vlp
 from exactfront.formats.conventions import Conventions
-from exactfront.formats.decimals import literally
 from exactfront.formats.text import Warn, placed, read_text
 from exactfront.model.problem import Problem
 from exactfront.model.remarks import keeping_warnings, warn_of_input
@@ -80,16 +77,6 @@ def _read(path: Path, conventions: Conventions) -> Problem:
         if not text or text.isspace():
             raise InputError("the file is empty")
         return replace(_FORMATS[suffix].parse(text, warn, conventions), source=str(path))
-
-
-def literal_digest(problem: Problem) -> str | None:
-    """The hash that results stored before floats lost their noise have of this problem's file."""
-    path, context = Path(problem.source), contextvars.copy_context()
-    with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
-        if model_stem(path) is not None and read_problem(path).digest() == problem.digest():
-            context.run(literally.set, True)
-            return context.run(read_problem, path).digest()
-    return None
 
 
 def write_problem(problem: Problem, path: Path) -> None:

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from exactfront.errors import InputError, Unbounded
-from exactfront.formats import literal_digest
 from exactfront.model.problem import Problem
 from exactfront.reductions.infinities import without_infinities
 from exactfront.reductions.noise import without_noise
 from exactfront.results.folder import is_untouched
 from exactfront.results.names import FRONT, RECORD
+from exactfront.runs.migrations.literal_floats import literal_digest
 from exactfront.verification import approximations, frontiers, fronts, hulls, levels, selections
 from exactfront.verification.case import Case
 from exactfront.verification.prover import Budget, Prover
