@@ -37,7 +37,7 @@ _CUT_DEPTH = 0.15
 _EASY_SECONDS = 0.3
 _WORTH_HEURISTICS_SECONDS = 0.05
 _MOST_WEIGHT = 10**6
-_LEANING_GAP = 0.02
+_FAVOURING_GAP = 0.02
 _LAST_MOMENT = 0.2
 """A solve ends this long before the run's time limit, so that its bound still counts."""
 
@@ -53,7 +53,7 @@ class Narrowing:
         self._oracle = per_thread(lambda: context.new_oracle(model))
         self.heuristics = Heuristics(context, model, self.pool, self._oracle)
         self._polished: set[tuple[Value, ...]] = set()
-        self._leanings: list[list[Fraction]] = []
+        self._favouring: list[list[Fraction]] = []
         self._solve_seconds: list[float] = []
         self._clocks = time.monotonic(), time.process_time()
         # At light emphasis, the bounds of curved functions hardly move.
@@ -149,7 +149,7 @@ class Narrowing:
                 self._polished.add(better.values)
         return True
 
-    def lean_towards(self, objective: int, factor: float, seconds: float) -> None:
+    def favour(self, objective: int, factor: float, seconds: float) -> None:
         """Look for a point by a weighted sum that favours this objective by the factor.
 
         Asked for one objective alone, a solver that is stopped neglects all the others. The
@@ -161,10 +161,10 @@ class Narrowing:
         shares[objective] *= factor
         shares = np.minimum(shares / shares.min(), _MOST_WEIGHT)
         weights = [Fraction(f"{share:.2g}") for share in shares]
-        if weights not in self._leanings:
-            self._leanings.append(weights)
+        if weights not in self._favouring:
+            self._favouring.append(weights)
             # With a start, the solver would drop solutions that win only once they are tightened.
-            free, gap = np.full(len(shares), math.inf), _LEANING_GAP * float(shares @ best)
+            free, gap = np.full(len(shares), math.inf), _FAVOURING_GAP * float(shares @ best)
             self._keep(self._estimate(weights, free, None, gap, seconds, "lean"))
 
     def _keep(self, estimate: Estimate) -> bool:

@@ -30,7 +30,7 @@ _FIRST_SECONDS, _LONGER = 3.0, 1.5
 """The time limit of a subproblem, and how it grows whenever one times out with nothing proven."""
 _END_GAP = 1e-4
 """Of its values so far, for a curved objective whose exact optimum takes too long."""
-_LEANINGS = (1, 3)
+_FAVOURS = (1, 3)
 _SOLVES_IN_TIME_LIMIT = 12
 _MOST_STALLS = 3
 _PROGRESS = 0.99
@@ -64,7 +64,7 @@ class Enclosure(Search):
         self._aim = Aim.of(options, self._floating)
         cuts = Cuts(self._floating, self.state["cuts"])
         bounds = LowerBounds(self.state["corners"], size)
-        self._work = Narrowing(context, self._floating, bounds, cuts)
+        self._moves = Narrowing(context, self._floating, bounds, cuts)
         self._seconds, self._polishing, self._filling = _FIRST_SECONDS, 0.0, 0.0
         self._listed_tolerance = math.inf
         self._final: Approximation | None = None
@@ -86,18 +86,18 @@ class Enclosure(Search):
         self._earlier = Points.join(batches)
 
     def steps(self) -> Steps:
-        work = self._work
-        work.start(self._earlier, self.state["kept"])
+        moves = self._moves
+        moves.start(self._earlier, self.state["kept"])
         if (yield from self._try_whole_front(by_kernel=True)):
             return
         self._seconds = min(
             self._seconds, self.context.deadline.remaining() / _SOLVES_IN_TIME_LIMIT
         )
         yield from self._find_ends()
-        if not work.pool:
+        if not moves.pool:
             return
         yield from self._narrow()
-        few = len(work.pool) <= (self._aim.points or 0)
+        few = len(moves.pool) <= (self._aim.points or 0)
         if few and not self._aim.in_steps and not self._out_of_effort:
             # Only an exact method can tell that so few points are all, if their values are floats.
             yield from self._try_whole_front(by_kernel=False)
@@ -109,20 +109,20 @@ class Enclosure(Search):
 
     def progress(self) -> float | None:
         aim = self._aim
-        return None if aim.tolerance else min(self._work.seconds() / max(aim.effort, 1), 1)
+        return None if aim.tolerance else min(self._moves.seconds() / max(aim.effort, 1), 1)
 
     def details(self) -> dict[str, Any]:
         return {
             "examined_points": len(self.state["kept"]),
-            "linear_programs": self._work.heuristics.linear_programs,
+            "linear_programs": self._moves.heuristics.linear_programs,
             "chosen_from": self.state["chosen_from"],
         }
 
     def _saved(self) -> Points | None:
-        work = self._work
-        self.state |= {"corners": work.bounds.corners, "cuts": work.cuts.table}
-        self.state["kept"] = list(work.pool.numbers)
-        return work.pool.news()
+        moves = self._moves
+        self.state |= {"corners": moves.bounds.corners, "cuts": moves.cuts.table}
+        self.state["kept"] = list(moves.pool.numbers)
+        return moves.pool.news()
 
     def _chosen(self, points: Points) -> Approximation:
         corners = self.state["corners"]
@@ -142,14 +142,14 @@ class Enclosure(Search):
 
     def _try_whole_front(self, *, by_kernel: bool) -> Generator[Points | None, None, bool]:
         """Whether an exact method gave the whole front, and the request is met from it."""
-        context, work = self.context, self._work
-        seconds = self._aim.exact_seconds if by_kernel else max(4 * work.seconds(), 4)
+        context, moves = self.context, self._moves
+        seconds = self._aim.exact_seconds if by_kernel else max(4 * moves.seconds(), 4)
         seconds = min(seconds, context.deadline.remaining() / 4)
         if by_kernel and seconds <= self.state["exact_seconds"]:
             return False
         if not (method := whole.exact_method(context, by_kernel=by_kernel)):
             return False
-        limit = min(work.on_the_clock(seconds), context.deadline.remaining() / 4)
+        limit = min(moves.on_the_clock(seconds), context.deadline.remaining() / 4)
         listing = whole.listed_within(limit, method, context)
         front, complete = listing.points, listing.complete
         if not len(front):
@@ -165,16 +165,16 @@ class Enclosure(Search):
         # The pool is for going on with the solver, which would not get beyond so many points.
         some = chosen[:: len(chosen) // _MOST_POOLED + 1]
         for solution in solutions_of(self._floating, front.take(some)):
-            work.pool.add(solution)
+            moves.pool.add(solution)
         corners = whole.corners(listing, chosen, self.model, self._floating)
         if corners is None or not complete:
             # What an unfinished kernel has proven is a start, unless the solver has bounds already.
             if corners is not None and not self.state["ends"]:
-                work.bounds = LowerBounds(corners, corners.shape[1])
+                moves.bounds = LowerBounds(corners, corners.shape[1])
             self.state["exact_seconds"] = 0 if context.deadline.reason else seconds
             yield self._saved()
             return False
-        work.bounds = LowerBounds(corners, corners.shape[1])
+        moves.bounds = LowerBounds(corners, corners.shape[1])
         self.state["chosen_from"] = method.name
         yield self._saved()
         listed = front.take(chosen)
@@ -187,44 +187,44 @@ class Enclosure(Search):
 
     def _find_ends(self) -> Steps:
         """Each objective's optimum, or as near as the solver gets, but some point in any case."""
-        work = self._work
+        moves = self._moves
         curved = [not is_linear(function) for function in self.model.objectives]
         todo = set(range(len(curved))) - set(self.state["ends"])
         unfinished: list[int] = []
         for k in sorted(todo, key=lambda k: (curved[k], k)):
             for attempt in itertools.count():
-                if not len(work.bounds.corners):
+                if not len(moves.bounds.corners):
                     return
                 probe = probes.at_end(self._floating, k)
                 if attempt and curved[k]:
-                    probe.gap = _END_GAP * np.abs(work.pool.values[:, k]).max(initial=0)
-                emphasis = work.emphases[min(attempt, len(work.emphases) - 1)]
+                    probe.gap = _END_GAP * np.abs(moves.pool.values[:, k]).max(initial=0)
+                emphasis = moves.emphases[min(attempt, len(moves.emphases) - 1)]
                 seconds = self._seconds * (1.5 if attempt else 0.5)
-                [(_, _, estimate)] = work.probe([probe], seconds, emphasis)
+                [(_, _, estimate)] = moves.probe([probe], seconds, emphasis)
                 yield self._saved()
                 if estimate.failure:
                     raise Stopped(estimate.failure)
-                if not estimate.timed_out or (attempt and work.pool):
+                if not estimate.timed_out or (attempt and moves.pool):
                     break
                 self._seconds *= 2 if attempt else 1
             unfinished += [k] * estimate.timed_out
             # What a short time limit of the run cut off is worth another try in the next attempt.
             self.state["ends"] += [k] * (not estimate.timed_out or self._seconds >= _FIRST_SECONDS)
-        for k, factor in itertools.product([] if any(curved) else unfinished, _LEANINGS):
-            work.lean_towards(k, factor, self._seconds)
+        for k, factor in itertools.product([] if any(curved) else unfinished, _FAVOURS):
+            moves.favour(k, factor, self._seconds)
             yield self._saved()
 
     def _narrow(self) -> Steps:
-        work, aim, stalls, barren, placed = self._work, self._aim, 0, False, False
+        moves, aim, stalls, none_new, placed = self._moves, self._aim, 0, False, False
         judged_at = math.inf
-        if work.mean_seconds > _SLOW_SECONDS:
+        if moves.mean_seconds > _SLOW_SECONDS:
             yield from self._fill()
         while True:
             self.context.deadline.check()
             yield from self._polish_ends()
             yield from self._fill()
-            spread = work.pool.spread
-            ranked = work.bounds.furthest(work.pool.values, spread)
+            spread = moves.pool.spread
+            ranked = moves.bounds.furthest(moves.pool.values, spread)
             furthest = list(itertools.islice(ranked, self.context.threads))
             if not furthest:
                 raise Stopped("the solver calls a subproblem infeasible that has a known solution")
@@ -242,36 +242,36 @@ class Enclosure(Search):
                 self._listed_tolerance = judged_at = math.inf
                 continue
             if distance < NO_TOLERANCE and (
-                work.cut(corner, distance) or work.find_nearer(corner, aim.gap)
+                moves.cut(corner, distance) or moves.find_nearer(corner, aim.gap)
             ):
                 yield self._saved()
                 continue
             wanted = [each for each in furthest if each[1] > max(aim.finest(spread), distance / 2)]
-            asked = [self._probe(*each, barren, stalls > 0) for each in wanted or furthest[:1]]
+            asked = [self._probe(*each, none_new, stalls > 0) for each in wanted or furthest[:1]]
             results = []
-            for result in work.probe(asked, self._time_limit(distance)):
+            for result in moves.probe(asked, self._time_limit(distance)):
                 results.append(result)
                 yield self._saved()
-            barren = not any(new for _, new, _ in results)
+            none_new = not any(new for _, new, _ in results)
             raised = any(probe.is_raised_by(estimate.bound) for probe, _, estimate in results)
             if any(estimate.timed_out for *_, estimate in results):
                 self._seconds *= 1 if raised else _LONGER
             else:
-                stalls = stalls + 1 if barren and not raised else 0
+                stalls = stalls + 1 if none_new and not raised else 0
             if stalls >= _MOST_STALLS and (failure := results[0][2].failure):
                 raise Stopped(failure)
 
-    def _probe(self, corner: Array, distance: float, barren: bool, stalled: bool) -> probes.Probe:
+    def _probe(self, corner: Array, distance: float, none_new: bool, stalled: bool) -> probes.Probe:
         """After a subproblem that gave no new point, the next one tries to close a whole zone."""
-        work, aim, values = self._work, self._aim, self._work.pool.values
-        spread, traced = work.pool.spread, work.heuristics.traced
+        moves, aim, values = self._moves, self._aim, self._moves.pool.values
+        spread, traced = moves.pool.spread, moves.heuristics.traced
         if traced and not (stalled or distance >= NO_TOLERANCE or spread.flat.any()):
             probe = probes.weighted_sum(self._floating, corner, values, spread, distance, aim.gap)
             if probe:
                 return probe
         closest = nearest(spread.bounds(corner)[None], spread.points(values))[0][0]
-        is_traced = work.pool.numbers[closest] in traced
-        closing = barren and not is_traced
+        is_traced = moves.pool.numbers[closest] in traced
+        closing = none_new and not is_traced
         exactly = closing and len(values) <= (aim.points or 0)
         return probes.at_corner(
             self._floating,
@@ -280,7 +280,7 @@ class Enclosure(Search):
             spread,
             retreat=0 if closing else _RETREAT[is_traced],
             least_retreat=0.9 * aim.finest(spread),
-            gap=0 if exactly and work.easy else aim.gap,
+            gap=0 if exactly and moves.easy else aim.gap,
         )
 
     def _time_limit(self, distance: float) -> float:
@@ -288,28 +288,28 @@ class Enclosure(Search):
             return self._seconds
         # No single subproblem may use up the effort, which is better spread along the front.
         share = max(self._aim.effort / _SOLVES_IN_TIME_LIMIT, _FIRST_SECONDS)
-        return min(self._seconds, share, max(self._aim.effort - self._work.seconds(), 0.1))
+        return min(self._seconds, share, max(self._aim.effort - self._moves.seconds(), 0.1))
 
     def _is_enough(self, distance: float, spread: Ruler, may_be_fair: bool) -> bool:
         """`distance` is what all known points prove, and the listed ones can prove no less."""
-        work, aim = self._work, self._aim
+        moves, aim = self._moves, self._aim
         if distance >= NO_TOLERANCE:
             return False
         if distance <= aim.finest(spread):
             return True
-        if not aim.tolerance and work.seconds() >= aim.effort:
+        if not aim.tolerance and moves.seconds() >= aim.effort:
             self._out_of_effort = True
             return True
-        if not aim.points or (len(work.pool) <= aim.points and distance > aim.distance):
+        if not aim.points or (len(moves.pool) <= aim.points and distance > aim.distance):
             return False
         fair, ratio = 0.0, aim.ratio
-        if work.heuristics.traced and not aim.tolerance:
+        if moves.heuristics.traced and not aim.tolerance:
             # Cheap points make the known set dense long before the bounds are good.
-            fair = aim.fair if may_be_fair and work.seconds() > _FREE_SECONDS else 0
+            fair = aim.fair if may_be_fair and moves.seconds() > _FREE_SECONDS else 0
             ratio **= 2 / (aim.objectives - 1)
         if distance > max(ratio * self._listed_tolerance, aim.distance, fair):
             return False
-        values, corners = work.pool.values, work.bounds.corners
+        values, corners = moves.pool.values, moves.bounds.corners
         listed = values[self._choice(values, corners)]
         tolerance = tolerance_of(listed, corners, Ruler(self._floating, listed))
         self._listed_tolerance = tolerance
@@ -317,37 +317,37 @@ class Enclosure(Search):
 
     def _places(self) -> list[Array]:
         """The points to list if the front were an unbroken curve, once those would be enough."""
-        work, aim = self._work, self._aim
-        if aim.tolerance or aim.objectives != 2 or not work.heuristics.traced:
+        moves, aim = self._moves, self._aim
+        if aim.tolerance or aim.objectives != 2 or not moves.heuristics.traced:
             return []
-        line, corners = through(work.pool.values), work.bounds.corners
+        line, corners = through(moves.pool.values), moves.bounds.corners
         places = line[self._choice(line, corners)]
-        return list(places) if tolerance_of(places, corners, work.pool.spread) <= aim.fair else []
+        return list(places) if tolerance_of(places, corners, moves.pool.spread) <= aim.fair else []
 
     def _approach(self, anchors: Iterable[Array]) -> Steps:
-        work, aim = self._work, self._aim
+        moves, aim = self._moves, self._aim
         for anchor in anchors:
-            if work.seconds() >= aim.effort:
+            if moves.seconds() >= aim.effort:
                 return
-            work.approach(anchor, aim.gap)
+            moves.approach(anchor, aim.gap)
             yield self._saved()
 
     def _fill(self) -> Steps:
         """A run that is stopped early has a spread of points, if linear programs can give them."""
-        work, wanted = self._work, min(self._aim.points or self._aim.expected, _MOST_FILLED)
-        for _ in range(wanted if work.heuristics.can_trace and work.heuristics_pay else 0):
-            began = work.seconds()
-            if len(work.pool) >= wanted or self._filling > _FILL_SHARE * self._aim.effort:
+        moves, wanted = self._moves, min(self._aim.points or self._aim.expected, _MOST_FILLED)
+        for _ in range(wanted if moves.heuristics.can_trace and moves.heuristics_pay else 0):
+            began = moves.seconds()
+            if len(moves.pool) >= wanted or self._filling > _FILL_SHARE * self._aim.effort:
                 return
-            if (anchor := work.heuristics.widest_hole()) is None:
+            if (anchor := moves.heuristics.widest_hole()) is None:
                 return
-            work.approach(anchor, self._aim.gap)
-            self._filling += work.seconds() - began
+            moves.approach(anchor, self._aim.gap)
+            self._filling += moves.seconds() - began
             yield self._saved()
 
     def _polish_ends(self) -> Steps:
         """A point that is needlessly bad in one objective would widen that objective's range."""
-        pool = self._work.pool
+        pool = self._moves.pool
         places = [*best_ends(pool.spread.points(pool.values)), *pool.values.argmax(axis=0)]
         for solution in [] if self._out_of_effort else [pool.solutions[at] for at in places]:
             if self._polish(solution):
@@ -355,21 +355,21 @@ class Enclosure(Search):
 
     def _polish_listed(self) -> Generator[Points | None, None, bool]:
         """Replace points to be listed by ones that dominate them. Whether any was replaced."""
-        work, pool, added = self._work, self._work.pool, self._work.pool.added
+        moves, pool, added = self._moves, self._moves.pool, self._moves.pool.added
         # With two objectives or after rounding, the linear programs have left little to gain.
-        settled = self._aim.objectives == 2 or work.heuristics.has_rounded
-        if self._out_of_effort or (work.heuristics.can_trace and settled):
+        settled = self._aim.objectives == 2 or moves.heuristics.has_rounded
+        if self._out_of_effort or (moves.heuristics.can_trace and settled):
             return False
-        listed = [pool.solutions[at] for at in self._choice(pool.values, work.bounds.corners)]
+        listed = [pool.solutions[at] for at in self._choice(pool.values, moves.bounds.corners)]
         for solution in listed:
-            began = work.seconds()
+            began = moves.seconds()
             if self._polishing > _POLISH_SECONDS + _POLISH_SHARE * began:
                 break
             if self._polish(solution):
-                self._polishing += work.seconds() - began
+                self._polishing += moves.seconds() - began
                 yield self._saved()
         return pool.added > added
 
     def _polish(self, solution: Solution) -> bool:
-        gap = 0 if self._work.easy and not self._work.heuristics.can_trace else self._aim.gap
-        return self._work.polish(solution, min(self._time_limit(0), _FIRST_SECONDS), gap)
+        gap = 0 if self._moves.easy and not self._moves.heuristics.can_trace else self._aim.gap
+        return self._moves.polish(solution, min(self._time_limit(0), _FIRST_SECONDS), gap)

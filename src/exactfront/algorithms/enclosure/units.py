@@ -30,17 +30,16 @@ def in_floats(model: ScaledModel) -> ScaledModel:
     A solver's tolerances are absolute, so it would neglect running costs beside an investment.
     """
     model = model.unrounded()
-    objectives, scales = list(model.objectives), list(model.scales)
     for k, (function, scale) in enumerate(zip(model.objectives, model.scales, strict=True)):
         long = largest_coefficient(function) > TRUSTED_COEFFICIENT
         computed = long and scale.unit * TRUSTED_COEFFICIENT < 1
         if isinstance(function, Polynomial) and (computed or not scale.gamma):
             sizes = sorted(map(absolute, function.coefficients()))
             size = max(sizes[len(sizes) // 2], Fraction(sizes[-1], _LARGEST_COEFFICIENT))
-            objectives[k] = function.divided_by(size)
             reason = scale.why_no_gamma or COMPUTED
-            scales[k] = replace(scale, unit=scale.unit * size, why_no_gamma=reason)
-    return replace(model, objectives=objectives, scales=scales)
+            floats = replace(scale, unit=scale.unit * size, why_no_gamma=reason)
+            model = model.with_objective(k, function.divided_by(size), floats)
+    return model
 
 
 def noise(model: ScaledModel, objective: int, value: float) -> float:

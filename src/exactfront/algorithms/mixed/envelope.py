@@ -65,7 +65,7 @@ class Slice:
             least = min(least, self._floor(edge, apex) - line)
         return least
 
-    def doubt(self, edge: int) -> float:
+    def uncertainty(self, edge: int) -> float:
         """How far the slice may lie under the edge; negative once the edge is exact."""
         if self._exact[edge]:
             return -1.0
@@ -182,21 +182,23 @@ class TracedSlices(dict[Assignment, Slice]):
         return self.setdefault(assignment, Slice(self.plane, assignment))
 
 
-class Lead(NamedTuple):
+class Part(NamedTuple):
     start: float
     stop: float
     owner: Slice
 
 
-def contest(holder: Slice, rival: Slice, start: float, stop: float, precision: float) -> list[Lead]:
+def lower_envelope(
+    holder: Slice, rival: Slice, start: float, stop: float, precision: float
+) -> list[Part]:
     """Which slice is lower, from one position to another. The holder keeps what is tied."""
-    leads: list[Lead] = []
+    parts: list[Part] = []
     for at, owner in _lower_parts(holder, rival, start, stop, precision):
-        if leads and (leads[-1].owner is owner or at - leads[-1].stop <= precision):
-            leads[-1] = leads[-1]._replace(stop=at)
+        if parts and (parts[-1].owner is owner or at - parts[-1].stop <= precision):
+            parts[-1] = parts[-1]._replace(stop=at)
         elif at - start > precision or at == stop:
-            leads.append(Lead(leads[-1].stop if leads else start, at, owner))
-    return leads
+            parts.append(Part(parts[-1].stop if parts else start, at, owner))
+    return parts
 
 
 def _lower_parts(
@@ -213,10 +215,10 @@ def _lower_parts(
             yield end, holder
         elif min(before, after) < -precision and holder.clearance(own, *offered) >= -precision:
             yield end, rival
-        elif holder.doubt(own) >= max(rival.doubt(other), 0):
+        elif holder.uncertainty(own) >= max(rival.uncertainty(other), 0):
             holder.refine(own)
             continue
-        elif rival.doubt(other) >= 0:
+        elif rival.uncertainty(other) >= 0:
             rival.refine(other)
             continue
         else:

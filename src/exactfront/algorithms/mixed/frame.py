@@ -23,7 +23,7 @@ Pair = tuple[float, float]
 Assignment = tuple[int, ...]
 """The values of the integer variables."""
 
-STRETCH = 100.0
+ZOOM = 100.0
 """Solvers see the coordinates times this, which keeps their absolute tolerances small."""
 
 _STEP_SHARE = 0.2
@@ -99,7 +99,7 @@ class Frame:
         for index in objectives:
             sizes = [abs(float(c)) for c in model.polynomials[index].coefficients()] or [1.0]
             typical = 1.0 if model.scales[index].gamma else math.sqrt(min(sizes) * max(sizes))
-            spans.append(STRETCH * typical)
+            spans.append(ZOOM * typical)
         return cls(model, objectives, [0.0] * len(spans), spans)
 
     def as_json(self) -> dict[str, Any]:
@@ -171,7 +171,7 @@ class Frame:
         fixed = {j: float(a) for j, (a, b) in enumerate(bounds) if a is not None and a == b}
         rows = []
         for axis, index in enumerate(self.objectives):
-            factor = STRETCH / self.span[axis]
+            factor = ZOOM / self.span[axis]
             terms = {j: factor * float(c) for j, c in self.model.polynomials[index].linear.items()}
             # SCIP's tolerance grows with a row's side, which a large fixed cost would inflate.
             constant = sum(terms.pop(j) * at for j, at in fixed.items() if j in terms)

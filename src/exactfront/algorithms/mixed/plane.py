@@ -15,7 +15,7 @@ import numpy as np
 from exactfront.algorithms.mixed import tolerances
 from exactfront.algorithms.mixed.counts import Counts
 from exactfront.algorithms.mixed.frame import (
-    STRETCH,
+    ZOOM,
     Assignment,
     Frame,
     Line,
@@ -94,7 +94,7 @@ class Plane:
                 weighted if alone is None else alone,
                 upper=self.limits(corner),
                 cuts=cuts,
-                below=None if below is None else STRETCH * below,
+                below=None if below is None else ZOOM * below,
                 start=start and self.as_start(start),
             )
         except Unbounded as unbounded:
@@ -120,7 +120,7 @@ class Plane:
         optimum = self._solve(assignment, line.weights, corner, None)
         if optimum is None:
             raise Stopped(UNRESOLVED)
-        if optimum.value / STRETCH > line.level - self.frame.precision:
+        if optimum.value / ZOOM > line.level - self.frame.precision:
             return None
         return self._located(optimum.x, assignment)
 
@@ -218,11 +218,11 @@ class Plane:
         return all(value in ends for value, ends in zip(assignment, self._bounds, strict=True))
 
     def limits(self, corner: Pair) -> list[float | None]:
-        return [STRETCH * corner[0], STRETCH * corner[1], None][: len(self.coordinates)]
+        return [ZOOM * corner[0], ZOOM * corner[1], None][: len(self.coordinates)]
 
     def as_start(self, solution: PlaneSolution) -> Solution:
         image = (*solution.u, solution.f)[: len(self.coordinates)]
-        values = tuple(STRETCH * value for value in image)
+        values = tuple(ZOOM * value for value in image)
         x = self.frame.dense(solution).tolist()
         for index, value in zip(self.frame.integers.tolist(), solution.assignment, strict=True):
             x[index] = value
@@ -234,7 +234,7 @@ class Plane:
     @staticmethod
     def under(line: Line, coordinates: Sequence[int]) -> Row:
         terms = dict(zip(coordinates, line.weights, strict=False))
-        return Row(linear(terms), upper=Fraction(STRETCH * line.level))
+        return Row(linear(terms), upper=Fraction(ZOOM * line.level))
 
     @cached_property
     def _bounds(self) -> list[tuple[object, object]]:
@@ -276,11 +276,11 @@ class Plane:
 
     def _confine(self, corner: Pair, line: Line | None) -> None:
         if corner != self._region[0]:
-            self._lp.set_bounds(self.coordinates[:2], [-math.inf] * 2, STRETCH * np.array(corner))
+            self._lp.set_bounds(self.coordinates[:2], [-math.inf] * 2, ZOOM * np.array(corner))
         if line != self._region[1]:
             if line:
                 self._lp.set_coefficients(self._line_row, self.coordinates[:2], line.weights)
-            self._lp.set_sides(self._line_row, None, line and STRETCH * line.level)
+            self._lp.set_sides(self._line_row, None, line and ZOOM * line.level)
         self._region = corner, line
 
 

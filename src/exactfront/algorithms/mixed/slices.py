@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from exactfront.algorithms.mixed.envelope import Slice, contest
+from exactfront.algorithms.mixed.envelope import Slice, lower_envelope
 from exactfront.algorithms.mixed.frame import (
     Assignment,
     Line,
@@ -204,7 +204,7 @@ class Slices(PlaneSearch[StretchSubproblem, Any]):
     def _place_slices(self) -> None:
         while (new := self.state["placed"]) < len(self.state["pool"]):
             stretches: list[Stretch] = []
-            for part in (part for old in self.stretches for part in self._contested(old, new)):
+            for part in (part for old in self.stretches for part in self._enveloped(old, new)):
                 last = stretches[-1] if stretches else None
                 adjoins = last and (last.stop, last.shape) == (part.start, part.shape)
                 if last and adjoins and last.owner == part.owner == new:
@@ -215,20 +215,20 @@ class Slices(PlaneSearch[StretchSubproblem, Any]):
                     stretches.append(part)
             self.state.update(tasks=stretches, placed=new + 1)
 
-    def _contested(self, stretch: Stretch, new: int) -> Iterator[Stretch]:
+    def _enveloped(self, stretch: Stretch, new: int) -> Iterator[Stretch]:
         holder, rival, precision = self.slice(stretch.owner), self.slice(new), self.frame.precision
         if stretch.owner == new:
             yield from self._by_shape(stretch)
         elif stretch.stage == PROVEN or not rival.dips(*self._chord(stretch), precision):
             yield stretch
         else:
-            leads = contest(holder, rival, stretch.start, stretch.stop, precision)
-            for start, stop, owner in leads:
+            parts = lower_envelope(holder, rival, stretch.start, stretch.stop, precision)
+            for start, stop, owner in parts:
                 if owner is rival:
                     part = self.reshaped(stretch, start=start, stop=stop, owner=new)
                     yield from self._by_shape(part)
                 else:
-                    yield self.reshaped(stretch, start=start, stop=stop) if leads[1:] else stretch
+                    yield self.reshaped(stretch, start=start, stop=stop) if parts[1:] else stretch
 
     def _by_shape(self, stretch: Stretch) -> Iterator[Stretch]:
         owner, precision = self.slice(stretch.owner), self.frame.precision

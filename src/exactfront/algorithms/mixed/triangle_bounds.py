@@ -50,6 +50,9 @@ class TriangleBounds(Selecting[Task, Iteration], TriangleSearch[Iteration]):
     def initial_state(self) -> State:
         return {**super().initial_state(), "visited": {}}
 
+    def is_enhanced(self, switch: str) -> bool:
+        return bool(getattr(self.options, switch))
+
     def begin(self, top: PlaneSolution, bottom: PlaneSolution) -> None:
         self.offer([Candidate(top), Candidate(bottom)])
         self.state["tasks"] = [{**Shape(top, bottom).as_task(), "bound": None}]

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 
 from exactfront.algorithms.mixed import tolerances
 from exactfront.algorithms.mixed.ends import break_tie
-from exactfront.algorithms.mixed.envelope import contest
+from exactfront.algorithms.mixed.envelope import lower_envelope
 from exactfront.algorithms.mixed.frame import (
-    STRETCH,
+    ZOOM,
     Assignment,
     Frame,
     Line,
@@ -85,7 +85,7 @@ class TriangleSearch(PlaneSearch[Task, Result]):
 
     def is_enhanced(self, switch: str) -> bool:
         """By a switch of `triangle-bounds`. For a whole frontier, all but E4 are on."""
-        return bool(getattr(self.options, switch, switch != "e4"))
+        return switch != "e4"
 
     def next_job(self, running: Sequence[Task]) -> Task | None:
         return last_free(self.state["tasks"], running)
@@ -177,10 +177,8 @@ class TriangleSearch(PlaneSearch[Task, Result]):
             reach = self._reach(shape, tolerances.KINK)
             weights, level = Line.through(shape.top.u, reach.u)
             found = plane.probe(weights, shape.corner, below=level, excluded=[own.assignment])
-            if (
-                found is None
-                or found.height < own.height(found.position) - self.frame.resolution / 2
-            ):
+            margin = self.frame.resolution / 2
+            if found is None or found.height < own.height(found.position) - margin:
                 return reach, found
         reach = self._reach(shape, self.frame.precision)
         weights, level = Line.through(shape.top.u, reach.u)
@@ -218,17 +216,17 @@ class TriangleSearch(PlaneSearch[Task, Result]):
         """
         top, bottom = shape.top, shape.bottom
         first, second = self.traced()[top.assignment], self.traced()[bottom.assignment]
-        leads = contest(first, second, top.position, bottom.position, self.frame.precision)
-        straight = all(owner.bend(start, stop) is None for start, stop, owner in leads)
-        if len(leads) > 2 or not (straight or shape.halved):
+        parts = lower_envelope(first, second, top.position, bottom.position, self.frame.precision)
+        straight = all(owner.bend(start, stop) is None for start, stop, owner in parts)
+        if len(parts) > 2 or not (straight or shape.halved):
             return None
         halves = [
-            Shape(s.solution(start), s.solution(stop), axis=shape.axis) for start, stop, s in leads
+            Shape(s.solution(start), s.solution(stop), axis=shape.axis) for start, stop, s in parts
         ]
         if all(map(self.is_thin, halves)):
             return None
-        if len(leads) == 2:
-            meeting = leads[0].owner.point(leads[0].stop)
+        if len(parts) == 2:
+            meeting = parts[0].owner.point(parts[0].stop)
             if found := self.plane.probe(DIAGONAL, meeting):
                 return [Shape(top, found, axis=shape.axis), Shape(found, bottom, axis=shape.axis)]
         return halves
@@ -294,7 +292,7 @@ class _LineDetector:
             upper=plane.limits(moved(top.u, slack)),
             cuts=[
                 plane.under(Line(weights, level + slack), self._second),
-                Row(linear({across: 1.0}), upper=Fraction(STRETCH * (bottom.u[0] + slack))),
+                Row(linear({across: 1.0}), upper=Fraction(ZOOM * (bottom.u[0] + slack))),
             ],
             start=Solution((*start.x, *(start.x[j] for j in self._doubled)), start.values),
         )
