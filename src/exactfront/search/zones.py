@@ -22,12 +22,14 @@ Record = dict[str, Any]
 _FAR = 1e300
 
 
-def split_zones(upper: Array, hit: Array, sides: Array) -> tuple[Array, Array]:
+def split_zones(
+    upper: Array, hit: Array, sides: Array, empty: Array | None = None
+) -> tuple[Array, Array]:
     """The upper corners after a new point, and for each the row of `upper` that it comes from.
 
     Each zone that is `hit` gives way to one for each objective, which ends at `sides` there. Those
-    that lie within another are left out: the paper's update with redundancy elimination. Lower
-    bounds take the same update with all signs turned.
+    within another, or below a corner that is known to be `empty`, are left out: the paper's update
+    with redundancy elimination. Lower bounds take the same update with all signs turned.
 
     >>> split_zones(np.array([[4, 9], [9, 4]]), np.array([False, True]), np.array([6, 2]))
     (array([[4, 9],
@@ -37,14 +39,16 @@ def split_zones(upper: Array, hit: Array, sides: Array) -> tuple[Array, Array]:
     parents, spared, size = np.flatnonzero(hit), np.flatnonzero(~hit), len(sides)
     children = np.where(np.eye(size, dtype=bool), sides, upper[parents, None])
     needed = np.zeros((len(parents), size), bool)
+    kept = upper.take(spared, axis=0)
+    others = [kept] if empty is None else [kept, empty]
     for k in np.flatnonzero(sides > -math.inf):
         # Only a zone that ends at the same value of this objective can hold a new one.
-        tied = upper[(upper[:, k] == sides[k]) & ~hit]
+        tied = np.concatenate([corners[corners[:, k] == sides[k]] for corners in others])
         rivals = np.concatenate([tied, children[:, k]])
         largest = nondominated(-np.minimum(rivals, _FAR)) - len(tied)
         needed[largest[largest >= 0], k] = True
     origins = np.concatenate([spared, parents[needed.nonzero()[0]]])
-    return np.concatenate([upper[spared], children[needed]]), origins
+    return np.concatenate([kept, children[needed]]), origins
 
 
 class SearchRegion:
@@ -69,6 +73,8 @@ class SearchRegion:
         self.records: list[Record] = saved.get("records", [])
         self._left: list[Array] = []
         """Upper corners of the zones that went since points were last released."""
+        self._empty: Array = np.empty((0, objectives))
+        """The corners that were excluded. They only spare subproblems, and are not stored."""
 
     def to_json(self) -> State:
         arrays = {"lower": self.lower, "upper": self.upper, "points": self.points}
@@ -91,10 +97,10 @@ class SearchRegion:
         if (point < self.lower[hit]).any():
             raise Stopped("the solver missed the optimum of an earlier subproblem")
         self._left += list(self.upper[hit])
-        upper, origins = split_zones(self.upper, hit, point - 1)
-        lower = self.lower[origins]
+        upper, origins = split_zones(self.upper, hit, point - 1, self._empty)
+        lower = self.lower.take(origins, axis=0)
         has_room = (lower <= upper).all(axis=1)
-        self.lower, self.upper = lower[has_room], upper[has_room]
+        self.lower, self.upper = lower.compress(has_room, axis=0), upper.compress(has_room, axis=0)
         self._drop_points(np.flatnonzero((self.points >= point).all(axis=1)))
         self.points = np.vstack([self.points, point])
         self.records.append(record)
@@ -102,6 +108,7 @@ class SearchRegion:
     def exclude(self, corner: Sequence[Value]) -> list[Record]:
         """Note that no point lies at or below `corner`; return the records that this releases."""
         edge = np.array(corner, float)
+        self._empty = np.vstack([self._empty, edge])
         beyond = self.upper > edge
         count = beyond.sum(axis=1)
         # A zone that sticks out in one direction only is still a box afterwards.
