@@ -31,7 +31,6 @@ def test_changes_take_effect():
     assert lp.minimise().value == -5
     lp.set_coefficients(row, [0, 1], [1, 2])
     assert lp.minimise().x.tolist() == [1, 0.5]
-    assert lp.solves == 4
 
 
 def test_infeasible_unbounded_and_stopped_are_told_apart():

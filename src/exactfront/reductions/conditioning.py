@@ -1,6 +1,6 @@
 """How far a floating-point solver can be trusted with a scaled model: see docs/exactness.md."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, cast
@@ -92,7 +92,8 @@ def assess(
     indicators: Sequence[Indicator],
     stated: Problem,
 ) -> Conditioning:
-    if doubt := _why_too_curved(variables, objectives, rows, stated):
+    doubts = _Doubts(variables, objectives, rows, indicators, stated)
+    if doubt := doubts.why_too_curved():
         return Conditioning(True, doubt, beyond_quadratic=True)
     integer = [variable.integer for variable in variables]
     mixed = not all(integer)
@@ -110,55 +111,10 @@ def assess(
         or any(isinstance(f, Polynomial) and is_awkward(f) for f in objectives)
         or any(_is_far(*pair) for pair in bounds)
     )
-    doubts = _Doubts(variables, rows, indicators, stated).of(objectives, wide) if awkward else ()
-    doubt = next(iter(doubts), None)
+    doubt = next(doubts.about(wide), None) if awkward else None
     if mixed and not doubt:
-        doubt = _why_too_steep(variables, (*rows, *(indicator.row for indicator in indicators)))
+        doubt = doubts.why_too_steep()
     return Conditioning(awkward or bool(doubt), doubt)
-
-
-def _why_too_curved(
-    variables: Sequence[Variable],
-    objectives: Sequence[Function],
-    rows: Sequence[Row],
-    stated: Problem,
-) -> str | None:
-    """SCIP is wrong on about one in 200 tiny models with cubic, log or sin objectives."""
-    places = [f"objective {objective.name!r}" for objective in stated.objectives]
-    curved = [*zip(places, objectives, strict=False)]
-    curved += [(_place(row), row.function) for row in rows if row.function.products]
-    for place, function in curved:
-        if isinstance(function, Polynomial) and function.degree <= 2:
-            continue
-        used = [variables[j] for j in sorted(function.variables())]
-        if continuous := next((v for v in used if not v.integer), None):
-            remedy = f"make {continuous.name!r} an integer, so that the model can be enumerated"
-        elif free := next((v for v in used if None in (v.lower, v.upper)), None):
-            remedy = f"give {free.name!r} tight bounds, so that the model can be enumerated"
-        else:
-            remedy = "give tighter bounds, as the model is too large to enumerate"
-        return (
-            f"{place} is neither linear nor quadratic, and a solver can then miss solutions; "
-            f"make it piecewise linear, or {remedy}"
-        )
-    return None
-
-
-def _why_too_steep(variables: Sequence[Variable], rows: Iterable[Row]) -> str | None:
-    """A continuous variable that moves a row by whole steps within a solver's tolerance."""
-    for row in rows:
-        terms = row.function.linear
-        continuous = [j for j in terms if not variables[j].integer]
-        if not continuous or largest(terms[j] for j in continuous) <= TRUSTED_SPREAD:
-            continue
-        steepest = max(continuous, key=lambda j: absolute(terms[j]))
-        if absolute(terms[steepest]) > TRUSTED_SPREAD * min(map(absolute, terms.values())):
-            return (
-                f"in {_place(row)}, the continuous variable {variables[steepest].name!r} has over "
-                f"{TRUSTED_SPREAD:.0e} times the least coefficient, which is more than a solver is "
-                "trusted with; change the variable's unit"
-            )
-    return None
 
 
 def _is_far(lower: Number | None, upper: Number | None) -> bool:
@@ -171,11 +127,50 @@ class _Doubts:
     """The reasons not to trust a solver, each with its remedy."""
 
     variables: Sequence[Variable]
+    objectives: Sequence[Function]
     rows: Sequence[Row]
     indicators: Sequence[Indicator]
     stated: Problem
 
-    def of(self, objectives: Sequence[Function], wide: Sequence[Row]) -> Iterator[str]:
+    def why_too_curved(self) -> str | None:
+        """SCIP is wrong on about one in 200 tiny models with cubic, log or sin objectives."""
+        places = [f"objective {objective.name!r}" for objective in self.stated.objectives]
+        curved = [*zip(places, self.objectives, strict=False)]
+        curved += [(_place(row), row.function) for row in self.rows if row.function.products]
+        for place, function in curved:
+            if isinstance(function, Polynomial) and function.degree <= 2:
+                continue
+            used = [self.variables[j] for j in sorted(function.variables())]
+            if continuous := next((v for v in used if not v.integer), None):
+                remedy = f"make {continuous.name!r} an integer, so that the model can be enumerated"
+            elif free := next((v for v in used if None in (v.lower, v.upper)), None):
+                remedy = f"give {free.name!r} tight bounds, so that the model can be enumerated"
+            else:
+                remedy = "give tighter bounds, as the model is too large to enumerate"
+            return (
+                f"{place} is neither linear nor quadratic, and a solver can then miss solutions; "
+                f"make it piecewise linear, or {remedy}"
+            )
+        return None
+
+    def why_too_steep(self) -> str | None:
+        """A continuous variable that moves a row by whole steps within a solver's tolerance."""
+        variables = self.variables
+        for row in (*self.rows, *(indicator.row for indicator in self.indicators)):
+            terms = row.function.linear
+            continuous = [j for j in terms if not variables[j].integer]
+            if not continuous or largest(terms[j] for j in continuous) <= TRUSTED_SPREAD:
+                continue
+            steepest = max(continuous, key=lambda j: absolute(terms[j]))
+            if absolute(terms[steepest]) > TRUSTED_SPREAD * min(map(absolute, terms.values())):
+                return (
+                    f"in {_place(row)}, the continuous variable {variables[steepest].name!r} has "
+                    f"over {TRUSTED_SPREAD:.0e} times the least coefficient, which is more than a "
+                    "solver is trusted with; change the variable's unit"
+                )
+        return None
+
+    def about(self, wide: Sequence[Row]) -> Iterator[str]:
         integer = [variable.integer for variable in self.variables]
         switched = bool(self.indicators)
         for row in (row for row in wide if not row.function.products):
@@ -195,7 +190,7 @@ class _Doubts:
             if largest(terms.values()) > TRUSTED_SPREAD * unit_of(terms, integer):
                 yield self._spread(row)
         # Presolve may find the bounds that the objectives need, or hide them by a substitution.
-        if switched and _without_floor(objectives, self.variables, self._bounds):
+        if switched and _without_floor(self.objectives, self.variables, self._bounds):
             stated = self.stated
             minimised = [
                 o.function if o.sense == "min" else negated(o.function) for o in stated.objectives

@@ -82,9 +82,15 @@ def allowance(
     return printed(min([room, *(_MOST_ALLOWANCE * abs(float(a)) for a in continuous)]))
 
 
+def apart(
+    lower: Number | None, upper: Number | None, room: Number
+) -> tuple[Number | None, Number | None]:
+    return None if lower is None else lower - room, None if upper is None else upper + room
+
+
 def widened(row: Row, room: Number) -> Row:
-    lower = None if row.lower is None else row.lower - room
-    return replace(row, lower=lower, upper=None if row.upper is None else row.upper + room)
+    lower, upper = apart(row.lower, row.upper, room)
+    return replace(row, lower=lower, upper=upper)
 
 
 def without_dust(function: Polynomial) -> Polynomial:

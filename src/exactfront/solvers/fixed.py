@@ -17,8 +17,8 @@ from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.checking import rounded
 from exactfront.solvers.lp import LinearProgram, Optimum
 from exactfront.solvers.rational.budget import prefers_rationals
-from exactfront.solvers.rational.simplex import Status, Tableau, exact
-from exactfront.solvers.rational.tree import exact_sides
+from exactfront.solvers.rational.simplex import Status, exact
+from exactfront.solvers.rational.tree import ModelTableau
 from exactfront.solvers.subproblem import Requirement, Subproblem, model_requirements
 
 
@@ -70,32 +70,25 @@ class _Floating(LinearProgram):
         x = dict(zip(self._integers, assignment, strict=True)) if self._moving else {}
         for row, requirement, terms in self._moving:
             level = sum(a * x[j] for j, a in terms.items() if x[j])
-            sides = _sides_at(requirement, x)
+            condition = requirement.condition
+            holds = not condition or x[condition[0]] == condition[1]
+            sides = (requirement.lower, requirement.upper) if holds else (None, None)
             self.set_sides(row, *(None if side is None else side - level for side in sides))
 
 
 class _Rational:
     def __init__(self, model: ScaledModel, deadline: Deadline) -> None:
-        self._integers, self._size = _integers(model), len(model.variables)
-        bounds = [v.lower for v in model.variables], [v.upper for v in model.variables]
-        self._tableau = Tableau(*bounds, lambda _: deadline.check())
+        self._integers = _integers(model)
+        lower, upper = [v.lower for v in model.variables], [v.upper for v in model.variables]
+        self._tableau = ModelTableau(model, lower, upper, lambda _: deadline.check())
         self._costs: dict[int, Value] = {}
-        self._conditional: list[tuple[int, Requirement]] = []
         self._added: list[Row] = []
         for requirement in model_requirements(model):
             if not requirement.integer:
-                lower, upper = exact_sides(requirement, model)
-                terms = cast(Polynomial, requirement.function).linear
-                row = self._tableau.add_row(terms, lower, upper)
-                if requirement.condition:
-                    self._conditional.append((row, requirement._replace(lower=lower, upper=upper)))
+                self._tableau.require(requirement)
 
     def fix(self, assignment: Sequence[int]) -> None:
-        tableau, x = self._tableau, dict(zip(self._integers, assignment, strict=True))
-        for j, value in x.items():
-            tableau.lower[j] = tableau.upper[j] = value
-        for row, requirement in self._conditional:
-            tableau.lower[row], tableau.upper[row] = map(_bound, _sides_at(requirement, x))
+        self._tableau.narrow({j: (x, x) for j, x in zip(self._integers, assignment, strict=True)})
 
     def set_costs(self, variables: ArrayLike, costs: ArrayLike) -> None:
         self._costs |= zip(np.asarray(variables).tolist(), np.asarray(costs).tolist(), strict=True)
@@ -136,12 +129,6 @@ FixedProgram = _Floating | _Rational
 
 def _integers(model: ScaledModel) -> list[int]:
     return [j for j, variable in enumerate(model.variables) if variable.integer]
-
-
-def _sides_at(requirement: Requirement, x: Mapping[int, int]) -> tuple[Value | None, Value | None]:
-    if requirement.condition and x[requirement.condition[0]] != requirement.condition[1]:
-        return None, None
-    return requirement.lower, requirement.upper
 
 
 def _bound(value: Value | None) -> Number | None:

@@ -57,7 +57,6 @@ class LinearProgram:
         self, model: ScaledModel | None, deadline: Deadline, *, precise: bool = True
     ) -> None:
         """The relaxation of a model, whose rows and variables keep their numbers; or empty."""
-        self.solves = 0
         self._deadline, self._options = deadline, _PRECISE if precise else _LOOSE
         self._highs = open_highs(self._options)
         # The simplex method reads its limit in every iteration; a callback would slow each down.
@@ -108,11 +107,18 @@ class LinearProgram:
             self._require(self._highs.changeCoeff(row, variable, value))
 
     def minimise(self) -> Optimum | None:
-        """An optimal vertex, or None if it is proven that nothing is feasible.
+        """An optimal vertex, or None if `solve` finds none."""
+        if not self.solve():
+            return None
+        return Optimum(
+            np.array(self._highs.getSolution().col_value), self._highs.getObjectiveValue()
+        )
+
+    def solve(self) -> bool:
+        """True at an optimum, and False if it is proven that nothing is feasible.
 
         Raises `Stopped` at the deadline or if HiGHS fails, and `UnboundedProgram`.
         """
-        self.solves += 1
         status = self._run()
         for remedy in _REMEDIES:
             if status in _SETTLED:
@@ -123,11 +129,8 @@ class LinearProgram:
                 status = self._run()
             finally:
                 set_options(self._highs, self._options)
-        if status == _STATUS.kOptimal:
-            x = np.array(self._highs.getSolution().col_value)
-            return Optimum(x, self._highs.getObjectiveValue())
-        if status == _STATUS.kInfeasible:
-            return None
+        if status in (_STATUS.kOptimal, _STATUS.kInfeasible):
+            return bool(status == _STATUS.kOptimal)
         if status == _STATUS.kUnbounded:
             raise UnboundedProgram
         if status == _STATUS.kTimeLimit:
@@ -170,12 +173,15 @@ class LeastStep:
         program.set_costs([step], [1])
 
     def minimise(self, anchor: _Floats, direction: _Floats | None = None) -> Optimum | None:
+        self.aim(anchor, direction)
+        return self._program.minimise()
+
+    def aim(self, anchor: _Floats, direction: _Floats | None = None) -> None:
         """An infinite anchor leaves its objective free, and a direction of 0 makes it a limit."""
         for k, (row, side) in enumerate(zip(self._rows, anchor.tolist(), strict=True)):
             self._program.set_sides(row, None, side)
             if direction is not None:
                 self._program.set_coefficients(row, [self._step], [-float(direction[k])])
-        return self._program.minimise()
 
 
 def open_highs(options: Mapping[str, Any]) -> Any:

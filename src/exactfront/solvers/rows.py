@@ -18,7 +18,7 @@ from exactfront.model.numbers import Number, Value, divide, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row, Variable
 from exactfront.reductions.conditioning import LONG_COEFFICIENT, as_big_m, is_narrow
-from exactfront.reductions.noise import widened
+from exactfront.reductions.noise import apart, widened
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.backend import Backend, float_sides
 from exactfront.solvers.subproblem import is_integer_valued
@@ -29,7 +29,6 @@ Removal = Callable[[], None]
 _BASE = 2**10
 _MODULUS = 1021
 _SHRUNK_SIZE, _SHRUNK_ROOM = 1000, Fraction(1, 10**5)
-_CHECK_EVERY = 1000
 
 
 def largest_coefficient(function: Function) -> Value:
@@ -59,9 +58,8 @@ class Rows:
     def build(self, check: Callable[[], None]) -> None:
         """Put in the whole model, calling `check` now and then."""
         model = self._model
-        for at, variable in enumerate(model.variables):
-            if not at % _CHECK_EVERY:
-                check()
+        for variable in model.variables:
+            check()
             self.backend.add_variable(variable)
         for row in model.rows:
             check()
@@ -93,8 +91,7 @@ class Rows:
 
     def _add_plain(self, row: Row, integer_valued: bool) -> Removal:
         margin = _margin(row.function, integer_valued) if row.lower != row.upper else 0
-        lower = None if row.lower is None else row.lower - margin
-        upper = None if row.upper is None else row.upper + margin
+        lower, upper = apart(row.lower, row.upper, margin)
         return partial(self.backend.remove_row, self.backend.add_row(row.function, lower, upper))
 
     def _add_long_equation(self, row: Row) -> list[Removal]:
@@ -236,6 +233,6 @@ def _shrunk(row: Row, divisor: int) -> Row:
     return widened(Row(row.function.divided_by(divisor), lower, upper), _SHRUNK_ROOM)
 
 
-def _margin(function: Function, integer_valued: bool) -> float:
+def _margin(function: Function, integer_valued: bool) -> Number:
     """A curved row that is met with equality survives rounding better with half a step of room."""
-    return 0.5 if integer_valued and not is_linear(function) else 0
+    return Fraction(1, 2) if integer_valued and not is_linear(function) else 0

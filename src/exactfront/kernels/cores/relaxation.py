@@ -52,6 +52,7 @@ class Relaxation:
     def multipliers(self, corner: Array) -> Array:
         """For the objectives and then the rows; a positive one leans on the upper side."""
         self._corner = corner
+        self._step.aim(corner * self._scales[: len(corner)])
         for _ in range(_MOST_ROUNDS):
             duals = self._duals()
             reduced = duals @ self._columns
@@ -69,7 +70,7 @@ class Relaxation:
     def _duals(self) -> Array:
         """Whatever becomes of the LP, these are valid multipliers."""
         with contextlib.suppress(Stopped, UnboundedProgram):
-            self._step.minimise(self._corner * self._scales[: len(self._corner)])
+            self._lp.solve()
         self._deadline.check()
         duals = -np.nan_to_num(self._lp.row_duals(), posinf=0, neginf=0)
         return np.resize(duals, len(self._scales))

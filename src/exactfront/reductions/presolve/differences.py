@@ -36,12 +36,12 @@ def horizons(work: Workspace, lower: Bounds, upper: Bounds) -> dict[int, Number]
     }
     for _ in range(_PASSES):
         lags = {j: _lags(work, j, members, lower, upper) for j in members}
-        if usable := {j: found for j, found in lags.items() if found is not None}:
-            if len(usable) == len(members):
-                break
-            members = set(usable)
-        else:
+        usable = {j: found for j, found in lags.items() if found is not None}
+        if not usable:
             return {}
+        if len(usable) == len(members):
+            break
+        members = set(usable)
     else:
         return {}
     starts = [lower[j] or 0 for j in members]

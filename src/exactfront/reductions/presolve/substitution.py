@@ -6,7 +6,7 @@ from collections.abc import Container
 from exactfront.model.bounds import are_crossed, largest_activity
 from exactfront.model.numbers import Number, absolute, common_step, divide, printed
 from exactfront.model.polynomial import Polynomial
-from exactfront.reductions.noise import blur
+from exactfront.reductions.noise import apart, blur
 from exactfront.reductions.presolve.workspace import LinearRow, Workspace
 
 _PASSES = 20
@@ -76,7 +76,8 @@ def _settle_row(work: Workspace, number: int) -> None:
         if work.lower[j] != active:
             row.lower = row.upper = None
     if row.allowance and work.is_integer(row):
-        _widen(row)
+        row.lower, row.upper = apart(row.lower, row.upper, row.allowance)
+        row.allowance = 0
     if row.lower is None and row.upper is None:
         work.remove(number)
     # A bound could not pass the allowance on to the rows that it bears on.
@@ -89,12 +90,6 @@ def _settle_row(work: Workspace, number: int) -> None:
         if work.integer[j] or not crossed:
             work.restrict(j, lower, upper)
             work.remove(number)
-
-
-def _widen(row: LinearRow) -> None:
-    row.lower = None if row.lower is None else row.lower - row.allowance
-    row.upper = None if row.upper is None else row.upper + row.allowance
-    row.allowance = 0
 
 
 def _remove_variable(work: Workspace, j: int, tried: Counter[int]) -> None:

@@ -6,6 +6,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from typing import Self
 
 from exactfront.model.bounds import Bounds, are_crossed
 from exactfront.model.numbers import Number, Value, absolute, divide, simplest
@@ -45,7 +46,7 @@ class Tableau:
         self._lines: list[Line] = []
         self._costs: Line = [0] * self._size + [1]
 
-    def copy(self) -> "Tableau":
+    def copy(self) -> Self:
         twin = copy.copy(self)
         vars(twin).update({k: list(v) for k, v in vars(self).items() if isinstance(v, list)})
         return twin

@@ -3,7 +3,6 @@
 import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
 from typing import cast
 
 import numpy as np
@@ -27,22 +26,40 @@ from exactfront.solvers.subproblem import (
     model_requirements,
 )
 
-_FLOAT_ROOM = Fraction(1, 2**49)
-
 Node = dict[int, tuple[Number | None, Number | None]]
 """Narrowed bounds, by variable."""
 
 
-def exact_sides(
-    requirement: Requirement, model: ScaledModel
-) -> tuple[Number | None, Number | None]:
-    """With continuous variables, a row gets room for the noise of its computed floats."""
-    lower, upper = (None if s is None else exact(s) for s in (requirement.lower, requirement.upper))
-    room: Number = 0
-    if not (requirement.integer or requirement.noiseless):
+class ModelTableau(Tableau):
+    """A tableau of requirements, of which an indicator's counts only while its variable says so."""
+
+    def __init__(
+        self, model: ScaledModel, lower: Bounds, upper: Bounds, spend: Callable[[float], None]
+    ) -> None:
+        super().__init__(lower, upper, spend)
+        self._model = model
+        self.conditional: list[tuple[int, int, int, Requirement]] = []
+        """Each with its row, its binary variable, and the value that switches it on."""
+
+    def require(self, requirement: Requirement) -> None:
+        """With continuous variables, a linear row gets room for the noise of its floats."""
         terms = {j: exact(a) for j, a in cast(Polynomial, requirement.function).linear.items()}
-        room = noise.allowance(terms, (lower, upper), model.variables)
-    return None if lower is None else lower - room, None if upper is None else upper + room
+        sides = [None if s is None else exact(s) for s in (requirement.lower, requirement.upper)]
+        noiseless = requirement.integer or requirement.noiseless
+        room = 0 if noiseless else noise.allowance(terms, sides, self._model.variables)
+        lower, upper = noise.apart(sides[0], sides[1], room)
+        row = self.add_row(terms, lower, upper)
+        if requirement.condition:
+            widened = requirement._replace(lower=lower, upper=upper)
+            self.conditional.append((row, *requirement.condition, widened))
+
+    def narrow(self, node: Node) -> None:
+        for j, bounds in node.items():
+            self.lower[j], self.upper[j] = bounds
+        for row, binary, active, requirement in self.conditional:
+            holds = self.lower[binary] == self.upper[binary] == active
+            sides = (requirement.lower, requirement.upper) if holds else (None, None)
+            self.lower[row], self.upper[row] = cast(Bounds, sides)
 
 
 class RationalTree:
@@ -52,119 +69,89 @@ class RationalTree:
         """`spend` hears the work that is done, and may raise to end it."""
         self._model, self._spend = model, spend
         self._integers = [j for j, variable in enumerate(model.variables) if variable.integer]
-        lower: Bounds = [variable.lower for variable in model.variables]
-        upper: Bounds = [variable.upper for variable in model.variables]
-        if model.pure_integer:
-            lower, upper = implied_bounds(model)
-        self._bounds = lower, upper
-        self._tableau = Tableau(lower, upper, self._spend)
-        self._curved: list[Requirement] = []
-        self._conditional: list[tuple[int, Requirement]] = []
+        stated = [v.lower for v in model.variables], [v.upper for v in model.variables]
+        self._root = implied_bounds(model) if model.pure_integer else stated
+        """The bounds at the top of the tree. Those of a subproblem's rows follow the variables'."""
+        self._tableau = ModelTableau(model, *self._root, spend)
+        self._curved = _split_off_curved(self._tableau, model_requirements(model))
         self._limit_rows: dict[int, int] = {}
         self._extensions: dict[int, Extension] = {}
         """By the identity of a function, which its extension keeps alive."""
-        for requirement in model_requirements(model):
-            self._add(requirement)
-
-    def _add(self, requirement: Requirement) -> None:
-        if not is_linear(requirement.function):
-            self._curved.append(requirement)
-            return
-        sides = exact_sides(requirement, self._model)
-        row = self._tableau.add_row(cast(Polynomial, requirement.function).linear, *sides)
-        if requirement.condition:
-            self._conditional.append((row, requirement._replace(lower=sides[0], upper=sides[1])))
-            self._tableau.lower[row] = self._tableau.upper[row] = None
 
     def solve(self, subproblem: Subproblem) -> bool:
         """Leave the optimum in `subproblem.best`. False if the objective has no lower bound."""
-        objective, curved = subproblem.objective, list(self._curved)
-        tableau = self._limited(subproblem, curved)
+        model, objective = self._model, subproblem.objective
+        curved = [*self._curved, *self._limit(subproblem)]
+        tableau = self._tableau.copy() if subproblem.cuts else self._tableau
+        curved += _split_off_curved(tableau, [Requirement.of(c, model) for c in subproblem.cuts])
         # An objective without a limit still has a domain.
-        general = [f for f in self._model.objectives if isinstance(f, Nonlinear)]
+        general = [f for f in model.objectives if isinstance(f, Nonlinear)]
         curved += [Requirement(f, None, sys.float_info.max, True) for f in general]
         bent = [r.function for r in curved] + ([] if is_linear(objective) else [objective])
         if not all(map(self._has_intervals, bent)):
             raise TooHard
         tableau.set_costs(cast(Polynomial, objective).linear if is_linear(objective) else {})
-        root = list(tableau.lower), list(tableau.upper)
+        self._root = list(tableau.lower), list(tableau.upper)
         try:
             # If limits in floats shut out everything, the start would pass for the optimum.
-            if subproblem.best and not self._has_completion(subproblem.best.x, tableau, root):
+            if subproblem.best and not self._has_completion(subproblem.best.x, tableau):
                 subproblem.forget_best()
-            return self._search(subproblem, tableau, curved, root, {})
+            return self._search(subproblem, tableau, curved, {})
         finally:
-            tableau.lower, tableau.upper = root
+            self._enter(tableau, {})
 
-    def _limited(self, subproblem: Subproblem, curved: list[Requirement]) -> Tableau:
-        """Limits on objectives stay in the tableau, and cuts go into a copy of it."""
-        tableau, model = self._tableau, self._model
-        for k, (function, limit) in enumerate(
-            zip(model.objectives, subproblem.limits, strict=True)
-        ):
-            side = None if limit is None else exact(limit)
+    def _limit(self, subproblem: Subproblem) -> list[Requirement]:
+        """Limits on linear objectives stay in the tableau, and the others are returned."""
+        tableau, model, curved = self._tableau, self._model, []
+        for k, limit in enumerate(subproblem.limits):
+            function, side = model.objectives[k], None if limit is None else exact(limit)
             if side is not None and (isinstance(limit, float) or not model.is_integer(function)):
-                side += _FLOAT_ROOM * max(absolute(side), _size_at(function, subproblem.best))
+                side += noise.NOISE * max(absolute(side), _size_at(function, subproblem.best))
             if not is_linear(function):
                 curved += [] if side is None else [Requirement(function, None, side, True)]
             elif k in self._limit_rows:
                 tableau.upper[self._limit_rows[k]] = side
             elif side is not None:
                 self._limit_rows[k] = tableau.add_row(cast(Polynomial, function).linear, None, side)
-        tableau = tableau.copy() if subproblem.cuts else tableau
-        for cut in (Requirement.of(cut, model) for cut in subproblem.cuts):
-            if is_linear(cut.function):
-                tableau.add_row(cast(Polynomial, cut.function).linear, *exact_sides(cut, model))
-            else:
-                curved.append(cut)
-        return tableau
+        return curved
 
-    def _has_completion(
-        self, x: Sequence[Value], tableau: Tableau, root: tuple[Bounds, Bounds]
-    ) -> bool:
+    def _has_completion(self, x: Sequence[Value], tableau: ModelTableau) -> bool:
         """Whether the integer values of `x` belong to a solution that needs no tolerance."""
         if self._model.pure_integer:
             return True
-        self._enter(tableau, root, {j: (int(x[j]), int(x[j])) for j in self._integers})
+        self._enter(tableau, {j: (int(x[j]), int(x[j])) for j in self._integers})
         return tableau.minimise() is not Status.INFEASIBLE
 
     def _search(
-        self,
-        subproblem: Subproblem,
-        tableau: Tableau,
-        curved: Sequence[Requirement],
-        root: tuple[Bounds, Bounds],
-        first: Node,
+        self, subproblem: Subproblem, tableau: ModelTableau, curved: list[Requirement], first: Node
     ) -> bool:
         objective, nodes = subproblem.objective, [first]
         integer_valued, linear = is_integer_valued(objective, self._model), is_linear(objective)
+        constant = exact(cast(Polynomial, objective).constant) if linear else 0
         bent = sorted(
             set().union(*(r.variables() for r in curved), () if linear else objective.variables())
         )
 
         def is_useless(bound: Value) -> bool:
-            to_beat = subproblem.to_beat
-            return (
-                to_beat is not None and (math.ceil(bound) if integer_valued else bound) >= to_beat
-            )
+            least = math.ceil(bound) if integer_valued else bound
+            return subproblem.to_beat is not None and least >= subproblem.to_beat
 
         while nodes:
             node = nodes.pop()
-            self._enter(tableau, root, node)
+            self._enter(tableau, node)
             if not all(self._may_hold(requirement, tableau) for requirement in curved):
                 continue
             if not linear and is_useless(self._interval(objective, tableau)[0]):
                 continue
             status = tableau.minimise()
             if status is Status.UNBOUNDED:
-                if undecided := self._undecided(tableau, bent):
+                switches = [binary for _, binary, _, _ in tableau.conditional]
+                if undecided := _open(tableau, [*switches, *bent]):
                     nodes += _halves(node, tableau, undecided[0])
-                elif self._has_solution(subproblem, tableau, curved, root, node):
+                elif self._has_solution(tableau, curved, node):
                     return False
             elif status is Status.OPTIMAL:
-                if linear and is_useless(
-                    tableau.value() + exact(cast(Polynomial, objective).constant)
-                ):
+                if linear and is_useless(tableau.value() + constant):
                     continue
                 x = tableau.solution()
                 if children := self._children(node, tableau, x):
@@ -177,46 +164,27 @@ class RationalTree:
                     nodes += _halves(node, tableau, undecided[0])
         return True
 
-    def _has_solution(
-        self,
-        subproblem: Subproblem,
-        tableau: Tableau,
-        curved: Sequence[Requirement],
-        root: tuple[Bounds, Bounds],
-        node: Node,
-    ) -> bool:
+    def _has_solution(self, tableau: ModelTableau, curved: list[Requirement], node: Node) -> bool:
         """With rational data, a solution and an unbounded relaxation make an unbounded problem."""
-        anything, twin = (
-            Subproblem(self._model, Polynomial(), subproblem.limits, ()),
-            tableau.copy(),
-        )
+        anything, twin = Subproblem(self._model, Polynomial(), (), ()), tableau.copy()
         twin.set_costs({})
-        self._search(anything, twin, curved, root, node)
+        self._search(anything, twin, curved, node)
         return anything.best is not None
 
-    def _enter(self, tableau: Tableau, root: tuple[Bounds, Bounds], node: Node) -> None:
-        lower, upper = tableau.lower, tableau.upper = list(root[0]), list(root[1])
-        for j, bounds in node.items():
-            lower[j], upper[j] = bounds
-        for row, requirement in self._conditional:
-            binary, active = cast(tuple[int, int], requirement.condition)
-            if lower[binary] == upper[binary] == active:
-                lower[row], upper[row] = cast(Bounds, (requirement.lower, requirement.upper))
+    def _enter(self, tableau: ModelTableau, node: Node) -> None:
+        tableau.lower, tableau.upper = map(list, self._root)
+        tableau.narrow(node)
 
-    def _children(self, node: Node, tableau: Tableau, x: Sequence[Number]) -> list[Node]:
+    def _children(self, node: Node, tableau: ModelTableau, x: Sequence[Number]) -> list[Node]:
         """For a fractional variable or a broken indicator; the more promising one comes last."""
         if fractional := [j for j in self._integers if x[j].denominator > 1]:
             j = min(fractional, key=lambda j: abs(float(x[j] % 1) - 0.5))
             children = list(_split(node, tableau, j, math.floor(x[j])))
             return children if 2 * (x[j] % 1) > 1 else children[::-1]
-        for _, requirement in self._conditional:
-            if requirement.condition and requirement.excess(x):
-                return list(_split(node, tableau, requirement.condition[0], 0))
+        for _, binary, _, requirement in tableau.conditional:
+            if requirement.excess(x):
+                return list(_split(node, tableau, binary, 0))
         return []
-
-    def _undecided(self, tableau: Tableau, bent: Sequence[int]) -> list[int]:
-        switches = [r.condition[0] for _, r in self._conditional if r.condition]
-        return _open(tableau, [*switches, *bent])
 
     def _offer(self, subproblem: Subproblem, x: Sequence[Number]) -> None:
         """Continuous values leave as floats, but later nodes are held against the exact value."""
@@ -229,8 +197,7 @@ class RationalTree:
 
     def _has_intervals(self, function: Function) -> bool:
         return all(
-            self._model.variables[j].integer
-            and None not in (self._bounds[0][j], self._bounds[1][j])
+            self._model.variables[j].integer and None not in (self._root[0][j], self._root[1][j])
             for j in function.variables()
         )
 
@@ -255,6 +222,14 @@ class RationalTree:
             for monomial, c in function.terms()
         ]
         return sum(least for least, _ in ends), sum(most for _, most in ends)
+
+
+def _split_off_curved(tableau: ModelTableau, requirements: list[Requirement]) -> list[Requirement]:
+    """The linear ones go into the tableau."""
+    for requirement in requirements:
+        if is_linear(requirement.function):
+            tableau.require(requirement)
+    return [each for each in requirements if not is_linear(each.function)]
 
 
 def _size_at(function: Function, solution: Solution | None) -> Number:
