@@ -109,16 +109,11 @@ class Oracle:
         Raises `Stopped` at the deadline or if the solver fails, `TimedOut` after `time_limit`
         seconds, and `Unbounded`.
         """
-        self._deadline.check()
-        self._by_solver = False
         cuts = [scale_row(cut, self.model.variables) for cut in cuts]
-        if self._contradictory or any(map(_never_holds, cuts)):
-            self.subproblems += 1
+        function = self._function_of(objective)
+        subproblem = Subproblem(self.model, function, self._limits(upper), cuts, below)
+        if not self._begin(subproblem, start):
             return None
-        subproblem = Subproblem(
-            self.model, self._function_of(objective), self._limits(upper), cuts, below
-        )
-        self._begin_at(start, subproblem)
         try:
             bounded = self._solve(subproblem, time_limit)
         finally:
@@ -142,14 +137,10 @@ class Oracle:
         A solve that runs out of time, is stopped or fails still gives what it has. The bound of an
         objective that is not integer-valued holds to `checking.TOLERANCE`, as its optimum does.
         """
-        self._deadline.check()
-        self._by_solver = False
-        if self._contradictory:
-            self.subproblems += 1
-            return Estimate([], math.inf)
         function = self._function_of(objective)
         subproblem = Subproblem(self.model, function, self._limits(upper), (), gap=gap)
-        self._begin_at(start, subproblem)
+        if not self._begin(subproblem, start):
+            return Estimate([], math.inf)
         timed_out, failure, repairs = False, None, self.repairs
         try:
             bounded = self._solve(subproblem, time_limit)
@@ -190,9 +181,16 @@ class Oracle:
         """Checked solutions that the solver met in the last subproblem, if it still has them."""
         return self._solver.other_solutions(limit) if self._by_solver else []
 
-    def _begin_at(self, start: Solution | None, subproblem: Subproblem) -> None:
+    def _begin(self, subproblem: Subproblem, start: Solution | None) -> bool:
+        """False if a single row or bound rules out everything, which settles the subproblem."""
+        self._deadline.check()
+        self._by_solver = False
+        if self._contradictory or any(map(_never_holds, subproblem.cuts)):
+            self.subproblems += 1
+            return False
         if start is not None and self._checker.admits(start.x, subproblem.requirements()):
             subproblem.offer(start.x)
+        return True
 
     def _solve(self, subproblem: Subproblem, time_limit: float) -> bool:
         """Leave the optimum in `subproblem.best`. False if the objective has no lower bound."""
