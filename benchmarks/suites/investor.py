@@ -36,7 +36,7 @@ def run() -> Iterator[Table]:
 
 def _compare(options: dict[str, Any]) -> list[object]:
     with warnings.catch_warnings(action="ignore"):
-        model = ef.generate("portfolio", prices=PRICES, **options)
+        model = ef.generate("portfolio", prices=PRICES, splits=["none"], **options)
     result, problem = ef.solve(model, time_limit=600), problem_of(model)
     if result.status != "complete":
         raise RuntimeError(repr(result))

@@ -32,7 +32,7 @@ WIDENED = {
     "30 stocks, six digits": STOCKS | {"assets": 30, "digits": 6},
     "100 synthetic assets": {"assets": 100},
 }
-PRICES = {"prices": STOCKS["prices"]}
+PRICES = {"prices": STOCKS["prices"], "splits": ["none"]}
 BUDGETS = {
     "30 stocks, a budget of 1,000": PRICES | {"assets": 30, "budget": 1000, "seed": 1},
     "30 stocks, a budget of 10,000": PRICES | {"assets": 30, "budget": 10_000, "seed": 1},

@@ -8,6 +8,7 @@ import numpy as np
 from exactfront.errors import UnsupportedError
 from exactfront.kernels.base import Array
 from exactfront.kernels.base.program import MAX_SUM, Program, spans_of, why_not_integer_linear
+from exactfront.limits import MAX_VARIABLE_VALUE
 from exactfront.model.bounds import implied_bounds
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
@@ -42,6 +43,8 @@ def recognise(model: ScaledModel) -> tuple[Program, Knapsack] | None:
             raise UnsupportedError(
                 f"it needs binary variables, and {variable.name!r} takes more than two values"
             )
+        if max(-variable.lower, variable.upper) > MAX_VARIABLE_VALUE:
+            raise UnsupportedError(f"variable {variable.name!r} is beyond {MAX_VARIABLE_VALUE:.0e}")
     if (program := Program.of(model)) is None:
         return None
     if len(_distinct_rows(program)) + len(program.long_rows) > MAX_ROWS:
