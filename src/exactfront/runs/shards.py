@@ -17,7 +17,7 @@ import numpy as np
 
 from exactfront.deadline import Deadline
 from exactfront.errors import InputError, Stopped, Unbounded
-from exactfront.model.numbers import Value
+from exactfront.model.numbers import Value, magnitude
 from exactfront.planning.plan import PRESOLVED, plan
 from exactfront.reductions.scaling import Scale, ScaledModel
 from exactfront.results import folder
@@ -143,4 +143,4 @@ def _box(scales: Sequence[Scale], region: dict[str, Any]) -> Box:
 def _scaled(scale: Scale, value: float, outward: int) -> int:
     """Back from a float in `run.json`; where that is too coarse, the region grows."""
     steps = scale.scaled(Fraction(value))
-    return round(steps + outward * abs(steps - scale.scaled(0)) / 2**48)
+    return round(steps + outward * magnitude(steps - scale.scaled(0)) / 2**48)

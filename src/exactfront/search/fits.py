@@ -7,6 +7,7 @@ from typing import TypeVar, cast
 
 from exactfront.reductions.scaling import ScaledModel
 
+Requirement = Callable[[ScaledModel], str | None]
 _Found = TypeVar("_Found")
 
 

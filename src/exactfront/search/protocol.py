@@ -1,7 +1,7 @@
 """What every algorithm is: a search that can be stopped, stored and continued."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -9,6 +9,7 @@ from exactfront.errors import UnsupportedError
 from exactfront.model.numbers import Value
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
+from exactfront.search.fits import Requirement
 from exactfront.search.options import NoOptions
 from exactfront.search.points import Array, Points
 
@@ -53,8 +54,7 @@ class Search(ABC):
     """Subclasses open with their citation, and are named in `planning/registry.py`."""
 
     Options: ClassVar[type] = NoOptions
-    requires: ClassVar[Sequence[Callable[[ScaledModel], str | None]]] = ()
-    """What a model must meet, as in `fits`."""
+    requires: ClassVar[Sequence[Requirement]] = ()
     needs_steps: ClassVar[bool] = True
     """False for a method that takes computed floats as they are, and not rounded to a step."""
     state_version: ClassVar[int] = 1

@@ -13,8 +13,13 @@ from exactfront.reductions.scaling import ScaledModel
 from exactfront.runs.migrations import enclosure, text_arrays
 from exactfront.search.protocol import State
 
-NEWER_METHODS = ("front-first", "dynamic-programming", "cores", "branch-and-bound")
-NEWER_METHODS += ("quadratic-kernel",)
+NEWER_METHODS = {
+    "front-first",
+    "dynamic-programming",
+    "cores",
+    "branch-and-bound",
+    "quadratic-kernel",
+}
 """`auto` did not always take these, and a run that names no plan may be from before.
 
 The last is newer only for models with few holdings. This list need not grow any more."""

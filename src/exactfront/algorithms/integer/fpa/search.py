@@ -8,7 +8,7 @@ The numbers in this folder are those of the preprint. It takes two objectives th
 (Assumption 3.6). A front of N points costs 2N + 1 nodes (Theorem 3.10).
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
@@ -69,7 +69,7 @@ class Fpa(TaskSearch):
     """Each point splits its node in two, with one cut on each objective."""
 
     Options: ClassVar[type] = FpaOptions
-    requires: ClassVar = (fits.two_integer_valued_objectives,)
+    requires: ClassVar[Sequence[fits.Requirement]] = (fits.two_integer_valued_objectives,)
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         super().__init__(context, options, state)
