@@ -116,3 +116,11 @@ def test_a_steep_continuous_variable_lies_outside_the_trusted_range():
     assert doubt(10**8) is None
     # On this model with such a row, HiGHS misses an optimum.
     assert run_case("mixture", 30089, solver="highs", magnitude=10**9).verdict == "right"
+
+
+@pytest.mark.parametrize(("upper", "outcome"), [(3, Outcome.OPTIMAL), (2, Outcome.INFEASIBLE)])
+def test_a_row_counts_even_without_variables(upper, outcome):
+    backend = load_backend("highs")(0)
+    backend.add_row(Polynomial(constant=3), None, upper)
+    backend.set_objective(Polynomial())
+    assert backend.solve(gap=0, seconds=60, start=None, cutoff=None).outcome is outcome

@@ -82,9 +82,6 @@ class Points:
         numbers = self.numbers.astype(np.result_type(self.numbers, np.int64), copy=False)
         return numbers if len(numbers) else np.ones(self.nonzeros, numbers.dtype)
 
-    def arrays(self) -> tuple[Array, Array, Array, Array]:
-        return self.values, self.counts, self.variables, self.entries
-
     def solutions(self) -> Solutions:
         owners = np.repeat(np.arange(len(self)), self.counts)
         return Solutions(len(self), owners, self.variables, self.entries)

@@ -158,9 +158,8 @@ class Session:
             return Reply(Outcome.FAILED, "HiGHS refuses a number of the model")
         if not self._bounds:
             value, lp = float(self._objective.constant), highs.getLp()
-            if value < limit and max(lp.row_lower_, default=0) <= 0 <= min(
-                lp.row_upper_, default=0
-            ):
+            holds = max(lp.row_lower_, default=0) <= 0 <= min(lp.row_upper_, default=0)
+            if holds and value < limit:
                 return Reply(Outcome.OPTIMAL, "no variables", (), value)
             return Reply(Outcome.INFEASIBLE, "no variables")
         if integer:
