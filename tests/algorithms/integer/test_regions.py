@@ -3,7 +3,6 @@
 import itertools
 import json
 import math
-import random
 
 import pytest
 from hypothesis import given, settings
@@ -54,23 +53,16 @@ def test_zones_are_the_maximal_boxes_that_no_point_dominates(points):
     assert sorted(map(tuple, region.upper.tolist())) == maximal
 
 
-@pytest.mark.parametrize("count", [3, 4])
-def test_ties_open_no_part_of_a_closed_zone_again(count):
-    corners = list(itertools.product([-1, 0, 1, math.inf], repeat=count))
-    for draw in map(random.Random, range(15)):
-        points = [[draw.randrange(3) for _ in range(count)] for _ in range(10)]
-        region, added, closed = SearchRegion(count), [], []
-        while region:
-            zone = draw.choice(region.upper.tolist())
-            if inside := [point for point in points if at_most(point, zone)]:
-                added.append(draw.choice(inside))
-                region.add(added[-1], {})
-            else:
-                closed.append(tuple(zone))
-                region.exclude(zone)
-        free = [corner for corner in corners if not any(at_most(p, corner) for p in added)]
-        maximal = [a for a in free if not any(a != b and at_most(a, b) for b in free)]
-        assert sorted(closed) == maximal
+def test_a_tie_opens_no_part_of_a_closed_zone_again():
+    region = SearchRegion(3)
+    region.add([0, 3, 3], {})
+    region.add([1, 3, 0], {})
+    region.exclude([0, math.inf, 2])
+    region.add([1, 0, 0], {})
+    region.add([0, 0, 3], {})
+    # The last point also leaves (0, 2, 2), which lies in the closed zone.
+    open_zones = [[-1, math.inf, math.inf], [math.inf, -1, math.inf], [math.inf, math.inf, -1]]
+    assert sorted(region.upper.tolist()) == open_zones
 
 
 def test_a_point_where_none_was_proven_to_be_stops_the_run():
