@@ -38,7 +38,7 @@ def test_a_wheel_and_a_git_url_each_give_a_report(tmp_path):
     pip, exactfront = tmp_path / "venv/bin/pip", tmp_path / "venv/bin/exactfront"
     (wheel,) = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
-        assert "exactfront/runs/format_1.json" in archive.namelist()
+        assert "exactfront/runs/migrations/format_1.json" in archive.namelist()
     call(pip, "install", "--constraint", ROOT / "constraints.txt", wheel)
     assert "gurobipy" not in call(pip, "freeze").stdout
 

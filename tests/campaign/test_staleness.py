@@ -92,6 +92,11 @@ def test_a_job_scales_again_if_the_pickle_is_of_no_use(planned, perform, content
     assert load(plan.finish("a-1", "fpa.scip").folder).status == "complete"
 
 
+def test_the_scaled_model_follows_the_code_that_scales_it(planned):
+    parts = planned(ONE).scale("a-1").code.parts
+    assert {"exactfront/reductions/scaling.py", "exactfront/formats/lp/reader.py"} <= parts.keys()
+
+
 def test_a_sound_pickle_spares_reading_the_model(planned, perform, monkeypatch):
     perform(planned(ONE + "algorithms: epsilon"))
     monkeypatch.setattr(work, "read_and_scale", None)

@@ -120,7 +120,7 @@ class Plan:
             "scale",
             self.results / "instances" / name,
             dict(instance.reading),
-            self._code(versions.of_package, "formats", "model"),
+            self._code(versions.of_package, "formats", "model", "reductions"),
             {"model": model, "reading": instance.reading},
             needs=() if instance.file else (self.generate(name),),
             files={"model file": instance.file or model},
