@@ -17,9 +17,8 @@ ROWS, COLUMNS, ROOM, STRIDE, PARENT, LIVE, AIM, STAMP, BRANCHED = range(9)
 VARIABLE, NEW_LOWER, NEW_UPPER, DISTANCE, PARENT_VALUE = range(9, 14)
 HEAD = 16
 
-# The words of `Work.counts`.
-WORK, NODES, PIVOTS, DOUBTS, TOP, QUEUED = range(6)
-COUNTS = 6
+# The words of `Work.counts`, and their number.
+WORK, NODES, PIVOTS, TOP, QUEUED, COUNTS = range(6)
 
 
 class Matrix(NamedTuple):

@@ -17,7 +17,6 @@ from exactfront.kernels.branch_and_bound.nodes import (
     BRANCHED,
     COLUMNS,
     DISTANCE,
-    DOUBTS,
     LIVE,
     NEW_LOWER,
     NEW_UPPER,
@@ -181,7 +180,6 @@ def _visit(
         if list_free(matrix, node, work.picks) == 0:
             break
         if zones.children[2 * aim] < 0:
-            counts[DOUBTS] += 1
             return _DIVIDE, _BLINDLY
     return FINISHED, 0
 
