@@ -151,6 +151,12 @@ def test_stored_labels_keep_their_solutions_past_a_word_of_choices(monkeypatch):
         )
 
 
+def test_labels_before_the_last_layer_are_no_feasible_points():
+    kernel = DynamicProgramming.create(Context(scale(one_side(3, 3, 16, 300))), Options())
+    list(itertools.islice(kernel.steps(), 5))
+    assert not kernel.remainder().found
+
+
 def test_a_stopped_run_has_proven_points(eager):
     model = scale(one_side(3, 3, 16, 300))
     kernel = DynamicProgramming.create(Context(model), Options())

@@ -62,8 +62,8 @@ class Sweep:
         self.labels = self.labels.take(rows, axis=0)
 
     def taken(self) -> Array:
-        """For each label of a finished sweep, a row of 0 and 1 over the items."""
-        if not len(self.labels):
+        """A row of 0 and 1 over the items for each label, and none before the last layer."""
+        if self.decided < len(self.layers) or not len(self.labels):
             return np.zeros((0, len(self.layers)), np.uint8)
         words = np.column_stack(self._choices()).view(np.uint8)
         bits = np.unpackbits(words, axis=1, bitorder="little")
