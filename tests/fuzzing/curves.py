@@ -54,7 +54,20 @@ def _gentle(s, xs):
     return apply("/", [_affine(s, xs, 3), _constant(10)])
 
 
+def _power(s, xs):
+    base = s.rng.choice([2, 3, Fraction(1, 2), Fraction(3, 2)])
+    return apply("^", [_constant(base), _affine(s, xs, 1)])
+
+
+def _kink(s, xs, size):
+    return apply("abs", [_affine(s, xs, size)])
+
+
 _CURVES = [
+    lambda s, xs, size: _scaled(s, _power(s, xs)),
+    lambda s, xs, size: apply("+", [_kink(s, xs, size), _scaled(s, _kink(s, xs, 3))]),
+    lambda s, xs, size: apply("/", [apply("*", [_kink(s, xs, 3), _power(s, xs)]), _constant(3)]),
+    lambda s, xs, size: apply("^", [_kink(s, xs, 3), _constant(3)]),
     lambda s, xs, size: _product(s, xs, size, 3),
     lambda s, xs, size: _product(s, xs, size, 3),
     lambda s, xs, size: _product(s, xs, 3, 4),

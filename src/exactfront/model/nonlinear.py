@@ -5,11 +5,12 @@ import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from fractions import Fraction
+from typing import Any, cast
 
 from exactfront.errors import InputError
 from exactfront.limits import MAX_DEGREE, MAX_DIGITS
-from exactfront.model.numbers import Value
+from exactfront.model.numbers import Number, Value, simplest
 from exactfront.model.polynomial import Polynomial
 
 _UNARY: dict[str, Callable[[float], float]] = {
@@ -34,6 +35,8 @@ class Nonlinear:
 
     operator: str
     arguments: tuple["Function", ...]
+    integer_valued: bool = False
+    """It is known to take integers to integers, and is then evaluated exactly."""
 
     def variables(self) -> set[int]:
         return set().union(*(argument.variables() for argument in self.arguments))
@@ -50,10 +53,12 @@ class Nonlinear:
             return functools.reduce(_BINARY[self.operator], values)
         return operators[self.operator](*values)
 
-    def evaluate(self, x: Sequence[Value]) -> float:
+    def evaluate(self, x: Sequence[Value]) -> Value:
         """Infinite outside the function's domain."""
         try:
-            return float(self.fold(lambda part: part.evaluate(x), _IN_FLOATS))
+            rough = float(self.fold(lambda part: part.evaluate(x), _IN_FLOATS))
+            exact = _exactly(self, x) if self.integer_valued else rough
+            return exact if isinstance(exact, float) else simplest(exact)
         except (ValueError, ArithmeticError):
             return math.inf
 
@@ -63,6 +68,39 @@ Function = Polynomial | Nonlinear
 
 def negated(function: Function) -> Function:
     return apply("*", [Polynomial(constant=-1), function])
+
+
+def weighted_sum(weights: Sequence[Number], functions: Sequence[Function]) -> Function:
+    used = [(weight, f) for weight, f in zip(weights, functions, strict=True) if weight]
+    if all(isinstance(function, Polynomial) for _, function in used):
+        return Polynomial.weighted_sum([w for w, _ in used], [cast(Polynomial, f) for _, f in used])
+    terms = tuple(apply("*", [Polynomial(constant=weight), f]) for weight, f in used)
+    whole = all(w.denominator == 1 and getattr(f, "integer_valued", True) for w, f in used)
+    return Nonlinear("+", terms, whole)
+
+
+def as_power(function: Function) -> tuple[Number, Function] | None:
+    """The base and the exponent, if it is what `apply` makes of a constant to a variable power."""
+    match function:
+        case Nonlinear(
+            "exp", (Nonlinear("*", (exponent, Nonlinear("log", (Polynomial() as b,)))),)
+        ):
+            if b.degree == 0 and b.constant > 0:
+                return b.constant, exponent
+    return None
+
+
+def _exactly(function: Function, x: Sequence[Value]) -> Value:
+    """For the operators through which a γ is derived. Floats in `x` give a float."""
+    if isinstance(function, Polynomial):
+        return function.evaluate(x)
+    if power := as_power(function):
+        return cast(Value, Fraction(power[0]) ** _exactly(power[1], x))
+    first, *rest = (_exactly(argument, x) for argument in function.arguments)
+    first = first if isinstance(first, float) else Fraction(first)
+    if function.operator == "abs":
+        return abs(first)
+    return cast(Value, functools.reduce(_BINARY.get(function.operator, pow), rest, first))
 
 
 def apply(name: str, arguments: Sequence[Function]) -> Function:

@@ -32,9 +32,10 @@ class Loss:
     """The sizes of the terms of `error` for which no bounds tell that."""
 
 
-def value_limit(function: Polynomial) -> int:
+def value_limit(function: Function) -> int:
     """The most steps that a coefficient or a value of an objective may have."""
-    return limits.MAX_NONLINEAR_VALUE if function.products else limits.MAX_LINEAR_VALUE
+    linear = isinstance(function, Polynomial) and not function.products
+    return limits.MAX_LINEAR_VALUE if linear else limits.MAX_NONLINEAR_VALUE
 
 
 def has_too_many_steps(function: Polynomial, bounds: tuple[Bounds, Bounds] | None = None) -> bool:

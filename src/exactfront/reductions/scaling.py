@@ -248,7 +248,7 @@ class Gamma(Reduction):
                 objective = replace(objective, function=square)
                 if not is_sum_of_squares(square):
                     rows.append(Row(square, lower=0, name=f"domain of {objective.name}"))
-            function, way_back = _scale_objective(objective, variables)
+            function, way_back = _scale_objective(objective, replace(problem, variables=variables))
             objectives.append(function)
             scales.append(replace(way_back, root=square is not None))
         rows = [scale_row(row, variables) for row in rows]
@@ -303,7 +303,8 @@ def _too_fine(model: ScaledModel, by_values: bool) -> list[int]:
         for k, (function, scale) in enumerate(zip(model.objectives, model.scales, strict=True))
         if scale.gamma
         and scale.unit.denominator > 1
-        and resolution.has_too_many_steps(cast(Polynomial, function), bounds)
+        and isinstance(function, Polynomial)
+        and resolution.has_too_many_steps(function, bounds)
     ]
 
 
@@ -339,10 +340,19 @@ def _lift(function: Polynomial) -> Number:
     return size if 0 < size < _TINY else 1
 
 
-def _scale_objective(objective: Objective, variables: Sequence[Variable]) -> tuple[Function, Scale]:
+def _scale_objective(objective: Objective, problem: Problem) -> tuple[Function, Scale]:
+    variables = problem.variables
     function, way_back = objective.function, Scale(objective.name, objective.sense)
     if isinstance(function, Nonlinear):
-        way_back = replace(way_back, why_no_gamma="it is neither a polynomial nor a norm")
+        from exactfront.reductions.steps import useful_step
+
+        integer = _all_integer(function, variables)
+        if step := integer and useful_step(function, *implied_bounds(problem)):
+            way_back = replace(way_back, unit=step)
+            factor = Polynomial(constant=divide(1, way_back.factor))
+            return Nonlinear("*", (factor, function), integer_valued=True), way_back
+        why = "it is neither a polynomial nor a norm, and no step is found in its values"
+        way_back = replace(way_back, why_no_gamma=why)
         return (function if objective.sense == "min" else negated(function)), way_back
     continuous = [index for index in function.variables() if not variables[index].integer]
     if continuous:

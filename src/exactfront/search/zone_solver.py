@@ -124,5 +124,7 @@ def quick_sum(model: ScaledModel, weights: Sequence[int]) -> Polynomial | None:
 
     Solvers need many times longer to close the gap on a curved objective with large values.
     """
+    if not all(map(is_linear, model.objectives)):
+        return None
     total = Polynomial.weighted_sum(weights, model.polynomials)
-    return total if is_linear(total) and largest_coefficient(total) <= TRUSTED_COEFFICIENT else None
+    return total if largest_coefficient(total) <= TRUSTED_COEFFICIENT else None

@@ -8,7 +8,7 @@ import copy
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypeGuard
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from exactfront.model.bounds import implied_bounds
 from exactfront.model.intervals import Extension, Floats, Intervals
 from exactfront.model.nonlinear import Function, Nonlinear
 from exactfront.model.numbers import Value, common_step, magnitude
-from exactfront.model.polynomial import Polynomial
 from exactfront.reductions.conditioning import TRUSTED_VALUE
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.backend import float_sides
@@ -109,7 +108,7 @@ class IntervalTree:
         """Leave the optimum in `subproblem.best`. Raises `TooHard` where it may have none."""
         sieve = self._sieve.narrowed(list(map(_with_ties, subproblem.requirements())))
         function, objective = subproblem.objective, Extension(subproblem.objective)
-        step = common_step(c for _, c in function.terms()) if _is_exact(function) else None
+        step = _step(function)
         waiting, far = list(self._roots), []
 
         def promising(boxes: Floats) -> tuple[Floats, Floats]:
@@ -147,10 +146,11 @@ def _with_ties(limit: Requirement) -> Requirement:
     return limit
 
 
-def _is_exact(function: Function) -> TypeGuard[Polynomial]:
-    return isinstance(function, Polynomial) and not any(
-        isinstance(c, float) for _, c in function.terms()
-    )
+def _step(function: Function) -> Value | None:
+    if isinstance(function, Nonlinear):
+        return 1 if function.integer_valued else None
+    numbers = [c for _, c in function.terms()]
+    return None if any(isinstance(c, float) for c in numbers) else common_step(numbers)
 
 
 def _most_useful(to_beat: Value | None, step: Value | None) -> float:

@@ -10,7 +10,7 @@ from functools import cached_property
 from exactfront.deadline import Deadline
 from exactfront.errors import Stopped, Unbounded
 from exactfront.model.bounds import are_crossed
-from exactfront.model.nonlinear import Function, Nonlinear
+from exactfront.model.nonlinear import Function, Nonlinear, weighted_sum
 from exactfront.model.numbers import Number, Value, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
@@ -261,7 +261,7 @@ class Oracle:
             return self.model.objectives[objective]
         if isinstance(objective, Polynomial | Nonlinear):
             return objective
-        return Polynomial.weighted_sum(objective, self.model.polynomials)
+        return weighted_sum(objective, self.model.objectives)
 
     def _limits(self, upper: Sequence[Value | None] | None) -> list[Value | None]:
         scales = self.model.scales

@@ -1,7 +1,6 @@
 """Refusing numbers that a floating-point solver cannot hold to one step."""
 
 from collections.abc import Iterable
-from typing import cast
 
 from exactfront import limits
 from exactfront.errors import InputError, TooManySteps
@@ -77,10 +76,10 @@ def require_safe_solution(model: ScaledModel, solution: Solution | None) -> None
     for objective, scale, value in zip(
         model.objectives, model.scales, solution.values, strict=True
     ):
-        if scale.gamma and magnitude(value) > value_limit(cast(Polynomial, objective)):
+        if scale.gamma and magnitude(value) > value_limit(objective):
             raise TooManySteps(
                 f"objective {scale.name!r} reaches a value of more than "
-                f"{value_limit(cast(Polynomial, objective)):.0e} times its step of "
+                f"{value_limit(objective):.0e} times its step of "
                 f"{float(scale.unit):.3g}, which is too large to solve exactly; round its "
                 "coefficients to fewer digits, or give its variables tighter bounds"
             )

@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
+from exactfront.model.nonlinear import Function, weighted_sum
 from exactfront.model.numbers import magnitude
-from exactfront.model.polynomial import Polynomial
 from exactfront.search import fits
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, Search, State
@@ -71,11 +71,11 @@ class FpaStar(Search):
         return {"two_stages": self._weighted_sum is None} if self.state["last"] else {}
 
     @cached_property
-    def _weighted_sum(self) -> Polynomial | None:
+    def _weighted_sum(self) -> Function | None:
         """The lexicographic weighted sum, or None where it would be too large to be safe."""
         axis, (floor, top) = self._axis, self._range
         weights = [1 if k == axis else top - floor + 1 for k in (0, 1)]
-        objective = Polynomial.weighted_sum(weights, self.model.polynomials)
+        objective = weighted_sum(weights, self.model.objectives)
         sizes = [magnitude(*values) for values in zip(*self.state["extremes"], strict=True)]
         size = sum(weight * size for weight, size in zip(weights, sizes, strict=True))
         return objective if is_safe(objective, size) else None

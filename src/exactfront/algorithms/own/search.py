@@ -33,7 +33,7 @@ class OwnSearch(Search):
             return f"it needs {counted(wanted, 'objective')}, and the model has {count}"
         if cls.traits.linear and (reason := fits.linear(model) or fits.no_indicators(model)):
             return reason
-        return fits.integer_valued_objectives(model)
+        return fits.integer_valued_objectives(model) or fits.polynomial(model)
 
     def initial_state(self) -> State:
         return {"own": {}, "found": False, "done": False}

@@ -1,11 +1,13 @@
 """What the Frontier Partitioner's heuristics share: linear cuts in place of nonlinear ones."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from exactfront.algorithms.integer.fpa.search import Fpa, WeightOptions
 from exactfront.model.definiteness import Definiteness, definiteness, hessian
 from exactfront.model.polynomial import Polynomial
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.search import fits
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box
 from exactfront.search.tasks import Done, Task
@@ -21,6 +23,7 @@ class LinearCutFpa(Fpa):
     """
 
     Options: ClassVar[type] = WeightOptions
+    requires: ClassVar[Sequence[fits.Requirement]] = (*Fpa.requires, fits.polynomial)
 
     def work(self, task: Task) -> Done:
         found = self.solve_node(task)

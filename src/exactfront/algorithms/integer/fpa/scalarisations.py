@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Literal
 
+from exactfront.model.nonlinear import weighted_sum
 from exactfront.model.numbers import Number, divide, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row, Variable
@@ -22,7 +23,7 @@ class WeightedSum:
 
     def __init__(self, context: Context, weights: Sequence[int]) -> None:
         self._context = context
-        self._sum = Polynomial.weighted_sum(weights, context.model.polynomials)
+        self._sum = weighted_sum(weights, context.model.objectives)
 
     def solve(
         self, upper: Limits, start: Solution | None = None, cuts: Sequence[Row] = ()

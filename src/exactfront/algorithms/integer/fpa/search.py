@@ -74,10 +74,17 @@ class Fpa(TaskSearch):
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         super().__init__(context, options, state)
         self.weights: list[int] = options.integer_weights()
+        self._needs_ideal = _needs_ideal(options)
         self.weighted_sum = WeightedSum(context, self.weights)
         self._distance = per_thread(
             lambda: Distance(context, self.weights, self.state["extremes"], options.scalarisation)
         )
+
+    @classmethod
+    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
+        """A distance to the ideal point puts each objective into a row."""
+        reason = super().why_unsupported(model, options)
+        return reason or (fits.polynomial(model) if _needs_ideal(options) else None)
 
     def initial_state(self) -> State:
         return {"extremes": [], "tasks": [{"lower": [None, None], "upper": [None, None]}]}
@@ -111,10 +118,6 @@ class Fpa(TaskSearch):
     def box(self, task: Task) -> Box:
         return Box(task["lower"], task["upper"])
 
-    @property
-    def _needs_ideal(self) -> bool:
-        return getattr(self.options, "scalarisation", None) in ("norm-2", "tchebycheff")
-
     def _extreme(self, k: int) -> list[Any] | None:
         """The values of a minimiser of objective k, if they are needed or may not exist.
 
@@ -134,8 +137,14 @@ class Fpa(TaskSearch):
         return list(lowest.values)
 
 
+def _needs_ideal(options: Any) -> bool:
+    return getattr(options, "scalarisation", None) in ("norm-2", "tchebycheff")
+
+
 def _has_floor(model: ScaledModel, k: int) -> bool:
     """Whether the bounds on the variables alone keep objective k from falling without end."""
+    if fits.polynomial(model):
+        return False
     lower, upper = implied_bounds(model)
     for monomial, coefficient in model.polynomials[k].terms():
         if len(monomial) == 1:

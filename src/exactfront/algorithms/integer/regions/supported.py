@@ -12,7 +12,6 @@ from exactfront.model.polynomial import Polynomial
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.subproblems import is_safe
 from exactfront.search.zone_solver import quick_sum
-from exactfront.solvers.rows import is_linear
 
 _MOST_SUMS = 32
 _MOST_DOUBLINGS = 6
@@ -35,8 +34,6 @@ def safe_sum(
     model: ScaledModel, weights: Sequence[int], extremes: Sequence[Sequence[int]]
 ) -> Polynomial | None:
     """The weighted sum, if the solver can be held to one unit of it."""
-    if not all(map(is_linear, model.objectives)):
-        return None
     objective = quick_sum(model, weights)
     sizes = [magnitude(*values) for values in zip(*extremes, strict=True)]
     size = sum(weight * size for weight, size in zip(weights, sizes, strict=True))
