@@ -128,7 +128,7 @@ def test_shards_of_a_presolved_model_merge_in_the_stated_variables():
         ],
         [Row(Polynomial({2: 1, 1: -far}), upper=0)],
     )
-    assert scale(problem).postsolve
+    assert scale(problem).changes_variables
     whole, parts = in_shards(problem, 3)
     assert len(parts) == 3
     assert_exact(problem, whole, enumerated_front(problem))

@@ -4,7 +4,6 @@ import itertools
 from fractions import Fraction
 
 import pytest
-from support.enumeration import pareto_filter
 
 import exactfront as ef
 
@@ -34,7 +33,9 @@ def test_every_method_takes_the_derived_gamma(tmp_path, case, algorithm):
     result = ef.solve(model := model_of(function), out=tmp_path, algorithm=algorithm)
     grid = [(x, y) for x, y in itertools.product(range(7), range(6)) if x + y >= 2]
     images = {(Fraction(function(x, y, Fraction)), y - 3 * x) for x, y in grid}
-    assert {(a, -b) for a, b in result.exact_points()} == {p for p in images if sum(q[0] <= p[0] and q[1] <= p[1] for q in images) == 1}
+    assert {(a, -b) for a, b in result.exact_points()} == {
+        p for p in images if sum(q[0] <= p[0] and q[1] <= p[1] for q in images) == 1
+    }
     assert (result.record["status"], result.record["gamma"]) == ("complete", [gamma, 1])
     assert algorithm != "auto" or ef.verify(model, tmp_path).passed
 

@@ -98,8 +98,6 @@ class ScaledModel:
         """Whether its solutions differ from those in the stated variables."""
         return any(reduction.changes_variables for reduction in self.reductions)
 
-    postsolve = changes_variables
-
     @cached_property
     def digest(self) -> str:
         return self.stated.digest()

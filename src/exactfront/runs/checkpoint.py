@@ -22,7 +22,7 @@ from exactfront.files import reporting_write_errors, write_atomically
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.results.names import CHECKPOINT
 from exactfront.results.writers.solutions import restored
-from exactfront.search.points import Array, Packed, Points
+from exactfront.search.points import Array, Points
 from exactfront.search.protocol import State
 
 FORMAT_VERSION = 3
@@ -126,7 +126,7 @@ class Checkpoint:
                 if header["format_version"] > FORMAT_VERSION:
                     return
                 names = header.get("tables", ["batches"])
-                tables = (Packed(*(np.load(stream) for _ in range(4))).packed() for _ in names)
+                tables = (Points(*(np.load(stream) for _ in range(4))).packed() for _ in names)
                 yield header, dict(zip(names, tables, strict=True))
 
 

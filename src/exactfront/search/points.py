@@ -131,9 +131,6 @@ class Points:
         return self.places.dtype.kind == "u" or len(self.numbers) < len(self.places)
 
 
-Packed = Points
-
-
 def nondominated(values: Array) -> Array:
     """Indices of the rows that no other dominates, one for each distinct point.
 
