@@ -16,7 +16,7 @@ import exactfront as ef
 from exactfront.algorithms.enclosure.cuts import Cuts
 from exactfront.algorithms.enclosure.heuristics import Heuristics
 from exactfront.algorithms.enclosure.narrowing import Narrowing
-from exactfront.algorithms.enclosure.units import Ruler
+from exactfront.algorithms.enclosure.units import Spread
 from exactfront.api.model import problem_of
 from exactfront.reductions.scaling import scale
 from exactfront.runs.checkpoint import Checkpoint
@@ -62,7 +62,7 @@ def test_a_box_under_a_cut_holds_no_point(seed, size):
     grid = np.array(list(itertools.product(range(12), repeat=size)), float)
     weights = random.integers(1, 9, size) * (np.arange(size) != random.integers(2 * size))
     edge = np.where(random.random(size) < 0.5, math.inf, random.integers(4, 12, size))
-    bound, spread = float(weights.sum() * random.uniform(2, 8)), Ruler(model, grid)
+    bound, spread = float(weights.sum() * random.uniform(2, 8)), Spread(model, grid)
     cuts = Cuts(model, np.empty((0, 2 * size + 1)))
     cuts.add(weights, edge, bound, spread)
     corner = random.integers(0, 2, size).astype(float)

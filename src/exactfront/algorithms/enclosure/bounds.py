@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from exactfront.algorithms.enclosure.units import NO_TOLERANCE, Ruler
+from exactfront.algorithms.enclosure.units import NO_TOLERANCE, Spread
 from exactfront.search.points import Array
 from exactfront.search.zones import split_zones
 
@@ -33,7 +33,7 @@ class LowerBounds:
         self.corners: Array = np.where(np.isnan(known), -math.inf, known)
         self._at_most = np.full(len(known), math.inf)
         """For each corner, a distance that it once had. New points only lessen it."""
-        self._spread: Ruler | None = None
+        self._spread: Spread | None = None
 
     def exclude(self, edge: Sequence[float] | Array) -> bool:
         """Note that no point is below `edge` in every objective. False if that was known."""
@@ -43,7 +43,7 @@ class LowerBounds:
         self.corners, self._at_most = -mirrored, self._at_most[origins]
         return bool(hit.any())
 
-    def furthest(self, points: Array, spread: Ruler) -> Iterator[tuple[Array, float]]:
+    def furthest(self, points: Array, spread: Spread) -> Iterator[tuple[Array, float]]:
         """The corners with their distances from the nearest point, the furthest first."""
         if self._spread is None or not spread.is_like(self._spread):
             self._spread, self._at_most = spread, np.full(len(self.corners), math.inf)
@@ -81,7 +81,7 @@ def nearest(corners: Array, points: Array) -> tuple[Array, Array]:
     return chosen, np.maximum(distances, 0)
 
 
-def tolerance_of(points: Array, corners: Array, spread: Ruler) -> float:
+def tolerance_of(points: Array, corners: Array, spread: Spread) -> float:
     """Rounded up to four digits; infinite if these points prove none."""
     distance = float(nearest(spread.bounds(corners), spread.points(points))[1].max(initial=0))
     if not 0 < distance < NO_TOLERANCE:

@@ -8,14 +8,14 @@ import math
 
 import numpy as np
 
-from exactfront.algorithms.enclosure.units import Ruler
+from exactfront.algorithms.enclosure.units import Spread
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Array
 
 _ERROR = 1e-6
 
 
-def error_of(weights: Array, spread: Ruler) -> float:
+def error_of(weights: Array, spread: Spread) -> float:
     """What a solver's bound on this sum may be off by."""
     sizes = np.maximum(np.abs(spread.low), np.abs(spread.high)) + spread.ranges + 1
     return _ERROR * float(weights @ sizes)
@@ -29,12 +29,12 @@ class Cuts:
         """For each cut the weights, the edge and the bound."""
         self._in_steps = np.array([bool(scale.gamma) for scale in model.scales])
 
-    def add(self, weights: Array, edge: Array, bound: float, spread: Ruler) -> None:
+    def add(self, weights: Array, edge: Array, bound: float, spread: Spread) -> None:
         if math.isfinite(bound):
             cut = np.r_[weights, edge, bound - error_of(weights, spread)]
             self.table = np.vstack([self.table, cut])
 
-    def empty_below(self, corner: Array, spread: Ruler, least_depth: float) -> Array | None:
+    def empty_below(self, corner: Array, spread: Spread, least_depth: float) -> Array | None:
         """An edge above the corner with no point below it, if a cut lies so far above the corner.
 
         The depth is a share of the ranges. Of the boxes under the cut, this is the largest.

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, cast
 
-from exactfront.algorithms.enclosure.units import TIE_NOISES, Ruler
+from exactfront.algorithms.enclosure.units import TIE_NOISES, Spread
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.options import stopping_option
 
@@ -108,7 +108,7 @@ class Aim:
         """What a kernel may spend on the whole front: about what the subproblems would take."""
         return min(max(_SECONDS_PER_POINT * self.expected, 3), 60)
 
-    def finest(self, spread: Ruler) -> float:
+    def finest(self, spread: Spread) -> float:
         """The distance below which there is no use in going."""
         noise = (spread.noises[~spread.flat] / spread.ranges[~spread.flat]).max(initial=0)
         wanted = self.distance * (self.ratio if self.points else 1)

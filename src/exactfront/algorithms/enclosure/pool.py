@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exactfront.algorithms.enclosure.units import TIE_NOISES, Ruler, noise
+from exactfront.algorithms.enclosure.units import TIE_NOISES, Spread, noise
 from exactfront.model.numbers import Value
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Array, Points
@@ -32,8 +32,8 @@ class Pool:
         return len(self.solutions)
 
     @property
-    def spread(self) -> Ruler:
-        return Ruler(self._model, self.values)
+    def spread(self) -> Spread:
+        return Spread(self._model, self.values)
 
     def is_doubtful(self, solution: Solution) -> bool:
         return solution.values in self._doubtful

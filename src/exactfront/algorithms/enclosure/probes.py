@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from exactfront.algorithms.enclosure.cuts import error_of
-from exactfront.algorithms.enclosure.units import Ruler, noise
+from exactfront.algorithms.enclosure.units import Spread, noise
 from exactfront.deadline import Deadline
 from exactfront.errors import Stopped, UnboundedProgram
 from exactfront.model.numbers import Value
@@ -73,19 +73,19 @@ def at_end(model: ScaledModel, objective: int) -> Probe:
 
 
 def weighted_sum(
-    model: ScaledModel, corner: Array, points: Array, ruler: Ruler, distance: float, gap: float
+    model: ScaledModel, corner: Array, points: Array, spread: Spread, distance: float, gap: float
 ) -> Probe | None:
     """Along the side of the points' convex hull that lies above the corner, if one is well above.
 
     In a dent of the front, that takes the hull of fewer points, and limits that shut out the rest.
     """
-    excess = ruler.bounds(points) - ruler.bounds(corner)
+    excess = spread.bounds(points) - spread.bounds(corner)
     for reach in _REACHES:
         inside = (excess < reach * distance).all(axis=1)
         shares, depth = _facet(excess[inside])
         if depth < _LEAST_DEPTH * distance:
             continue
-        weights = np.where(shares < _LEAST_WEIGHT, 0, shares) / ruler.ranges
+        weights = np.where(shares < _LEAST_WEIGHT, 0, shares) / spread.ranges
         # A solver's tolerances are absolute, so no objective may shrink.
         weights /= weights[weights > 0].min()
         if weights.max() > _MOST_WEIGHT_RATIO or np.count_nonzero(weights) < 2:
@@ -96,11 +96,11 @@ def weighted_sum(
         far = _zone(
             excess[spoiling], excess[spoiling] >= reach * distance, np.argsort(shares).tolist()
         )
-        edge = corner + np.maximum(far / 2, reach * distance) * ruler.ranges
+        edge = corner + np.maximum(far / 2, reach * distance) * spread.ranges
         edge = np.where([bool(scale.gamma) for scale in model.scales], np.ceil(edge), edge)
-        probe = Probe(rounded, np.where(edge > ruler.high, math.inf, edge), 0)
-        unit = float(probe.weights @ ruler.ranges)
-        if (error := error_of(probe.weights, ruler)) > unit * distance / 8:
+        probe = Probe(rounded, np.where(edge > spread.high, math.inf, edge), 0)
+        unit = float(probe.weights @ spread.ranges)
+        if (error := error_of(probe.weights, spread)) > unit * distance / 8:
             return None
         useful = float(probe.weights @ corner) + unit * distance / 4 + error
         return replace(probe, gap=unit * min(gap, depth / 3), useful=useful)
@@ -111,7 +111,7 @@ def at_corner(
     model: ScaledModel,
     corner: Array,
     points: Array,
-    ruler: Ruler,
+    spread: Spread,
     *,
     retreat: float,
     least_retreat: float,
@@ -122,24 +122,24 @@ def at_corner(
     The corner lies in a zone that no point dominates. The limits are the zone's far sides, moved
     towards the corner by the share `retreat` of the way, or by `least_retreat` of the range.
     """
-    excess = ruler.points(points) - ruler.bounds(corner)
+    excess = spread.points(points) - spread.bounds(corner)
     own = excess[excess.max(axis=1).argmin()]
-    if np.isinf(own).any() or ruler.flat[own.argmax()]:
+    if np.isinf(own).any() or spread.flat[own.argmax()]:
         k = int(own.argmax())
-        return replace(at_end(model, k), useful=corner[k] + 2 * ruler.noises[k])
+        return replace(at_end(model, k), useful=corner[k] + 2 * spread.noises[k])
     # Solvers do better with a curved function as the objective than as a row.
-    curved = ~ruler.flat & [not is_linear(function) for function in model.objectives]
+    curved = ~spread.flat & [not is_linear(function) for function in model.objectives]
     objective = int(np.where(curved | ~curved.any(), own, -math.inf).argmax())
-    order = sorted(range(len(corner)), key=lambda k: (k == objective, not ruler.flat[k], own[k]))
+    order = sorted(range(len(corner)), key=lambda k: (k == objective, not spread.flat[k], own[k]))
     far = _zone(points, excess >= own.max(), order)
     edge = np.full(len(corner), math.inf)
     for k in np.flatnonzero(np.isfinite(far)).tolist():
         if k != objective:
             width = far[k] - corner[k]
-            back = max(retreat * width, least_retreat * ruler.ranges[k])
+            back = max(retreat * width, least_retreat * spread.ranges[k])
             edge[k] = far[k] - min(back, _MOST_RETREAT * width)
             edge[k] = math.ceil(edge[k]) if model.scales[k].gamma else edge[k]
-    extent = ruler.ranges[objective]
+    extent = spread.ranges[objective]
     quarter = float(min(far[objective] - corner[objective], extent)) / 4
     return Probe(objective, edge, min(float(gap * extent), quarter), corner[objective] + quarter)
 

@@ -16,7 +16,7 @@ from exactfront.algorithms.enclosure.cuts import Cuts
 from exactfront.algorithms.enclosure.narrowing import Narrowing
 from exactfront.algorithms.enclosure.options import Aim, Options
 from exactfront.algorithms.enclosure.pool import solutions_of
-from exactfront.algorithms.enclosure.units import NO_TOLERANCE, Ruler, in_floats
+from exactfront.algorithms.enclosure.units import NO_TOLERANCE, Spread, in_floats
 from exactfront.errors import Stopped
 from exactfront.search.context import Context
 from exactfront.search.points import Array, Points
@@ -132,12 +132,12 @@ class Enclosure(Search):
         return self._listing(known.take(self._choice(known.values, corners)), corners)
 
     def _listing(self, points: Points, corners: Array) -> Approximation:
-        spread = Ruler(self._floating, points.values)
+        spread = Spread(self._floating, points.values)
         tolerance = tolerance_of(points.values, corners, spread)
         return Approximation(self._floating, points, corners, tolerance, spread.resolution())
 
     def _choice(self, values: Array, corners: Array) -> Array:
-        spread, aim = Ruler(self._floating, values), self._aim
+        spread, aim = Spread(self._floating, values), self._aim
         return choose(spread.points(values), spread.bounds(corners), aim.points, aim.distance)
 
     def _try_whole_front(self, *, by_kernel: bool) -> Generator[Points | None, None, bool]:
@@ -155,7 +155,7 @@ class Enclosure(Search):
         if not len(front):
             self.state["exact_seconds"] = 0 if context.deadline.reason else seconds
             return False
-        spread, aim = Ruler(self.model, front.values), self._aim
+        spread, aim = Spread(self.model, front.values), self._aim
         shares = spread.points(front.values)
         chosen = choose(shares, shares, aim.points, aim.distance)
         if complete and len(chosen) == len(front):
@@ -290,7 +290,7 @@ class Enclosure(Search):
         share = max(self._aim.effort / _SOLVES_IN_TIME_LIMIT, _FIRST_SECONDS)
         return min(self._seconds, share, max(self._aim.effort - self._moves.seconds(), 0.1))
 
-    def _is_enough(self, distance: float, spread: Ruler, may_be_fair: bool) -> bool:
+    def _is_enough(self, distance: float, spread: Spread, may_be_fair: bool) -> bool:
         """`distance` is what all known points prove, and the listed ones can prove no less."""
         moves, aim = self._moves, self._aim
         if distance >= NO_TOLERANCE:
@@ -311,7 +311,7 @@ class Enclosure(Search):
             return False
         values, corners = moves.pool.values, moves.bounds.corners
         listed = values[self._choice(values, corners)]
-        tolerance = tolerance_of(listed, corners, Ruler(self._floating, listed))
+        tolerance = tolerance_of(listed, corners, Spread(self._floating, listed))
         self._listed_tolerance = tolerance
         return tolerance <= (aim.tolerance or fair) or distance <= ratio * min(tolerance, 1)
 

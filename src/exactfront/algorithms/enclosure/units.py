@@ -49,7 +49,7 @@ def noise(model: ScaledModel, objective: int, value: float) -> float:
     return TOLERANCE * (abs(value) + (1 if is_linear(model.objectives[objective]) else 10))
 
 
-class Ruler:
+class Spread:
     """Measures in shares of the spread of some points, in the model's own units.
 
     A spread that is no more than the solver's noise counts as none. Such an objective is `flat`,
@@ -75,7 +75,7 @@ class Ruler:
     def points(self, values: Array) -> Array:
         return self.bounds(values - self.allowance)
 
-    def is_like(self, other: "Ruler") -> bool:
+    def is_like(self, other: "Spread") -> bool:
         return np.array_equal([self.low, self.high], [other.low, other.high])
 
     def resolution(self) -> Sequence[float]:

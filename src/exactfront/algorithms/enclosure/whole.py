@@ -7,7 +7,7 @@ import numpy as np
 
 from exactfront.algorithms.enclosure.bounds import LowerBounds, nearest
 from exactfront.algorithms.enclosure.choosing import least_by_owner
-from exactfront.algorithms.enclosure.units import Ruler
+from exactfront.algorithms.enclosure.units import Spread
 from exactfront.errors import Stopped
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
@@ -68,7 +68,7 @@ def corners(
         return None
     values = listing.points.values
     if len(values) > max(_MOST_CORNERS, 2 * len(chosen)):
-        shares = Ruler(model, values).points(values)
+        shares = Spread(model, values).points(values)
         # More than the chosen points are centres, so that a finer request has something to go by.
         centres = np.union1d(chosen, np.arange(0, len(values), len(values) // _MORE_CENTRES + 1))
         near = np.column_stack([nearest(shares, shares[at])[0] for at in (chosen, centres)])
