@@ -48,10 +48,14 @@ def compare_approximation(truth, answer):
 
 
 def _floats(truth, record):
-    """The last digits of the objectives that are listed as floats."""
+    """The last digits of the objectives that are listed as floats, or whose truth is in floats."""
     pairs = zip(truth.problem.objectives, noise(truth.problem), strict=True)
     inexact = any(resolutions(truth.problem, record))
-    return [size if inexact or o.name in record["floating_point"] else 0 for o, size in pairs]
+    listed = record["floating_point"]
+    return [
+        size if inexact or o.name in listed or not hasattr(o.function, "terms") else 0
+        for o, size in pairs
+    ]
 
 
 def _feasible(truth):
