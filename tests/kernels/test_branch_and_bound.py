@@ -76,6 +76,14 @@ def test_every_checkpoint_covers_the_rest_of_the_front(small_steps, objectives):
     assert_checkpoints_cover_the_front(model, tree, steps_between=3)
 
 
+def test_no_point_waits_once_nothing_remains():
+    run, batches = tree(model := scale(mixed_rows(5, 3))), []
+    steps = run.steps()
+    while run.search.remainder():
+        batches.append(next(steps))
+    assert listed(batches) == scaled_front(model)
+
+
 def test_full_buffers_only_cost_time(monkeypatch):
     monkeypatch.setattr(explorer, "_SOLUTION_WORDS", 0)
     monkeypatch.setattr(explorer, "_ZONE_ROOM", 0)

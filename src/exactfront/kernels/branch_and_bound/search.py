@@ -232,7 +232,8 @@ class BranchAndBound(Search):
                 findings.closed += len(searched)
         findings.batches.remove(job)
         findings.batches += [piece for part in parts for piece in part.pieces(MOST_ZONES // 2)]
-        return self._release() if time.monotonic() > self._release_at else None
+        is_due = not findings.batches or time.monotonic() > self._release_at
+        return self._release() if is_due else None
 
     def _release(self) -> Points | None:
         """The points that no known one dominates, and that border on no open zone."""
