@@ -4,9 +4,10 @@ from pathlib import Path
 
 import jsonschema
 import pytest
-import yaml
+from ruamel.yaml import YAML
 from support.places import ROOT
 
+from exactfront.campaign.document import Section, parse
 from exactfront.campaign.launch import plan_for
 from exactfront.campaign.schema import schema
 from exactfront.errors import InputError
@@ -43,7 +44,10 @@ def instance_set(text):
             SET + "prices: {url: 'http://127.0.0.1/p'}",
             "line 3: prices.sha256: this key is required",
         ),
-        (SET + "title: a\ntitle: b", "line 4: the key 'title' is given twice"),
+        (SET + "title: a\ntitle: b", 'line 4: not YAML: found duplicate key "title"'),
+        (SET + "a: &a {x: 1}\nb: {<<: *a, y: 1, y: 2}", "line 4: not YAML: found duplicate key"),
+        (SET + "title: 2024-13-45", "not YAML: month must be in"),
+        (SET + "title: {{model}}", "line 3: a key must be a name"),
         (SET + "\ttitle: a", "line 3: not YAML: found a tab"),
         (SET + "title: !!python/name:os.system x", "line 3: 'x' is no plain value"),
         (SET + "algorithms: [epsilom]", "line 3: algorithms.epsilom: unknown algorithm 'epsilom'"),
@@ -99,6 +103,21 @@ def test_units_and_words_that_older_yaml_would_convert(planned):
     assert planned(SET + "time_limit: 1e2").config.time_limit == 100
 
 
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        *((text, text) for text in ("no", "0700", "0x1F", "12:30", "2024-01-31", "=")),
+        *[("1e-3", 0.001), ("0", 0), ("1_000", 1000), ("&a 5", 5), ("&a true", True), ("~", None)],
+        ("!!str 5", "5"),
+        ("{1.10: a, 2024: b, no: c}", {"1.10": "a", "2024": "b", "no": "c"}),
+        ("[&a {x: 1, y: 2}, {<<: *a, y: 3}]", [{"x": 1, "y": 2}, {"x": 1, "y": 3}]),
+    ],
+)
+def test_a_value_means_what_was_written(written, meant):
+    found = parse(f"key: {written}", "file")["key"]
+    assert found == meant and type(found) is (Section if type(meant) is dict else type(meant))
+
+
 def test_the_size_chooses_values_and_whole_sets(planned):
     config = """
     instances:
@@ -128,7 +147,7 @@ def test_another_file_replaces_the_default_unless_it_has_no_instances(planned):
 def test_shipped_configs_load(path, size, monkeypatch):
     monkeypatch.chdir(ROOT)
     assert plan_for([path], [f"size={size}"]).runs
-    jsonschema.validate(yaml.safe_load(path.read_bytes()), schema())
+    jsonschema.validate(YAML(typ="safe").load(path.read_bytes()), schema())
 
 
 def test_the_portfolio_campaign_has_the_papers_sixty_instances(monkeypatch):
@@ -157,4 +176,4 @@ def test_the_stored_schema_is_current():
 )
 def test_the_schema_catches_misspelt_names(config):
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(yaml.safe_load(config), schema())
+        jsonschema.validate(YAML(typ="safe").load(config), schema())

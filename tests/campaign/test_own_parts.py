@@ -5,8 +5,8 @@ from pathlib import Path
 
 import jsonschema
 import pytest
-import yaml
 from campaign.study import Study
+from ruamel.yaml import YAML
 from support.places import read_points
 
 import exactfront
@@ -26,7 +26,7 @@ def study(tmp_path, monkeypatch):
 
 
 def test_the_example_agrees_with_epsilon(perform):
-    jsonschema.validate(yaml.safe_load(CONFIG.read_bytes()), schema())
+    jsonschema.validate(YAML(typ="safe").load(CONFIG.read_bytes()), schema())
     perform(plan := plan_for([CONFIG], ["instances={teams: {family: teams, grid: {people: 10}}}"]))
     runs = [plan.finish(INSTANCE, f"{name}.scip") for name in ("walk", "epsilon")]
     ours, theirs = (read_points(step.folder / "front.csv") for step in runs)

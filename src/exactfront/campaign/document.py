@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from pathlib import Path
-from typing import Any, ClassVar, Final
+from typing import Any, Final
 
-import yaml
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.scalarbool import ScalarBoolean
 
 from exactfront.errors import InputError
 from exactfront.formats.text import placed, read_text
@@ -17,7 +20,7 @@ COMMAND_LINE = "--config"
 
 _MAX_CHARACTERS = 2**22
 _MAX_VALUES = 500_000
-_TAG = "tag:yaml.org,2002:"
+_TEXT_TAGS = (":str", ":value")
 
 
 class Section(dict[str, Any]):
@@ -39,22 +42,6 @@ class Section(dict[str, Any]):
         return InputError(": ".join(filter(None, (place, keys, cause))))
 
 
-class _Loader(yaml.SafeLoader):
-    """YAML 1.2's plain values, so that the ticker NO, a date and 1:30 all stay text."""
-
-    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
-
-
-for _name, _pattern in {
-    "null": "~|null|Null|NULL|",
-    "bool": "true|True|TRUE|false|False|FALSE",
-    "int": "[-+]?(0|[1-9][0-9_]{0,30})",
-    "float": r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]{1,2})?",
-    "merge": "<<",
-}.items():
-    _Loader.add_implicit_resolver(_TAG + _name, re.compile(f"({_pattern})$"), None)
-
-
 def read_document(path: Path) -> Section:
     with placed(str(path)):
         text = read_text(path)
@@ -70,14 +57,17 @@ def parse(text: str, source: str) -> Any:
         raise InputError(f"{source}: it is beyond the limit of {_MAX_CHARACTERS:,} characters")
     try:
         # Text pasted from a web page is often indented with no-break spaces.
-        loader = _Loader(text.replace("\N{NO-BREAK SPACE}", " "))
-        node = loader.get_single_node()
-        return node and _plain(node, loader, source, iter(range(_MAX_VALUES)))
-    except yaml.MarkedYAMLError as error:
+        content = YAML().load(text.replace("\N{NO-BREAK SPACE}", " "))
+        return _plain(content, source, _place(source, 0), iter(range(_MAX_VALUES)))
+    except MarkedYAMLError as error:
         cause = str(error.problem).replace("character '\\t' that cannot start any token", "a tab")
-        raise InputError(f"{_place(source, error.problem_mark)}: not YAML: {cause}") from None
-    except yaml.YAMLError as error:
-        raise InputError(f"{source}: not YAML: {str(error).splitlines()[0]}") from None
+        place = _place(source, error.problem_mark.line)
+        raise InputError(f"{place}: not YAML: {cause.partition(' with value')[0]}") from None
+    except InputError:
+        raise
+    except (YAMLError, ValueError, LookupError) as error:  # The latter as for the date 2024-13-45.
+        cause = str(error).splitlines()[0]
+        raise InputError(f"{source}: not YAML: {cause}; text may need quotes") from None
     except RecursionError:
         raise InputError(f"{source}: it is nested too deeply") from None
 
@@ -117,44 +107,43 @@ def at_size(section: Section, size: str, path: tuple[str, ...] = ()) -> Section:
     return result
 
 
-def _plain(node: yaml.Node, loader: _Loader, source: str, budget: Iterator[int]) -> Any:
+def _plain(value: Any, source: str, place: str, budget: Iterator[int]) -> Any:
+    """The library's own types, which keep lines and spellings, as sections and plain values."""
     if next(budget, None) is None:
         raise InputError(f"{source}: it expands to more than {_MAX_VALUES:,} values")
-    if isinstance(node, yaml.SequenceNode):
-        return [_plain(item, loader, source, budget) for item in node.value]
-    if not isinstance(node, yaml.MappingNode):
-        return _scalar(node, loader, source)
-    inherited, own = Section(_place(source, node.start_mark)), Section(source)
-    for key, value in node.value:
-        place, content = _place(source, key.start_mark), _plain(value, loader, source, budget)
-        if not isinstance(key, yaml.ScalarNode):
-            raise InputError(f"{place}: a key must be a name")
-        if key.value in own:
-            raise InputError(f"{place}: the key {key.value!r} is given twice")
-        if key.tag != _TAG + "merge":
-            own.put(key.value, content, place)
-            continue
-        for parent in reversed(content) if isinstance(content, list) else [content]:
-            if not isinstance(parent, Section):
-                raise InputError(f"{place}: << takes a mapping")
-            _overwrite(inherited, parent)
-    _overwrite(inherited, own)
-    return inherited
+    if isinstance(value, list):
+        return [_plain(item, source, place, budget) for item in value]
+    if not isinstance(value, dict):
+        return _scalar(value, place)
+    section, lines = Section(place), value.lc.data or {}  # type: ignore[attr-defined]
+    for key, item in value.items():
+        # A key that `<<` has brought in has no line here.
+        own = _place(source, lines[key][0]) if key in lines else place
+        if isinstance(key, tuple | Mapping):
+            raise InputError(f"{own}: a key must be a name")
+        section.put(_spelling(key), _plain(item, source, own, budget), own)
+    return section
 
 
-def _scalar(node: yaml.Node, loader: _Loader, source: str) -> Any:
-    try:
-        if node.tag.removeprefix(_TAG) in ("str", "null", "bool", "int", "float"):
-            return loader.construct_object(node)
-    except (ValueError, KeyError, IndexError):
-        pass
-    raise InputError(f"{_place(source, node.start_mark)}: {node.value!r} is no plain value")
+def _scalar(value: Any, place: str) -> Any:
+    """A date, or a ticker such as 0700, stays text."""
+    if value is None:
+        return None
+    if isinstance(value, bool | ScalarBoolean):
+        return bool(value)
+    if isinstance(value, float):
+        return float(value)
+    text = _spelling(value)
+    if isinstance(value, int) and not re.match("0.", text):
+        return int(value)
+    if isinstance(value, str | int | date) or str(getattr(value, "tag", "")).endswith(_TEXT_TAGS):
+        return text
+    raise InputError(f"{place}: {text!r:.60} is no plain value")
 
 
-def _overwrite(section: Section, changes: Section) -> None:
-    section.update(changes)
-    section.places.update(changes.places)
+def _spelling(value: Any) -> str:
+    return str(value if isinstance(value, str) else YAML().representer.represent_data(value).value)
 
 
-def _place(source: str, mark: Any) -> str:
-    return source if source == COMMAND_LINE else f"{source}: line {mark.line + 1}"
+def _place(source: str, line: int) -> str:
+    return source if source == COMMAND_LINE else f"{source}: line {line + 1}"
