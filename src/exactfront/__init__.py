@@ -37,17 +37,8 @@ if TYPE_CHECKING:
     from exactfront.api.adoption import load_solution
     from exactfront.api.expression import Expression
     from exactfront.api.model import Model
-    from exactfront.api.verbs import (
-        convert,
-        generate,
-        hull,
-        init,
-        lexicographic,
-        run,
-        select,
-        solve,
-        verify,
-    )
+    from exactfront.api.verbs import convert, generate, hull, lexicographic, select, solve, verify
+    from exactfront.campaign.launch import init, run
     from exactfront.results.result import Result, load
     from exactfront.verification.verdict import Verdict
 else:
@@ -59,6 +50,8 @@ else:
         "Subproblems": "algorithms.own.interface",
         "algorithm": "algorithms.own.interface",
         "load_solution": "api.adoption",
+        "init": "campaign.launch",
+        "run": "campaign.launch",
         "Verdict": "verification.verdict",
     }
 

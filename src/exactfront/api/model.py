@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, overload
@@ -9,7 +10,7 @@ from typing import Any, overload
 import numpy as np
 
 from exactfront.api import arrays, logical, values
-from exactfront.api.adoption import adopted
+from exactfront.api.adoption import adopted, library_of
 from exactfront.api.expression import Constraint, Expression, Expressions, as_expression
 from exactfront.errors import InputError
 from exactfront.formats import read_problem, write_problem
@@ -301,6 +302,19 @@ def model_of(problem: Problem) -> Model:
     model = Model()
     model._built = Builder(problem)
     return model
+
+
+def as_problem(model: object) -> Problem:
+    """Of anything that the verbs take as a model."""
+    if isinstance(model, Problem):
+        return model
+    if isinstance(model, str | os.PathLike):
+        model = Model.read(model)
+    elif library_of(model):
+        model = Model.adopt(model)
+    if not isinstance(model, Model):
+        raise InputError(f"a Model or the path of a file is needed, not {type(model).__name__}")
+    return problem_of(model)
 
 
 def problem_of(model: Model) -> Problem:

@@ -17,7 +17,6 @@ from exactfront.solvers import DEFAULT_SOLVER
 
 if TYPE_CHECKING:
     from exactfront.api.model import Model
-    from exactfront.model.problem import Problem
     from exactfront.results.result import Result
     from exactfront.runs.settings import Settings
     from exactfront.verification import Verdict
@@ -199,12 +198,13 @@ def verify(
         time_limit: Seconds for the solver. Default: 20, or up to 120 if that proves every gap.
     """
     from exactfront import verification
+    from exactfront.api.model import as_problem
     from exactfront.formats.paths import as_path
     from exactfront.results.result import Result
 
     path = result.folder if isinstance(result, Result) else as_path(result)
     budget = verification.Budget(all_gaps, time_limit)
-    return verification.verify(_problem(model), path, solver, budget)
+    return verification.verify(as_problem(model), path, solver, budget)
 
 
 def generate(family: str, out: PathLike | None = None, **options: Any) -> "Model":
@@ -217,9 +217,8 @@ def generate(family: str, out: PathLike | None = None, **options: Any) -> "Model
     """
     import pydantic
 
+    from exactfront.api.generators import generated, keywords, typed
     from exactfront.api.model import model_of
-    from exactfront.campaign.families import generated
-    from exactfront.campaign.instances import keywords, typed
     from exactfront.search.options import unknown
 
     kinds, given = keywords(family), {}
@@ -239,44 +238,13 @@ def generate(family: str, out: PathLike | None = None, **options: Any) -> "Model
 
 def convert(model: "Model | PathLike", out: PathLike) -> None:
     """Write a model in the format that the suffix of `out` names."""
+    from exactfront.api.model import as_problem
     from exactfront.formats import write_problem
     from exactfront.formats.paths import as_path, require_another_file
 
     if isinstance(model, str | os.PathLike):
         require_another_file(as_path(model), as_path(out))
-    write_problem(_problem(model), as_path(out))
-
-
-def init(folder: PathLike) -> None:
-    """Start a campaign in a new folder, with configs and examples to edit."""
-    from exactfront.campaign import launch
-    from exactfront.formats.paths import as_path
-
-    launch.init(as_path(folder))
-
-
-def run(*arguments: str, folder: PathLike = ".") -> int:
-    """Run the campaign in a folder with these arguments for Snakemake; return the exit code."""
-    from exactfront.campaign import launch
-    from exactfront.formats.paths import as_path
-
-    return launch.run([str(argument) for argument in arguments], as_path(folder))
-
-
-def _problem(model: object) -> "Problem":
-    from exactfront.api.adoption import library_of
-    from exactfront.api.model import Model, problem_of
-    from exactfront.model.problem import Problem
-
-    if isinstance(model, Problem):
-        return model
-    if isinstance(model, str | os.PathLike):
-        model = Model.read(model)
-    elif library_of(model):
-        model = Model.adopt(model)
-    if not isinstance(model, Model):
-        raise InputError(f"a Model or the path of a file is needed, not {type(model).__name__}")
-    return problem_of(model)
+    write_problem(as_problem(model), as_path(out))
 
 
 def _plain(value: Any) -> Any:
@@ -316,13 +284,14 @@ def _search(verb: str, model: object, out: PathLike | None, settings: "Settings"
     import tempfile
     import weakref
 
+    from exactfront.api.model import as_problem
     from exactfront.formats.paths import as_path
     from exactfront.reductions.scaling import ScaledModel, scale
     from exactfront.results.result import Result
     from exactfront.runs.run import run
 
     def load() -> ScaledModel:
-        problem = _problem(model)
+        problem = as_problem(model)
         if not problem.objectives:
             raise InputError(f"{problem.source}: it has no objective; call minimize or maximize")
         return scale(problem)

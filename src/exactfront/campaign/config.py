@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from exactfront.api.generators import own_family
 from exactfront.campaign.document import SIZES
-from exactfront.campaign.families import own_family
 from exactfront.report import STUDIES
 from exactfront.search.options import unknown
 from exactfront.solvers import DEFAULT_SOLVER, SOLVERS

@@ -1,6 +1,5 @@
 """The instances that a config's sets stand for."""
 
-import functools
 import glob
 import inspect
 import math
@@ -11,22 +10,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, get_args
 
-from pydantic import ConfigDict, TypeAdapter, ValidationError
+from pydantic import TypeAdapter, ValidationError
 
+from exactfront.api.generators import generator, keywords, typed
 from exactfront.campaign.config import InstanceSet, Remote, Source
-from exactfront.campaign.families import generator
 from exactfront.campaign.loading import Campaign, refusal
 from exactfront.campaign.names import combinations, with_values
 from exactfront.campaign.sources import Download, File, local_path
 from exactfront.formats import model_stem
-from exactfront.own import keywords_of
 from exactfront.search.options import unknown
 
 MAX_JOBS = 1_000_000
 
 _FOLDER = Path("instances")
 _OWN_SUFFIX = re.compile(r"\.mof\.json(\.gz)?$", re.IGNORECASE)
-_keywords = functools.cache(keywords_of)
 _SOURCE: TypeAdapter[str | Remote] = TypeAdapter(Source)
 
 
@@ -77,11 +74,6 @@ def check_keywords(campaign: Campaign) -> None:
                     raise campaign.document.refusal(["instances", name, part, key], cause)
 
 
-def keywords(family: str) -> dict[str, Any]:
-    """The generator's keywords, with their types."""
-    return _keywords(generator(family))
-
-
 def _generated(campaign: Campaign, name: str, entry: InstanceSet) -> Iterator[Instance]:
     assert entry.family
     path = ["instances", name]
@@ -121,21 +113,6 @@ def _converted(
         except ValidationError as error:
             raise refusal(campaign.document, place, error) from None
     return result
-
-
-def typed(kind: Any, value: Any) -> Any:
-    """As on the command line, one value may stand for a list of one."""
-    try:
-        return _adapter(kind).validate_python(value)
-    except ValidationError as error:
-        if error.errors()[0]["type"] != "list_type":
-            raise
-        return _adapter(kind).validate_python([value])
-
-
-@functools.cache
-def _adapter(kind: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(kind, config=ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False))
 
 
 def _from_files(campaign: Campaign, name: str, entry: InstanceSet) -> Iterator[Instance]:

@@ -13,6 +13,7 @@ from exactfront.campaign import document
 from exactfront.campaign.places import DEFAULT_FILE, FILES_KEY, workflow_folder
 from exactfront.errors import InputError
 from exactfront.files import reporting_write_errors
+from exactfront.formats.paths import PathLike, as_path
 from exactfront.processes import run_in_foreground
 
 if TYPE_CHECKING:
@@ -22,8 +23,9 @@ if TYPE_CHECKING:
 _STARTERS = {"config": "config", "instances": "instances", "examples": ""}
 
 
-def init(folder: Path) -> None:
-    """Copy the configs, the SLURM profile and the examples. No file is ever replaced."""
+def init(folder: PathLike) -> None:
+    """Start a campaign in a new folder, with configs and examples to edit. No file is replaced."""
+    folder = as_path(folder)
     if (folder / DEFAULT_FILE).exists():
         raise InputError(f"{folder}: this is a campaign already, as it has {DEFAULT_FILE}")
     source = workflow_folder()
@@ -39,27 +41,20 @@ def init(folder: Path) -> None:
                 shutil.copyfile(path, target)
 
 
-def run(arguments: Sequence[str] = (), folder: Path = Path()) -> int:
-    """Run Snakemake with these arguments on the campaign in `folder`, and return its exit code."""
-    own, others = _parser().parse_known_args(arguments)
+def run(*arguments: str, folder: PathLike = ".") -> int:
+    """Run the campaign in a folder with these arguments for Snakemake; return the exit code."""
+    folder = as_path(folder)
+    own, others = _parser().parse_known_args(list(map(str, arguments)))
     _overrides(own.config)
     if others and others[0].endswith((".yaml", ".yml")) and (folder / others[0]).is_file():
         raise InputError(f"{others[0]}: to run this campaign, put --configfile before it")
     # Like Snakemake's own flag, ours takes all words up to the next flag, and so a target too.
     targets = [word for word in own.configfile[1:] if not _is_config(folder / word)]
     files = [str((folder / word).absolute()) for word in own.configfile if word not in targets]
-    config = [
-        *own.config,
-        *([f"{FILES_KEY}={json.dumps(files, ensure_ascii=False)}"] * bool(files)),
-    ]
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "--snakefile",
-        str(workflow_folder() / "Snakefile"),
-    ]
-    command += ["--config", *config] if config else []
+    named = [f"{FILES_KEY}={json.dumps(files, ensure_ascii=False)}"] if files else []
+    snakefile = workflow_folder() / "Snakefile"
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(snakefile)]
+    command += ["--config", *own.config, *named] if own.config or named else []
     command += [] if own.profile else ["--cores", "all", "--scheduler", "greedy"]
     command += [part for profile in own.profile for part in ("--profile", profile)]
     # The workflow holds a lock of its own, and a job that was killed continues from its checkpoint.

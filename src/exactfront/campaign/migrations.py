@@ -51,7 +51,7 @@ def answers_still(record: Mapping[str, Any], step: Step) -> bool:
 @functools.cache
 def _model_hash(scale: Step) -> str | None:
     """Without a job, and without touching the instance's folder."""
-    from exactfront.campaign.families import generated
+    from exactfront.api.generators import generated
     from exactfront.formats import read_problem, write_problem
 
     model = scale.arguments["model"]

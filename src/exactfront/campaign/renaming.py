@@ -5,8 +5,8 @@ import inspect
 from collections import defaultdict
 from pathlib import Path
 
+from exactfront.api.generators import generator
 from exactfront.campaign import records
-from exactfront.campaign.families import generator
 from exactfront.campaign.plan import Plan
 from exactfront.campaign.reuse import ATTEMPT, Source, stored_in
 from exactfront.campaign.staleness import Standings

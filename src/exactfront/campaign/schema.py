@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
+from exactfront.api.generators import keywords
 from exactfront.campaign.config import Config
 from exactfront.campaign.document import NAMED_SECTIONS, SIZES
-from exactfront.campaign.instances import keywords
 from exactfront.families import FAMILIES
 from exactfront.planning.registry import ALGORITHMS, AUTO
 from exactfront.search.options import option_names

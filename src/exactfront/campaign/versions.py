@@ -5,8 +5,8 @@ import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 
+from exactfront.api.generators import own_family
 from exactfront.campaign.checksums import signature
-from exactfront.campaign.families import own_family
 from exactfront.campaign.names import digest
 from exactfront.campaign.sources import content_mark
 from exactfront.campaign.steps import Code

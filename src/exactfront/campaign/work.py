@@ -22,7 +22,7 @@ _SCALED = "scaled.pickle"
 
 
 def generate(job: Job, *, family: str, parameters: Mapping[str, Any], model: Path) -> Record:
-    from exactfront.campaign.families import generated
+    from exactfront.api.generators import generated
     from exactfront.formats import write_problem
     from exactfront.formats.text import placed
 

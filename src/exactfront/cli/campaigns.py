@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from exactfront.api import verbs
 from exactfront.cli.arguments import Out
 
 if TYPE_CHECKING:
@@ -35,7 +34,9 @@ _DEFAULT = Which()
 
 def init(folder: Out, /) -> None:
     """Start a campaign in a new folder, with configs and examples to edit."""
-    verbs.init(folder)
+    from exactfront.campaign import launch
+
+    launch.init(folder)
     print(f"Started a campaign. Edit {folder / 'config' / 'config.yaml'}, or run it as it is:")
     print(f"  cd {shlex.quote(str(folder))} && exactfront run --cores 2")
 
@@ -47,7 +48,9 @@ def run(*arguments: Annotated[str, Parameter(allow_leading_hyphen=True)]) -> int
         arguments: For Snakemake, such as --cores 2, -n, --configfile config/portfolio.yaml,
             --config size=full or --profile config/profiles/slurm.
     """
-    return verbs.run(*arguments)
+    from exactfront.campaign import launch
+
+    return launch.run(*arguments)
 
 
 def status(
