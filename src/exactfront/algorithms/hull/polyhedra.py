@@ -6,8 +6,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from exactfront.algorithms.hull.forked import Forked
 from exactfront.algorithms.hull.vectors import Vector, Vectors, axis
+from exactfront.errors import Stopped
+from exactfront.processes import Child, Ended
 from exactfront.workarounds import pplpy
 
 _FEW_FACES = 4000
@@ -29,7 +30,7 @@ class _Growing(ABC):
         self._polyhedron = self._ppl.C_Polyhedron(objectives, self._START)
         self._objectives = objectives
         self._taken = 0
-        self._child: Forked[Vector] | None = None
+        self._child: Child | None = None
 
     def close(self) -> None:
         if self._child:
@@ -44,10 +45,14 @@ class _Growing(ABC):
         if not self._child and _most_faces(len(vectors), self._objectives) > _FEW_FACES:
             # Without memory for a second process, a late stop is better than no result.
             with contextlib.suppress(OSError):
-                self._child = Forked(self._add, self._check)
-        converted = (self._child or self._add)(vectors[self._taken :])
-        self._taken = len(vectors)
-        return converted
+                self._child = Child.forked(self._add)
+        new, self._taken = vectors[self._taken :], len(vectors)
+        try:
+            return self._child.call(new, check=self._check) if self._child else self._add(new)
+        except Ended as ended:
+            if ended.error:
+                raise RuntimeError(f"a polyhedron step failed:\n{ended.error}") from None
+            raise Stopped("a polyhedron step was killed, perhaps for lack of memory") from None
 
     def _vector(self, coefficients: Sequence[Any], last: Any) -> Vector:
         padding = [0] * (self._objectives - len(coefficients))
