@@ -16,7 +16,7 @@ install: .venv/.installed
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[gurobi,rda,dev]'
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python -m exactfront.kernels
+	$(BIN)/python -m exactfront.runs.compilation
 	touch $@
 
 test: install

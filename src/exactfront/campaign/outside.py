@@ -18,7 +18,7 @@ from exactfront.campaign.records import PARTIAL, SKIPPED, Record, failure, out_o
 from exactfront.deadline import TIME_LIMIT
 from exactfront.errors import InputError
 from exactfront.model.nonlinear import negated
-from exactfront.model.numbers import Value, format_number
+from exactfront.model.numbers import Value
 from exactfront.model.problem import Problem
 from exactfront.processes import Usage, cause, run_limited
 from exactfront.reductions.scaling import ScaledModel
@@ -91,9 +91,7 @@ def _failure(usage: Usage, job: Job) -> Record | None:
 
 def _table(path: Path, signs: Mapping[str, int], *, stopped: bool) -> tuple[bytes, int]:
     """The distinct points, spelt as in any `front.csv`. A stopped program may have left none."""
-    import polars as pl
-
-    from exactfront.results.writers.tables import csv_bytes
+    from exactfront.results.writers.tables import numbers_csv
 
     names = list(signs)
     try:
@@ -102,8 +100,7 @@ def _table(path: Path, signs: Mapping[str, int], *, stopped: bool) -> tuple[byte
         if not stopped:
             raise
         points = []
-    texts = [[format_number(point[k]) for point in points] for k in range(len(names))]
-    return csv_bytes(names, [pl.Series(column, dtype=pl.String) for column in texts]), len(points)
+    return numbers_csv(names, points), len(points)
 
 
 def _read_points(path: Path, names: Sequence[str]) -> set[tuple[Value, ...]]:

@@ -1,4 +1,4 @@
-"""The methods that need no solver. Each folder holds its fit, its search and its Numba code."""
+"""The compiled methods, each in a folder with its fit, its search and its Numba code."""
 
 from collections.abc import Callable
 from contextvars import ContextVar

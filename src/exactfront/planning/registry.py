@@ -267,7 +267,3 @@ def with_fallbacks(algorithm: Algorithm) -> list[Algorithm]:
         named = [each for each in fronts if {each.name, AUTO} & {*known.parts, known.fallback}]
         found += [each for each in named if each not in found]
     return found
-
-
-def kernel_named(name: str) -> Algorithm:
-    return next(each for each in ALGORITHMS if each.compiled and each.name == name)

@@ -1,4 +1,7 @@
-"""Compiling a kernel in a process of its own, which carries on if the run is stopped."""
+"""Compiling a kernel in a process of its own, which carries on if the run is stopped.
+
+As a program, it compiles the kernel that is named, or all side by side.
+"""
 
 import contextlib
 import fcntl
@@ -11,7 +14,7 @@ from typing import IO
 from exactfront.deadline import Deadline
 from exactfront.errors import Stopped
 from exactfront.kernels import on_cache_miss
-from exactfront.planning.registry import Algorithm
+from exactfront.planning.registry import ALGORITHMS, Algorithm
 from exactfront.processes import run_detached
 
 _POLL_SECONDS = 0.05
@@ -32,7 +35,7 @@ def prepare(algorithm: Algorithm, deadline: Deadline, *, quiet: bool) -> None:
                 with (cache / "compile.lock").open("a") as lock:
                     _acquire(lock, deadline)
                     if not is_cached():
-                        run_detached("exactfront.kernels", algorithm.name, lock, deadline.check)
+                        run_detached(__name__, algorithm.name, lock, deadline.check)
 
     token = on_cache_miss.set(compile_once)
     try:
@@ -64,3 +67,17 @@ def _acquire(lock: IO[str], deadline: Deadline) -> None:
             return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         deadline.check()
         time.sleep(_POLL_SECONDS)
+
+
+def _compile(algorithm: Algorithm) -> None:
+    algorithm.load().prepare()
+
+
+if __name__ == "__main__" and sys.argv[1:]:
+    _compile(next(each for each in ALGORITHMS if each.compiled and each.name == sys.argv[1]))
+elif __name__ == "__main__":
+    from concurrent.futures import ProcessPoolExecutor
+
+    print("Compiling the kernels, which takes a minute or two.")
+    with ProcessPoolExecutor(2) as pool:
+        list(pool.map(_compile, [each for each in ALGORITHMS if each.compiled]))

@@ -7,7 +7,7 @@ import pydantic
 
 from exactfront.errors import InputError
 from exactfront.results.folder import Record, read_record
-from exactfront.results.kinds import kind_of
+from exactfront.results.kinds import VERBS, kind_of
 from exactfront.results.names import FRONT, RECORD
 
 _Number = int | pydantic.FiniteFloat
@@ -27,7 +27,7 @@ class _Level(pydantic.BaseModel):
 
 class _Claims(pydantic.BaseModel):
     status: Literal["complete", "approximate", "heuristic", "infeasible", "partial", "unbounded"]
-    verb: Literal["solve", "hull", "select", "lexicographic"]
+    verb: Literal[*VERBS]  # type: ignore[valid-type]
     model: str = ""
     model_hash: str
     points: int

@@ -37,7 +37,7 @@ _MOST_TIES = 8
 @dataclass(frozen=True)
 class EpsilonOptions:
     step: Fraction | None = option(
-        None, "δ, in units of the constrained objective. Default: γ. More thins the front."
+        None, "The least change in the constrained objective. Default: γ. More thins the front."
     )
     constraint: str | None = option(
         None, "The objective that becomes the constraint, by name or as 1 or 2."

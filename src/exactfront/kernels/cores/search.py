@@ -43,7 +43,7 @@ _INCUMBENT_SECONDS = 1.0
 @dataclass(frozen=True)
 class Options:
     hand_over: bool = option(
-        False, "Leave the rest to the solver if a core needs most variables. `auto` sets this."
+        False, "Leave the rest to the solver where that is faster. `auto` sets this."
     )
 
 
