@@ -22,7 +22,7 @@ NEWER_METHODS = {
 }
 """`auto` did not always take these, and a run that names no plan may be from before.
 
-The last is newer only for models with few holdings. This list need not grow any more."""
+The last is newer only for models with few holdings."""
 
 
 def _without_step_sizes(state: State, model: ScaledModel) -> State:
