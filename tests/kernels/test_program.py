@@ -60,7 +60,8 @@ def solutions_in(program):
 def test_a_program_has_the_solutions_and_values_of_its_model(size, window):
     counts = []
     for seed in range(40):
-        program = Program.of(model := drawn(seed, size), window)
+        whole = Program.of(model := drawn(seed, size))
+        program = whole and whole.within(window)
         expected = list(solutions_of(model, window))
         assert (list(solutions_in(program)) if program else []) == expected
         counts.append(len(expected))

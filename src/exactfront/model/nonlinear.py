@@ -90,17 +90,17 @@ def as_power(function: Function) -> tuple[Number, Function] | None:
     return None
 
 
-def _exactly(function: Function, x: Sequence[Value]) -> Value:
+def _exactly(function: Function, x: Sequence[Value]) -> Any:
     """For the operators through which a γ is derived. Floats in `x` give a float."""
     if isinstance(function, Polynomial):
         return function.evaluate(x)
     if power := as_power(function):
-        return cast(Value, Fraction(power[0]) ** _exactly(power[1], x))
+        return Fraction(power[0]) ** _exactly(power[1], x)
     first, *rest = (_exactly(argument, x) for argument in function.arguments)
     first = first if isinstance(first, float) else Fraction(first)
     if function.operator == "abs":
         return abs(first)
-    return cast(Value, functools.reduce(_BINARY.get(function.operator, pow), rest, first))
+    return functools.reduce(_BINARY.get(function.operator, pow), rest, first)
 
 
 def apply(name: str, arguments: Sequence[Function]) -> Function:

@@ -44,7 +44,9 @@ class Method:
 
     def create(self, context: Context, state: State | None = None) -> Search:
         context.fit, context.planner = self.fit, self.planner
-        return self.search.create(context, self.options, state)
+        search = self.search.create(context, self.options, state)
+        search.fitted = context.fit  # The context may go on to serve a fallback.
+        return search
 
 
 class Execution:

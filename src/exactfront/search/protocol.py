@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from exactfront.errors import UnsupportedError
@@ -96,7 +97,7 @@ class Search(ABC):
             context.fit = cls.fit(context.model, options)
         return context.fit
 
-    @property
+    @cached_property
     def fitted(self) -> Any:
         return self.fit_in(self.context, self.options)
 

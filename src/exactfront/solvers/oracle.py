@@ -141,6 +141,7 @@ class Oracle:
         subproblem = Subproblem(self.model, function, self._limits(upper), (), gap=gap)
         if not self._begin(subproblem, start):
             return Estimate([], math.inf)
+        bound: Value
         timed_out, failure, repairs = False, None, self.repairs
         try:
             bounded = self._solve(subproblem, time_limit)

@@ -68,11 +68,9 @@ class Program:
     def of(
         cls,
         model: ScaledModel,
-        window: Window | None = None,
         *,
         ranges: tuple[Bounds, Bounds] | None = None,
         longest_row: int = MAX_SUM,
-        sparse: bool = False,
     ) -> "Program | None":
         """For integer variables, linear rows, and integer-valued objectives of degree up to two.
 
@@ -110,8 +108,7 @@ class Program:
             relaxed = own.spans(program.widths)
             relaxed[:, 1] = np.minimum(relaxed[:, 1], (sign * sides[long]).max(axis=1) // units)
             program = program.with_rows(own.where(own.entries != 0), relaxed)
-        long_rows = [model.rows[i] for i in long.tolist()]
-        return replace(program, long_rows=long_rows, sparse=sparse).within(window)
+        return replace(program, long_rows=[model.rows[i] for i in long.tolist()])
 
     @classmethod
     def _without_rows(cls, model: ScaledModel, lowest: Array, highest: Array) -> "Program":
@@ -151,7 +148,7 @@ class Program:
 
     @cached_property
     def rows(self) -> Any:
-        """The `terms` as an array, or as one of SciPy's sparse ones if that was asked for."""
+        """The `terms` as an array, or as one of SciPy's sparse ones if `sparse` is set."""
         terms = self.terms
         if not self.sparse:
             return terms.table()

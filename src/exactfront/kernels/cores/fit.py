@@ -1,7 +1,5 @@
 """Which models are searched by cores."""
 
-from exactfront.errors import UnsupportedError
-from exactfront.kernels.branch_and_bound.fit import program_of
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 
@@ -9,14 +7,6 @@ _LEAST_VARIABLES = 1000
 """With two objectives; with more, stretches overlap. Below this, the tree is as good."""
 _VARIABLES_PER_ROW = 8
 """A core has at least a variable for each row, so with fewer there is little to gain."""
-
-
-def why_unsupported(model: ScaledModel) -> str | None:
-    try:
-        program_of(model)
-    except UnsupportedError as error:
-        return str(error)
-    return None
 
 
 def is_promising(model: ScaledModel) -> bool:

@@ -17,6 +17,7 @@ import numpy as np
 
 from exactfront.errors import InputError, Stopped
 from exactfront.kernels.base.program import Program
+from exactfront.kernels.branch_and_bound.fit import program_of
 from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.kernels.cores import fit
 from exactfront.reductions.scaling import ScaledModel
@@ -61,8 +62,8 @@ class Cores(Search):
         super().__init__(context, options, state)
 
     @classmethod
-    def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
-        return fit.why_unsupported(model)
+    def fit(cls, model: ScaledModel, options: Any) -> Program | None:
+        return program_of(model)
 
     @classmethod
     def automatic(cls, model: ScaledModel) -> dict[str, Any] | None:
@@ -89,7 +90,7 @@ class Cores(Search):
         self._counts: dict[str, int] = dict(state["counts"])
 
     def steps(self) -> Iterator[Points | None]:
-        program = Program.of(self.model, self.context.window, sparse=True)
+        program = self.fitted and replace(self.fitted, sparse=True).within(self.context.window)
         if program is None:
             self._region.exclude([math.inf] * len(self.model.objectives))
             return
