@@ -95,6 +95,12 @@ def test_limited_holdings_against_enumeration(seed, assets, widened, patient):
         assert all(x[each.binary] or not each.row.function.evaluate(x) for x in solved.solutions)
 
 
+def test_holdings_that_are_forced_may_use_up_the_limit():
+    problem, front = with_holdings(*random_portfolio(463, assets=2, widened=True), 463)
+    assert [risk for risk, _ in front] == [4 * shares**2 for shares in range(1, 7)]
+    assert_exact(problem, solve(problem, algorithm="quadratic-kernel"), front)
+
+
 def test_a_run_that_the_solver_began_on_few_holdings_continues(tmp_path):
     problem, front = with_holdings(*random_portfolio(1), 1)
     with pytest.MonkeyPatch.context() as patch:

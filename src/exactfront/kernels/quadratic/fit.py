@@ -60,13 +60,12 @@ def _program(model: ScaledModel, switches: Switches | None) -> Program | None:
     if reason := fits.no_indicators(model):
         raise UnsupportedError(reason)
     lower, upper = implied_bounds(model)
-    for j, (low, high) in enumerate(zip(lower, upper, strict=True)):
+    for variable, low, high in zip(model.variables, lower, upper, strict=True):
         if low is None or high is None:
-            name = model.variables[j].name
+            name = variable.name
             raise UnsupportedError(f"it needs bounds or a budget row, and {name!r} is unbounded")
-        # The tree relies on bounds that are 0 or no less than the least holding.
-        least = int(switches.holdings.least[j]) if switches else 0
-        lower[j], upper[j] = least if 0 < low < least else low, 0 if 0 < high < least else high
+    if switches:
+        switches.narrow(lower, upper)
     return Program.of(model, ranges=(lower, upper), longest_row=MAX_ACTIVITY)
 
 

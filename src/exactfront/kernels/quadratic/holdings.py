@@ -7,6 +7,7 @@ other variable is zero. The kernel searches without them, and sets them in its s
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,20 @@ class Switches:
     """For each variable that is left, its number in the whole model."""
     switches: Array
     """For each of them, the number of its switch, or -1."""
+
+    def narrow(self, lower: list[Any], upper: list[Any]) -> None:
+        """Make finite bounds say all that the holdings imply, as the root of the tree needs.
+
+        Each is then 0 or no less than the least holding. Where those that must be held use up the
+        limit, the others are fixed at 0.
+        """
+        most, counted, least = self.holdings
+        is_full = counted @ [low > 0 for low in lower] >= most
+        for j, smallest in enumerate(least.tolist()):
+            if 0 < lower[j] < smallest:
+                lower[j] = smallest
+            if 0 < upper[j] < smallest or (is_full and counted[j] and not lower[j]):
+                upper[j] = 0
 
     def holdings_in(self, program: Program) -> Holdings:
         """A variable whose lowest value is above zero is held in any case."""
