@@ -239,6 +239,32 @@ def quadratic(s, magnitude):
         s.inequality(s.terms([*s.some(pairs), *xs], size), s.rng.randint(0, size))
 
 
+def holdings(s, magnitude):
+    """A portfolio with few holdings, of which some may be forced or have a least size."""
+    s.continuous_costs, s.costs = False, s.costs[:2]
+    most = [s.rng.randint(1, 4) for _ in range(s.rng.randint(2, 3))]
+    shares = [s.unpriced(s.rng.choice([0, 0, 0, 1]), upper) for upper in most]
+    held = [s.unpriced(0, 1) for _ in shares]
+    for x, switch, upper in zip(shares, held, most, strict=True):
+        s.row({x: 1, switch: -upper}, upper=0)
+        if s.rng.random() < 0.3:
+            s.row({x: 1, switch: -2}, lower=0)
+        s.costs[0][x], s.costs[1][x, x] = -s.rng.randint(1, 20), s.rng.randint(3, 9) * magnitude
+    for pair in itertools.combinations(shares, 2):
+        s.costs[1][pair] = s.small(2 * magnitude)
+    s.row(dict.fromkeys(held, 1), upper=s.rng.randint(1, len(held)))
+    s.row({x: s.rng.randint(1, 9) for x in shares}, upper=s.rng.randint(5, 40))
+
+
+def knapsack(s, magnitude):
+    """Binaries under one or two rows, as the knapsack kernel and dynamic programming take them."""
+    s.continuous_costs = False
+    del s.costs[s.rng.choice([2, 2, 3]) :]
+    items = s.binaries(s.rng.randint(4, 7))
+    for _ in range(s.rng.randint(1, 2)):
+        s.inequality({j: s.rng.randint(1, magnitude) for j in items}, s.rng.randint(0, magnitude))
+
+
 def ties(s, magnitude):
     """Suppliers with equal decimal costs, so that a later objective has to decide among them."""
     s.continuous_costs = True
@@ -325,6 +351,8 @@ _UNMIXED = {
     "divided": Kind(divided, (1, 2)),
     "huge-sides": Kind(huge_sides, (15, 32)),
     "nonlinear": Kind(nonlinear, (1, 1)),
+    "holdings": Kind(holdings, (0, 4)),
+    "knapsack": Kind(knapsack, (1, 9)),
 }
 _LINEAR = [name for name in KINDS if name not in ("clean", "quadratic")]
 NAMES = [*KINDS, "mixture", *_UNMIXED]

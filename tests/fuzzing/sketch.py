@@ -77,6 +77,10 @@ class Sketch:
             self.price(chosen[0])
         return [chosen[at % len(chosen)] for at in range(count)]
 
+    def unpriced(self, lower, upper):
+        """An integer variable without costs."""
+        return self._add(lower, upper, True, lower)
+
     def helper(self, lower, upper, anchor=0):
         """A continuous variable without costs."""
         return self._add(lower, upper, False, anchor)

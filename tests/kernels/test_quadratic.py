@@ -17,6 +17,7 @@ from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Indicator, Row, Variable
 from exactfront.reductions.scaling import scale
 from exactfront.runs import migrations
+from exactfront.runs.migrations.revisions import revisions
 from exactfront.search.context import Context
 from exactfront.search.points import Points
 
@@ -98,6 +99,7 @@ def test_limited_holdings_against_enumeration(seed, assets, widened, patient):
 def test_holdings_that_are_forced_may_use_up_the_limit():
     problem, front = with_holdings(*random_portfolio(463, assets=2, widened=True), 463)
     assert [risk for risk, _ in front] == [4 * shares**2 for shares in range(1, 7)]
+    assert revisions("solve", scale(problem)) == ("forced holdings",)
     assert_exact(problem, solve(problem, algorithm="quadratic-kernel"), front)
 
 

@@ -11,7 +11,7 @@ from exactfront.deadline import TIME_LIMIT, Deadline
 from exactfront.errors import InputWarning
 from exactfront.runs import reserve
 from exactfront.search.points import Points
-from exactfront.solvers.oracle import Solution
+from exactfront.solvers.oracle import Oracle, Solution
 
 PROBLEM = random_problem(0, rows=0)
 FRONT = enumerated_front(PROBLEM)
@@ -44,23 +44,23 @@ def test_the_search_gives_up_to_half_of_its_time(writing, may_skip, stop, monkey
 
 
 def test_a_front_too_large_for_the_limit_grows_in_its_checkpoint(tmp_path, monkeypatch):
-    def stopped_after(checks):
-        budget, real = iter(range(checks)), Deadline.check
+    def stopped_after(solves):
+        budget, real = iter(range(solves)), Oracle.minimise
 
-        def check(self):
+        def minimise(self, *objective, **limits):
             if next(budget, None) is None:
-                self.stop(TIME_LIMIT)
-            real(self)
+                self._deadline.stop(TIME_LIMIT)
+            return real(self, *objective, **limits)
 
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(Deadline, "check", check)
+            patch.setattr(Oracle, "minimise", minimise)
             return solve(PROBLEM, tmp_path, algorithm="epsilon", time_limit=600)
 
     writing_takes(monkeypatch, 1000)
-    first = stopped_after(5)
+    first = stopped_after(3)
     assert 0 < len(first.front) < len(FRONT)
     with pytest.warns(InputWarning, match="further points are only in the checkpoint"):
-        assert stopped_after(5) == first
+        assert stopped_after(3) == first
     ended = solve(PROBLEM, tmp_path, algorithm="epsilon", time_limit=600)
     assert_exact(PROBLEM, ended, FRONT)
     assert ended.record["attempts"] == 3

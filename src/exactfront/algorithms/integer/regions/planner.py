@@ -6,16 +6,12 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from exactfront.search.points import Array
+from exactfront.search.spacing import Spacing
 from exactfront.search.zone_solver import ZoneResult, ZoneSubproblem
 from exactfront.search.zones import SearchRegion, finite
 from exactfront.solvers.oracle import Solution
 
 _POOL_SIZE = 500
-_MEMORY = 16
-_REACH = 2
-"""A first guess at the cutoff lies this many usual distances above a zone's floor."""
-_GROWTH = 3
-_GUESSES = 4
 _PROBE_GUESSES = (0.2, 0.35, 0.5)
 """Shares of a zone's height: halfway across, a front mostly lies below the diagonal."""
 _POINTS_TO_SPREAD = 12
@@ -33,9 +29,7 @@ class Planner:
         self._ideal = [values[k] for k, values in enumerate(extremes)]
         self._worst = np.vstack([extremes, region.points]).max(axis=0)
         self._others = np.arange(len(extremes)) != axis
-        self._spacing = np.zeros(len(extremes))
-        """How far from the edges of its zone a new point usually lies."""
-        self._samples = 0
+        self._spacing = Spacing(len(extremes))
         self._pool: list[Solution] = []
         self._pool_values = np.empty((0, len(extremes)))
 
@@ -62,13 +56,7 @@ class Planner:
             return
         point = np.array(result.best.values, float)
         self._worst = np.maximum(self._worst, point)
-        distance = np.array(subproblem.limits, float) - point + 1
-        distance[self._axis] = (
-            math.nan if subproblem.probe else point[self._axis] - subproblem.floor + 1
-        )
-        self._samples += 1
-        rate = np.where(self._spacing > 0, 1 / min(self._samples, _MEMORY), 1)
-        self._spacing += np.nan_to_num(rate * (distance - self._spacing))
+        self._spacing.learn(subproblem, result.best)
         self._remember(result.seen, point)
 
     def _remember(self, solutions: Sequence[Solution], point: Array) -> None:
@@ -84,7 +72,7 @@ class Planner:
         self, zone: int, widths: Array, busy: Collection[Limits], points: int, spread: bool
     ) -> ZoneSubproblem | None:
         """A subproblem on the lower half of a zone, whose answer splits it near its middle."""
-        room = np.where(self._others, widths / np.maximum(self._spacing, 1), 0)
+        room = np.where(self._others, widths / np.maximum(self._spacing.usual, 1), 0)
         side = int(room.argmax())
         upper, share = self._region.upper[zone].copy(), 1.0
         while room[side] * share >= points:
@@ -110,14 +98,12 @@ class Planner:
         )
 
     def _guesses(self, floor: float, ceiling: float, probe: bool) -> list[float]:
-        """A cutoff near the optimum prunes as well as a solution there, and a miss is cheap."""
         if probe:
             shares = _PROBE_GUESSES if math.isfinite(ceiling) else ()
             return sorted(
                 {floor + math.floor(share * (ceiling - floor)) for share in shares} - {ceiling}
             )
-        reaches = [_REACH * self._spacing[self._axis] * _GROWTH**n for n in range(_GUESSES)]
-        return [floor + math.ceil(r) - 1 for r in reaches if 0 < 2 * r <= ceiling - floor]
+        return self._spacing.cutoffs(self._axis, floor, ceiling)
 
     def _start(self, limits: Limits, ceiling: float) -> Solution | None:
         upper = [math.inf if limit is None else limit for limit in limits]
