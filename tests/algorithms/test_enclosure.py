@@ -159,6 +159,19 @@ def test_a_front_that_cannot_be_listed_is_approximated_and_says_so():
     assert ef.verify(model, result).passed
 
 
+@pytest.mark.parametrize("integer", [False, True])
+def test_only_a_linear_program_is_led_to_its_hull(integer):
+    model = ef.Model()
+    x = model.continuous("x", 3, upper=1)
+    extra = (model.integer if integer else model.continuous)("extra", upper=1)
+    model.add(x.sum() + extra >= 1.5)
+    for k in range(3):
+        model.minimize(x[k] + 0.4 * extra, f"f{k}")
+    result = ef.solve(model, effort=0.1)
+    assert ("`hull`" in repr(result)) != integer
+    assert ("cannot be listed" in result.record["message"]) == integer
+
+
 def test_a_norm_is_measured_in_its_own_units(tmp_path):
     risk = apply("sqrt", [Polynomial({}, {(0, 0): 1, (1, 1): 3})])
     objectives = [

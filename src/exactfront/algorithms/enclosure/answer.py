@@ -40,9 +40,20 @@ def remark(
         return f"a tolerance of {percent(wanted)} is finer than the solver can prove on this model"
     if options.points is None and wanted is None:
         default = f"the default of {DEFAULT_POINTS[len(model.scales) <= 2]} points"
+        if _is_linear_program(model):
+            return (
+                f"this is an approximation by {default}, but a linear program has an exact "
+                "front: use `hull` in place of `solve` for its vertices and facets"
+            )
         reason = fits.integer_valued_objectives(model)
         cause = f"this front cannot be listed ({reason}), so " if reason else ""
         return f"{cause}this is an approximation by {default}; --points or --tolerance changes that"
     if out_of_effort:
         return f"refining ended after {options.effort:g} s; --tolerance or --effort goes on"
     return None
+
+
+def _is_linear_program(model: ScaledModel) -> bool:
+    """Its outcomes are convex, so its front lies on the border of its hull."""
+    discrete = model.indicators or any(variable.integer for variable in model.variables)
+    return not discrete and not fits.linear(model)
