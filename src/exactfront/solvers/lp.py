@@ -50,6 +50,13 @@ class Optimum(NamedTuple):
     value: float
 
 
+class Basis(NamedTuple):
+    basic: NDArray[np.int32]
+    """Variables, and rows numbered after them."""
+    duals: _Floats
+    statuses: Any
+
+
 class LinearProgram:
     """For one thread. Each solve starts from the last basis, and costs are 0 until they are set."""
 
@@ -140,6 +147,22 @@ class LinearProgram:
     def row_duals(self) -> _Floats:
         """The multipliers y of the last optimum; its reduced costs are c − A'y."""
         return np.array(self._highs.getSolution().row_dual)
+
+    def basis(self, costs: _Floats) -> Basis | None:
+        """That of the last optimum, with duals for each row of `costs`; None if there is none."""
+        if not self._highs.getNumNz():
+            return None
+        status, basic = self._highs.getBasicVariables()
+        sides = costs.take(basic, axis=1, mode="clip") * (basic >= 0)
+        statuses, duals = zip(*map(self._highs.getBasisTransposeSolve, sides), strict=True)
+        if highspy.HighsStatus.kError in (status, *statuses):
+            return None
+        numbers = np.where(basic >= 0, basic, costs.shape[1] - 1 - basic)
+        return Basis(numbers, np.array(duals), self._highs.getBasis())
+
+    def start_from(self, basis: Basis) -> None:
+        """In the next solve. No variable or row may have come or gone since it was taken."""
+        self._require(self._highs.setBasis(basis.statuses))
 
     def _run(self) -> Any:
         self._deadline.check()
