@@ -320,6 +320,16 @@ def huge_sides(s, magnitude):
             s.rows[0] = replace(old, lower=lower, upper=upper)
 
 
+def linear_program(s, magnitude):
+    """No integers, rows of unlike sizes, and often several of them through one corner."""
+    del s.costs[3:]
+    s.continuous_costs = True
+    ys = s.continuous(s.rng.randint(3, 5))
+    for _ in range(s.rng.randint(1, 4)):
+        size = s.rng.choice([9, magnitude])
+        s.inequality(s.terms(s.some(ys, 2), size), s.rng.choice([0, s.rng.randint(0, 5 * size)]))
+
+
 class Kind(NamedTuple):
     add: Callable
     exponents: tuple
@@ -353,6 +363,7 @@ _UNMIXED = {
     "nonlinear": Kind(nonlinear, (1, 1)),
     "holdings": Kind(holdings, (0, 4)),
     "knapsack": Kind(knapsack, (1, 9)),
+    "linear-program": Kind(linear_program, (1, 7)),
 }
 _LINEAR = [name for name in KINDS if name not in ("clean", "quadratic")]
 NAMES = [*KINDS, "mixture", *_UNMIXED]
