@@ -1,9 +1,11 @@
 """The three hull methods against bensolve and each other, checked on the published vertices."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from benchmarks.environment import peer_python
 from benchmarks.harness import (
+    REFERENCE,
     Measurement,
     Table,
     ours,
@@ -22,6 +24,7 @@ COVERING_ITEMS = [15, 25]
 
 def run() -> Iterator[Table]:
     yield _assignments()
+    yield _linear_program()
     yield _knapsacks()
     yield _coverings()
 
@@ -30,10 +33,7 @@ def _assignments() -> Table:
     rows = []
     for name in ("assignment/p3-n20", "assignment/p3-n40"):
         model, vertices = reference_model(name), reference_points(name, "vertices")
-        rivals = {
-            f"bensolve, {variant}": peer("bensolve", model, peer_python(), 120, variant=variant)
-            for variant in ("primal", "dual")
-        }
+        rivals = _bensolve(model)
         fastest = min(rival.solve_seconds for rival in rivals.values() if rival.points)
         own = {a: ours(model, "--algorithm", a, verb="hull") for a in ("auto", *OUTER)}
         for method, found in {**own, **rivals}.items():
@@ -41,6 +41,26 @@ def _assignments() -> Table:
             rows.append([name, method, len(found.points), found.errors(vertices), *cost])
     header = ["model", "method", "vertices", "missed / wrong", "solve s", "MB"]
     return Table("Hulls of assignments, one thread", [*header, "faster bensolve ÷ solve"], rows)
+
+
+def _linear_program() -> Table:
+    """Ours thins its vertices after the solve, so the whole process is shown as well."""
+    model = REFERENCE.parent / "practice" / "diet.mof.json.gz"
+    rivals = _bensolve(model)
+    fastest = min(rival.solve_seconds for rival in rivals.values() if rival.points)
+    rows = []
+    for method, found in {"auto": ours(model, verb="hull"), **rivals}.items():
+        seconds = found.solve_seconds, found.process.cpu_seconds
+        rows.append([method, len(found.points), *seconds, fastest / found.solve_seconds])
+    header = ["method", "vertices", "solve s", "process CPU s", "faster bensolve ÷ solve"]
+    return Table("The front of a linear program, the diet, one thread", header, rows)
+
+
+def _bensolve(model: Path) -> dict[str, Measurement]:
+    return {
+        f"bensolve, {variant}": peer("bensolve", model, peer_python(), 120, variant=variant)
+        for variant in ("primal", "dual")
+    }
 
 
 def _knapsacks() -> Table:

@@ -17,9 +17,11 @@ from support.models import random_problem
 from support.places import REFERENCE, SOLVERS, model_file, needs_reference, published
 
 from exactfront.algorithms.hull import weighted_sums
+from exactfront.algorithms.hull.tolerance import as_point
 from exactfront.formats import read_problem
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
+from exactfront.solvers.lp import LinearProgram
 from exactfront.workarounds.pplpy import library
 
 
@@ -134,3 +136,32 @@ def test_a_relaxed_knapsack_bounds_the_front_and_is_tight_on_its_lp():
             normal @ profits, [row.function.dense(10)], [row.upper], bounds=(0, 1)
         )
         assert best.fun == pytest.approx(side, rel=1e-7)
+
+
+@given(st.floats(-1e15, 1e15) | st.fractions(-99, 99, max_denominator=10**4).map(float))
+def test_a_float_stands_for_the_first_close_fraction(value):
+    candidates = (Fraction(value).limit_denominator(100**digits) for digits in range(8))
+    close = (near for near in candidates if abs(near - value) <= 1e-12 * max(abs(value), 1))
+    assert as_point([value]) == next(close).as_integer_ratio()
+
+
+@pytest.mark.parametrize("upper", [1, None])
+def test_known_bases_prove_facets_of_a_linear_program_with_no_solve(upper, monkeypatch):
+    rng, solves, real = np.random.default_rng(0), [], LinearProgram.minimise
+    costs, rows = rng.integers(1, 99, (3, 14)), rng.integers(1, 99, (5, 14))
+    problem = Problem(
+        [Variable(f"x{j}", 0, upper, integer=False) for j in range(14)],
+        [
+            Objective(f"f{k}", "min", Polynomial(dict(enumerate(c.tolist()))))
+            for k, c in enumerate(costs)
+        ],
+        [Row(Polynomial(dict(enumerate(row.tolist()))), lower=200) for row in rows],
+    )
+    monkeypatch.setattr(LinearProgram, "minimise", lambda self: solves.append(1) or real(self))
+    hulled = hull(problem)
+    assert len(solves) < len(hulled.vertices) + len(hulled.facets) / 2
+    for *weights, side in hulled.facets:
+        unit = float(sum(weights))
+        shares = np.array(weights, float) / unit
+        best = optimize.linprog(shares @ costs, -rows, [-200] * 5, bounds=(0, upper))
+        assert best.fun == pytest.approx(float(side) / unit, rel=1e-7)

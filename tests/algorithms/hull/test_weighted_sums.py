@@ -16,10 +16,11 @@ from support.models import random_problem
 from support.places import SOLVERS
 
 from exactfront.algorithms.hull import weighted_sums
-from exactfront.algorithms.hull.polyhedra import HullOfPoints, PatchedHull
+from exactfront.algorithms.hull.polyhedra import HullOfPoints
 from exactfront.algorithms.hull.relaxation import Certifier
 from exactfront.algorithms.hull.separation import separate
 from exactfront.algorithms.hull.solver_sums import SolverSums
+from exactfront.algorithms.hull.surface import Surface
 from exactfront.algorithms.hull.vectors import Vectors, dot
 from exactfront.families import generator
 from exactfront.kernels.branch_and_bound.search import BranchAndBound
@@ -155,12 +156,24 @@ def test_separation_finds_the_facet_that_the_ray_crosses_last(seed, size, reach)
 
 
 @given(seed=st.integers(0, 10**6), size=st.integers(1, 3), reach=st.sampled_from([3, 20, 10**17]))
-def test_patches_give_the_facets_of_the_whole_hull(seed, size, reach):
-    rng, points, patched = random.Random(seed), [], PatchedHull(size, lambda: None)
+def test_a_surface_gives_the_facets_of_the_whole_hull(seed, size, reach):
+    rng, points, surface = random.Random(seed), [], Surface(size)
     for count in (1, 1, 2, 5, 70, 3):
         draws = ([rng.randint(0, reach) for _ in range(size - 1)] for _ in range(count))
         points += [(*y, sum((reach - n) ** 2 for n in y) + rng.randint(0, 2), 1) for y in draws]
-        assert sorted(patched.facets(points)) == sorted(HullOfPoints(size).facets(points))
+        assert sorted(surface.facets(points)) == sorted(HullOfPoints(size).facets(points))
+
+
+@given(st.lists(st.tuples(*[st.integers(-3, 3)] * 3, st.integers(1, 2)), min_size=1, max_size=12))
+def test_a_surface_tells_what_each_point_breaks(points):
+    surface, whole, before = Surface(3), HullOfPoints(3), set()
+    for count, point in enumerate(points, 1):
+        broken = {facet for facet in before if dot(facet, point) < 0}
+        assert set(surface.add(point, min(broken, default=None))) == broken
+        after = set(whole.facets(points[:count]))
+        assert set(surface.facets(points[:count])) == after
+        assert set(surface.new_facets(points[:count])) == after - before
+        before = after
 
 
 @given(st.integers(0, 10**6), st.integers(2, 4), st.sampled_from([9, 10**4]))

@@ -71,7 +71,9 @@ class Approximation(TaskSearch):
         self.known_points, self.known_facets = set(self.points.exact), set(self.facets.exact)
         self._share = options.tolerance or default_tolerance(self.model)
         self._tolerance = Tolerance.of(self.model, self._share)
-        self._whole = not any(self._tolerance.shares)
+        self.whole = not any(self._tolerance.shares)
+        """Whether all objectives are exact."""
+        self.polyhedron: Any = None
         self._cut_short = False
 
     @classmethod
@@ -106,9 +108,18 @@ class Approximation(TaskSearch):
     def next_round(self, polyhedron: Any) -> list[Task]:
         """The next tasks; none once the hull is complete."""
 
+    def is_broken(self, facet: Vector) -> bool:
+        """Whether a known point lies beyond this facet of a task."""
+        return self.points.opposed_to(facet) is not None
+
+    def take_in(self, point: Vector, beyond: Vector | None) -> bool:
+        """Hear of a point before it is listed. False if it contradicts an exactly proven facet."""
+        return not (self.whole and self.facets.opposed_to(point))
+
     def steps(self) -> Iterator[Points | None]:
         state, check = self.state, self.context.deadline.check
         with contextlib.closing(self.new_polyhedron(self.objectives, check)) as polyhedron:
+            self.polyhedron = polyhedron
             while not state["finished"]:
                 check()
                 if len(state["facets"]) < self.objectives:
@@ -122,17 +133,19 @@ class Approximation(TaskSearch):
 
     def work(self, task: Task) -> Done:
         facet = tuple(task["facet"])
-        if facet in self.known_facets or self.points.opposed_to(facet):
+        if facet in self.known_facets or self.is_broken(facet):
             return None, []
         found = self._sums.beyond(facet, len(self.state["tasks"]))
-        return (found if found and self._tolerance.breaks(_point(found), facet) else None), []
+        breaks = found and self._tolerance.breaks(found.values[0].tolist(), facet)
+        return (found if breaks else None), []
 
     def settle(self, task: Task, done: Done) -> Points | None:
         found, follow_ups = done
+        facet = tuple(task.get("facet", ()))
         if found:
-            found = self._add_point(found)
-        elif "facet" in task and not self.points.opposed_to(task["facet"]):
-            self._add_facet(tuple(task["facet"]))
+            found = self._add_point(found, facet)
+        elif facet and not self.is_broken(facet):
+            self._add_facet(facet)
         self.state["weighted_sums"] = dict(self._sums.counts)
         return super().settle(task, (found, follow_ups))
 
@@ -152,7 +165,7 @@ class Approximation(TaskSearch):
             points.take(np.array([position[vertex] for vertex in vertices], int)),
             facets,
             finished,
-            None if self._whole else self._share,
+            None if self.whole else self._share,
             self.model,
             self.options.relax,
         )
@@ -162,10 +175,11 @@ class Approximation(TaskSearch):
 
     def _whole_hull(self) -> tuple[list[Vector], list[Vector]]:
         check = self.context.deadline.check
-        if self._whole:
+        if self.whole:
             return list(self._vertices(check)), self.facets.exact
         rounding = self._rounding()
-        vertices = list(rounding.distinct_vertices(self.points, self.points.exact, check))[::-1]
+        distinct = rounding.distinct_vertices(self.points, self.facets, self.points.exact, check)
+        vertices = list(distinct)[::-1]
         if not vertices:
             return [], []
         with contextlib.closing(hull_of_points(self.objectives, check)) as hull:
@@ -173,11 +187,12 @@ class Approximation(TaskSearch):
 
     def _proven_part(self) -> tuple[list[Vector], list[Vector]]:
         """A stopped run has to end soon. Any vertices and any facets of the hull are true of it."""
-        if self._whole:
+        if self.whole:
             return _within(_SORTING_SECONDS, self._vertices), self.facets.exact
         rounding, seconds, facets = self._rounding(), _SORTING_SECONDS / 3, self.facets.exact
         proven = _within(seconds, self._vertices)
-        vertices = _within(seconds, partial(rounding.distinct_vertices, self.points, proven))
+        distinct = partial(rounding.distinct_vertices, self.points, self.facets, proven)
+        vertices = _within(seconds, distinct)
         with contextlib.suppress(Stopped):
             facets = rounding.distinct_facets(facets, self.points, Deadline(seconds).check)
         return vertices, facets
@@ -210,11 +225,11 @@ class Approximation(TaskSearch):
         self._add_facet(floor)
         return new
 
-    def _add_point(self, found: Points) -> Points | None:
+    def _add_point(self, found: Points, beyond: Vector | None = None) -> Points | None:
         point = _point(found)
         if point in self.known_points:
             return None
-        if self._whole and self.facets.opposed_to(point):
+        if not self.take_in(point, beyond):
             raise Stopped("the solver missed the optimum of an earlier subproblem")
         self.points.add(point)
         self.known_points.add(point)

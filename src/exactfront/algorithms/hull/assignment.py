@@ -1,24 +1,44 @@
 """Weighted sums of models that turn out to be assignment problems."""
 
+import math
+import operator
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.points import Array
 
-_EXACT_IN_FLOATS = 2.0**53
+_EXACT_IN_FLOATS = 2**53
 _MAX_EMPTY_SHARE = 50
 
 
-@dataclass(frozen=True)
+class Assigned(NamedTuple):
+    cost: float
+    variables: Array
+
+
 class Assignment:
     """Each agent gets one task, and each task at most one agent. Pairs may be missing."""
 
-    table: Array
-    """The variable of each agent and task, or -1."""
+    def __init__(self, model: ScaledModel, table: Array) -> None:
+        """`table` has the variable of each agent and task, or -1."""
+        from scipy.optimize import linear_sum_assignment
+
+        self._solve, self._shape, self._variables = (
+            linear_sum_assignment,
+            table.shape,
+            table.ravel(),
+        )
+        self._row_starts = np.arange(0, table.size, table.shape[1])
+        costs = np.array([f.dense(len(model.variables)) for f in model.polynomials], float)
+        self._costs = costs.take(self._variables, axis=1)
+        self._missing = np.flatnonzero(table < 0)
+        # The routine only adds and subtracts, along paths that visit each agent and task once.
+        path = 4 * sum(table.shape)
+        self._sizes = [path * math.ceil(max(c, 1)) for c in np.abs(costs).max(axis=1).tolist()]
 
     @classmethod
     def recognise(cls, model: ScaledModel) -> "Assignment | None":
@@ -37,22 +57,21 @@ class Assignment:
         agent, task = place[np.array([sorted(pair, key=is_task.__getitem__) for pair in ends])].T
         table = np.full((agents, tasks), -1)
         table[agent, task] = np.arange(len(ends))
-        return cls(table) if (table >= 0).sum() == len(ends) else None
+        return cls(model, table) if (table >= 0).sum() == len(ends) else None
 
-    def minimise(self, costs: Array) -> Array | None:
+    def minimise(self, weights: Sequence[float]) -> Assigned | None:
         """The best solution, or None if there is none or integer costs would not stay exact."""
-        from scipy.optimize import linear_sum_assignment
-
-        # The routine only adds and subtracts, along paths that visit each agent and task once.
-        if 4.0 * sum(self.table.shape) * np.abs(costs).max() >= _EXACT_IN_FLOATS:
+        if sum(map(operator.mul, weights, self._sizes)) >= _EXACT_IN_FLOATS:
             return None
+        costs = np.array(weights, float).dot(self._costs)
+        if len(self._missing):
+            costs[self._missing] = np.inf
         try:
-            chosen = linear_sum_assignment(np.append(costs, np.inf)[self.table])
+            _, tasks = self._solve(costs.reshape(self._shape))
         except ValueError:
             return None
-        x = np.zeros(len(costs), np.int64)
-        x[self.table[chosen]] = 1
-        return x
+        chosen = self._row_starts + tasks
+        return Assigned(sum(costs[chosen].tolist()), self._variables[chosen])
 
 
 def _rows_of_variables(model: ScaledModel) -> list[list[int]] | None:

@@ -6,15 +6,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from exactfront.algorithms.hull.vectors import Vector, Vectors, axis
+from exactfront.algorithms.hull import surface
+from exactfront.algorithms.hull.vectors import Vector, axis
 from exactfront.errors import Stopped
 from exactfront.processes import Child, Ended
 from exactfront.workarounds import pplpy
 
 _FEW_FACES = 4000
 """A step on a polyhedron that cannot have more takes a fraction of a second."""
-_PATCH = 64
-_MOST_PATCHED_OBJECTIVES = 3
 
 
 class _Growing(ABC):
@@ -88,39 +87,8 @@ class HullOfPoints(_Growing):
         return [self._vector(c.coefficients(), c.inhomogeneous_term()) for c in constraints]
 
 
-class PatchedHull:
-    """The same facets, rebuilt only where points were added.
-
-    The library's time for each new point grows with the whole hull. But the old vertices of a new
-    facet all lie on facets that the new points break, and in few dimensions those are few.
-    """
-
-    def __init__(self, objectives: int, check: Callable[[], None]) -> None:
-        self._objectives, self._check = objectives, check
-        self._points, self._ever = Vectors(objectives + 1), Vectors(objectives + 1)
-        self._present: set[Vector] = set()
-
-    def facets(self, points: Sequence[Vector]) -> list[Vector]:
-        """`points` must begin with those of the last call."""
-        while new := points[len(self._points.exact) :][:_PATCH]:
-            broken = {f for point in new for f in self._ever.all_opposed_to(point)} & self._present
-            rim = {point for facet in broken for point in self._points.orthogonal_to(facet)}
-            patch = HullOfPoints(self._objectives, self._check).facets([*rim, *new])
-            for point in new:
-                self._points.add(point)
-            self._present -= broken
-            for facet in patch:
-                if facet not in self._present and not self._points.opposed_to(facet):
-                    self._present.add(facet)
-                    self._ever.add(facet)
-        return list(self._present)
-
-    def close(self) -> None:
-        """No patch outlives its step."""
-
-
-def hull_of_points(objectives: int, check: Callable[[], None]) -> HullOfPoints | PatchedHull:
-    kind = PatchedHull if objectives <= _MOST_PATCHED_OBJECTIVES else HullOfPoints
+def hull_of_points(objectives: int, check: Callable[[], None]) -> HullOfPoints | surface.Surface:
+    kind = surface.Surface if objectives <= surface.OBJECTIVES else HullOfPoints
     return kind(objectives, check)
 
 

@@ -1,5 +1,6 @@
 """Hulls of objectives that are known in floating point only."""
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,12 +11,12 @@ from exactfront.algorithms.hull.separation import separate
 from exactfront.algorithms.hull.vectors import (
     Vector,
     Vectors,
-    coordinates,
     dot,
     in_floats,
     integer_vector,
+    primitive,
 )
-from exactfront.model.numbers import Number, Value, magnitude
+from exactfront.model.numbers import Number, Value
 from exactfront.reductions.scaling import ScaledModel
 
 FLAT = 1e-7
@@ -38,15 +39,33 @@ def as_point(values: Sequence[Value]) -> Vector:
     >>> as_point([0.3333333333333334, 2])
     (1, 6, 3)
     """
-    if all(value == int(value) for value in values):
-        return (*map(int, values), 1)
+    if (whole := list(map(int, values))) == list(values):
+        return (*whole, 1)
     return integer_vector([*(_simple(v) if isinstance(v, float) else v for v in values), 1])
 
 
+@functools.lru_cache(maxsize=64)
 def _simple(value: float) -> Fraction:
-    exact, noise = Fraction(value), _FLOAT_NOISE * max(abs(value), 1)
-    candidates = (exact.limit_denominator(100**digits) for digits in range(8))
-    return next(near for near in candidates if abs(near - value) <= noise)
+    """The first of `limit_denominator(1)`, `(100)`, `(100**2)`, … that is within the noise.
+
+    One continued fraction serves them all, which is twenty times as fast.
+    """
+    noise, (rest, divisor) = _FLOAT_NOISE * max(abs(value), 1), value.as_integer_ratio()
+    denominator, limit = divisor, 1
+    p0, q0, p1, q1 = 0, 1, 1, 0
+    while divisor:
+        term = rest // divisor
+        while q0 + term * q1 > limit:
+            most = (limit - q0) // q1
+            p, q = p0 + most * p1, q0 + most * q1
+            if 2 * divisor * q <= denominator:
+                p, q = p1, q1
+            if abs(p / q - value) <= noise:
+                return Fraction(p, q)
+            limit *= 100
+        p0, q0, p1, q1 = p1, q1, p0 + term * p1, q0 + term * q1
+        rest, divisor = divisor, rest - term * divisor
+    return Fraction(p1, q1)
 
 
 @dataclass(frozen=True)
@@ -61,22 +80,54 @@ class Tolerance:
         return cls([0 if scale.gamma else Fraction(repr(share)) for scale in model.scales])
 
     def worsened(self, point: Vector) -> Vector:
-        if not any(self.shares):
+        *parts, unit = self._in_integers
+        if not any(parts):
             return point
-        pairs = zip(coordinates(point), self.shares, strict=True)
-        return integer_vector([*(y + share * Fraction(magnitude(y, 1)) for y, share in pairs), 1])
+        pairs, one = zip(point, parts, strict=False), point[-1]
+        return primitive([*(y * unit + part * max(abs(y), one) for y, part in pairs), one * unit])
 
-    def breaks(self, point: Vector, facet: Sequence[int]) -> bool:
-        return dot(self.worsened(point), facet) < 0
+    def breaks(self, values: Sequence[Value], facet: Vector) -> bool:
+        """Whether the point lies beyond the facet by more than the tolerance."""
+        if any(self.shares) and self._is_clearly_within(values, facet):
+            return False
+        return dot(self.worsened(as_point(values)), facet) < 0
+
+    def _is_clearly_within(self, values: Sequence[Value], facet: Vector) -> bool:
+        """In floats, with ten times the room that `as_point` may take."""
+        *weights, room = in_floats(facet).tolist()
+        for weight, y, share in zip(weights, map(float, values), self._in_floats, strict=True):
+            room += weight * (y + (share - 10 * _FLOAT_NOISE) * max(abs(y), 1))
+        return bool(room > 0)
+
+    @functools.cached_property
+    def _in_floats(self) -> list[float]:
+        return list(map(float, self.shares))
+
+    @functools.cached_property
+    def _in_integers(self) -> Vector:
+        return integer_vector([*self.shares, 1])
 
     def distinct_vertices(
-        self, points: Vectors, candidates: Sequence[Vector], check: Callable[[], None]
+        self,
+        points: Vectors,
+        facets: Vectors,
+        candidates: Sequence[Vector],
+        check: Callable[[], None],
     ) -> Iterator[Vector]:
         """The candidates, last first, but for those within the tolerance of the others' hull."""
-        wanted = set(candidates)
+        wanted, values = set(candidates), points.floats[:, :-1] / points.floats[:, -1:]
+        sizes = np.maximum(np.abs(values), 1)
+        worsened = values + sizes * (np.array(self._in_floats) + _FLOAT_NOISE)
+        bettered = values - sizes * _FLOAT_NOISE
         for index, point in reversed(list(enumerate(points.exact))):
             if point in wanted:
                 check()
+                # The mean normal of its facets mostly shows that it stands out, with no LP.
+                normals = [in_floats(facet[:-1]) for facet in facets.orthogonal_to(point)]
+                weights = sum(normals, np.zeros(len(self.shares)))
+                if np.count_nonzero(bettered @ weights <= worsened[index] @ weights) == 1:
+                    yield point
+                    continue
                 others, direction = points.without(index), (1,) * len(self.shares)
                 if others.exact and not separate(others, self.worsened(point), direction):
                     points = others

@@ -6,7 +6,8 @@ half-space exactly when their product is not negative.
 
 import math
 import operator
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Container, Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -96,27 +97,34 @@ class Vectors:
     """
 
     def __init__(self, size: int, vectors: Iterable[Sequence[int]] = ()) -> None:
-        self.exact: list[Vector] = []
-        self._buffer = np.empty((64, size))
+        self.exact = list(map(tuple, vectors))
+        self._floats = self._buffer = np.empty((0, size))
         self._errors = np.zeros(size)
-        self.floats = self._buffer[:0]
-        """A positive multiple of each vector."""
-        for vector in vectors:
-            self.add(tuple(vector))
+        self._converting = threading.Lock()
 
     def add(self, vector: Vector) -> None:
-        count = len(self.exact)
-        if count == len(self._buffer):
-            self._buffer = np.vstack([self._buffer, np.empty((count + 1, len(vector)))])
-        self._buffer[count] = in_floats(vector)
-        self._errors = np.maximum(self._errors, np.abs(self._buffer[count]) * _ROUNDING)
         self.exact.append(vector)
-        self.floats = self._buffer[: count + 1]
+
+    @property
+    def floats(self) -> Array:
+        """A positive multiple of each vector. It is made only once a search needs it."""
+        if len(self._floats) == len(self.exact):
+            return self._floats
+        with self._converting:
+            if new := self.exact[(count := len(self._floats)) :]:
+                total = count + len(new)
+                if total > len(self._buffer):
+                    self._buffer = np.resize(self._buffer, (2 * total, len(self._errors)))
+                self._buffer[count:total] = list(map(in_floats, new))
+                largest = np.abs(self._buffer[count:total]).max(axis=0)
+                self._errors = np.maximum(self._errors, largest * _ROUNDING)
+                self._floats = self._buffer[:total]
+            return self._floats
 
     def without(self, index: int) -> "Vectors":
-        rest = Vectors(self.floats.shape[1])
+        rest = Vectors(len(self._errors))
         rest.exact = self.exact[:index] + self.exact[index + 1 :]
-        rest.floats = rest._buffer = np.delete(self.floats, index, axis=0)
+        rest._floats = rest._buffer = np.delete(self.floats, index, axis=0)
         rest._errors = self._errors
         return rest
 
@@ -131,10 +139,11 @@ class Vectors:
         doubtful = self._where(products < self._error(probe))
         return next((vector for vector in doubtful if dot(vector, other) < 0), None)
 
-    def all_opposed_to(self, other: Sequence[int]) -> list[Vector]:
+    def opposed_among(self, chosen: Container[Vector], other: Sequence[int]) -> Vector | None:
+        """The latest of the chosen vectors whose product with `other` is negative."""
         probe = in_floats(other)
-        doubtful = self._where(self.floats @ probe < self._error(probe))
-        return [vector for vector in doubtful if dot(vector, other) < 0]
+        doubtful = reversed(self._where(self.floats @ probe < self._error(probe)))
+        return next((v for v in doubtful if v in chosen and dot(v, other) < 0), None)
 
     def orthogonal_to(self, other: Sequence[int]) -> list[Vector]:
         probe = in_floats(other)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from exactfront.algorithms.hull.assignment import Assignment
+from exactfront.algorithms.hull.bases import Bases
 from exactfront.algorithms.hull.relaxation import Certifier
 from exactfront.algorithms.hull.solver_sums import SolverSums, is_integer_valued
 from exactfront.algorithms.hull.vectors import Vector, axis, in_floats
@@ -42,6 +43,7 @@ _TREE_LIMIT = 2
 _EXACT_IN_FLOATS = 2**52
 _INTEGRALITY = 1e-12
 _LP_COST = 1e3
+_NO_POINT = Points.of([])
 
 
 class WeightedSums:
@@ -59,6 +61,8 @@ class WeightedSums:
         self._linear = model.degree <= 1 and bool(model.variables) and sound
         self._assignment = Assignment.recognise(model) if self._linear else None
         self._integer = np.array([variable.integer for variable in model.variables])
+        self._all_exact = all(scale.gamma for scale in model.scales)
+        self._has_integers = bool(self._integer.any())
         self._largest = [magnitude(*f.coefficients()) for f in model.polynomials]
         self._budget = Budget(lp=LP, tree=TREE, solver=SOLVER)
         self._is_worth_loading = False
@@ -82,6 +86,8 @@ class WeightedSums:
         waiting: int,
         solve: Callable[[SolverSums], Solution | None],
     ) -> Points | None:
+        if self._assignment and (found := self._by_assignment(weights, below)) is not None:
+            return found or None
         with self._workplace() as place:
             found = self._by_relaxation(weights, place) or self._by_tree(weights, below, waiting)
             if found is None:
@@ -89,21 +95,41 @@ class WeightedSums:
                 self._count("solver")
             return found or None
 
+    def _by_assignment(self, weights: Vector, below: int | None) -> Points | None:
+        """The optimum, no point if it is not less than `below`, or None to leave it undone."""
+        assert self._assignment
+        exact = self._all_exact or is_integer_valued(weights, self._model)
+        best = self._assignment.minimise(weights if exact else in_floats(weights).tolist())
+        if best is None:
+            return None
+        if exact and below is not None and best.cost >= below:
+            self._count("assignment")
+            return _NO_POINT
+        x = np.zeros(len(self._integer), np.int64)
+        x[best.variables] = 1
+        return self._points("assignment", x)
+
     def _by_relaxation(self, weights: Vector, place: "_Workplace") -> Points | None:
-        if not self._linear:
+        if not self._linear or (self._has_integers and self._budget.allowance("lp") <= 0):
             return None
         integer_valued = is_integer_valued(weights, self._model)
         # Counting each weight at least once keeps it exact beside a constant objective, too.
-        size = sum(w * max(c, 1) for w, c in zip(weights, self._largest, strict=True))
-        if integer_valued and size >= _EXACT_IN_FLOATS:
+        sizes = (w * max(c, 1) for w, c in zip(weights, self._largest, strict=True))
+        if integer_valued and sum(sizes) >= _EXACT_IN_FLOATS:
             return None
-        costs = (np.array(weights, float) if integer_valued else in_floats(weights)) @ self._costs
-        if self._assignment and (x := self._assignment.minimise(costs)) is not None:
-            return self._points("assignment", x)
-        if self._budget.allowance("lp") <= 0 and self._integer.any():
-            return None
+        floats = np.array(weights, float) if integer_valued else in_floats(weights)
+        bases = None if self._has_integers or integer_valued else place.bases
+        if bases and (found := bases.optimum(floats)):
+            self._count("lp")
+            return found
+        costs = floats @ self._costs
         x = self._budget.attempt("lp", lambda: self._by_lp(costs, integer_valued, place))
-        return None if x is None else self._points("lp", x)
+        if x is None:
+            return None
+        found = self._points("lp", x)
+        if bases:
+            bases.add(found, x)
+        return found
 
     def _by_tree(self, weights: Vector, below: int | None, waiting: int) -> Points | None:
         """The optimum, no point if it is not less than `below`, or None to leave it undone."""
@@ -142,9 +168,9 @@ class WeightedSums:
 
     def _points(self, engine: str, x: Array) -> Points:
         used = (x != 0).nonzero()[0]
-        costs, entries = self._costs[:, used], x[used]
-        values = costs @ entries
-        if (np.abs(costs) @ np.abs(entries)).max() > MAX_VARIABLE_VALUE:
+        costs, entries = self._costs.take(used, axis=1), x[used]
+        values = costs.dot(entries)
+        if max(np.abs(costs).dot(np.abs(entries)).tolist()) > MAX_VARIABLE_VALUE:
             # Floats may have lost a step, and the solution may be past the limits.
             pairs = zip(x.tolist(), self._integer, strict=True)
             exact = [round(value) if integer else value for value, integer in pairs]
@@ -192,3 +218,11 @@ class _Workplace:
         from exactfront.solvers.lp import LinearProgram
 
         return LinearProgram(self._model, self._context.deadline)
+
+    @cached_property
+    def bases(self) -> Bases | None:
+        """None if the LP solver refuses the model, which is then left to the run's solver."""
+        try:
+            return Bases(self._model, self.program)
+        except Stopped:
+            return None
