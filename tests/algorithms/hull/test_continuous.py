@@ -165,3 +165,17 @@ def test_known_bases_prove_facets_of_a_linear_program_with_no_solve(upper, monke
         shares = np.array(weights, float) / unit
         best = optimize.linprog(shares @ costs, -rows, [-200] * 5, bounds=(0, upper))
         assert best.fun == pytest.approx(float(side) / unit, rel=1e-7)
+
+
+def test_a_ray_along_a_row_with_large_coefficients_is_found():
+    bounds = [(0, 20), (0, None), (0, 20), (None, 9)]
+    problem = Problem(
+        [Variable(f"y{j}", *pair, integer=False) for j, pair in enumerate(bounds)],
+        [
+            Objective("z1", "min", Polynomial({0: -14, 1: 19, 2: 1})),
+            Objective("z2", "min", Polynomial({0: 8, 1: -9, 2: -15})),
+        ],
+        [Row(Polynomial({1: -6014502, 2: -6755369, 3: 9960609}), upper=-74242419)],
+    )
+    record = hull(problem).record
+    assert (record["status"], "'z2'" in record["message"]) == ("unbounded", True)

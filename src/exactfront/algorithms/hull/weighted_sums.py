@@ -13,7 +13,7 @@ from exactfront.algorithms.hull.bases import Bases
 from exactfront.algorithms.hull.relaxation import Certifier
 from exactfront.algorithms.hull.solver_sums import SolverSums, is_integer_valued
 from exactfront.algorithms.hull.vectors import Vector, axis, in_floats
-from exactfront.errors import Stopped, UnboundedProgram
+from exactfront.errors import Stopped, Unbounded, UnboundedProgram
 from exactfront.kernels.branch_and_bound import optima
 from exactfront.kernels.branch_and_bound.search import BranchAndBound
 from exactfront.limits import MAX_VARIABLE_VALUE
@@ -123,7 +123,7 @@ class WeightedSums:
             self._count("lp")
             return found
         costs = floats @ self._costs
-        x = self._budget.attempt("lp", lambda: self._by_lp(costs, integer_valued, place))
+        x = self._budget.attempt("lp", lambda: self._by_lp(weights, costs, integer_valued, place))
         if x is None:
             return None
         found = self._points("lp", x)
@@ -145,13 +145,20 @@ class WeightedSums:
             self._count("tree")
         return found
 
-    def _by_lp(self, costs: Array, integer_valued: bool, place: "_Workplace") -> Array | None:
-        """Whatever an LP cannot settle, an empty or unbounded one included, is left undone."""
+    def _by_lp(
+        self, weights: Vector, costs: Array, integer_valued: bool, place: "_Workplace"
+    ) -> Array | None:
+        """Whatever an LP cannot settle, an empty one included, is left undone."""
         divisor = max(np.abs(costs).max(), 1 if integer_valued else 1e-300) / _LP_COST
         try:
             place.program.set_costs(np.arange(len(costs)), costs / divisor)
             optimum = place.program.minimise()
-        except (UnboundedProgram, Stopped):
+        except UnboundedProgram:
+            # The solver's looser tolerances can miss a ray along a row with large coefficients.
+            if not self._has_integers and sum(weights) == 1:
+                raise Unbounded(weights.index(1)) from None
+            return None
+        except Stopped:
             self._context.deadline.check()
             return None
         if optimum is None:
