@@ -12,6 +12,7 @@ from exactfront.deadline import TIME_LIMIT, Deadline
 from exactfront.errors import InputWarning, TooManySteps
 from exactfront.formats.text import placed
 from exactfront.planning.plan import Plan, plan, plans
+from exactfront.planning.registry import algorithms_for
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.results import folder
 from exactfront.results.names import BOUNDS, INCUMBENTS
@@ -97,6 +98,9 @@ def _execute(
             plan.model, settings.solver, settings.threads, settings.seed, deadline, settings.window
         )
         context.is_ready = compilation.is_ready
+        context.compile_kernel = lambda name: compilation.prepare(
+            algorithms_for("solve")[name], deadline, quiet=settings.quiet
+        )
         return Execution(plan.method, context, state)
 
     def prepare() -> None:

@@ -11,6 +11,7 @@ from exactfront.deadline import Deadline
 from exactfront.model.numbers import Value
 from exactfront.model.problem import Row
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.solvers.backend import Backend
 from exactfront.solvers.oracle import Oracle
 from exactfront.solvers.pool import BackendPool
 from exactfront.solvers.rays import refuse_falling_rays
@@ -41,6 +42,12 @@ class Context:
     """To be closed by whoever made the context, once no thread is solving."""
     is_ready: Callable[[Callable[[], None]], bool] = field(default=lambda _: False)
     """Calls another method's `prepare`, unless that would have to compile."""
+    compile_kernel: Callable[[str], None] = field(default=lambda _: None)
+    """Prepares a method of `solve` that is worth the wait. Raises `Stopped` at the deadline."""
+    oracle_class: Callable[[ScaledModel, Backend, Deadline], Oracle] = field(
+        default=Oracle, init=False
+    )
+    """A search may put its own here before its first solve."""
     fit: Any = field(default=None, init=False)
     planner: "Planner | None" = field(default=None, init=False)
     """These two are set from the plan when a search is created."""
@@ -80,7 +87,8 @@ class Context:
         return self._plain_oracle(model, threading.get_ident())
 
     def _plain_oracle(self, model: ScaledModel, owner: Hashable) -> Oracle:
-        oracle = Oracle(model, self.backends.open(self.solver, self.seed, owner), self.deadline)
+        backend = self.backends.open(self.solver, self.seed, owner)
+        oracle = self.oracle_class(model, backend, self.deadline)
         self._oracles.append(oracle)
         return oracle
 

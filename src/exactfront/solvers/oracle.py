@@ -51,6 +51,8 @@ class Oracle:
         self.subproblems = 0
         self.unproven = 0
         """Subproblems that the solver answered outside the range in which it is trusted."""
+        self.time_limit = math.inf
+        """For each call of `minimise` that has no shorter one."""
         self._backend, self._deadline = backend, deadline
         self._checker = Checker(model)
         self._added: list[Row] = []
@@ -115,7 +117,7 @@ class Oracle:
         if not self._begin(subproblem, start):
             return None
         try:
-            bounded = self._solve(subproblem, time_limit)
+            bounded = self._solve(subproblem, min(time_limit, self.time_limit))
         finally:
             for solution in filter(None, (subproblem.best, subproblem.unfinished)):
                 full = len(self._first_seen) == _FIRST_SEEN
