@@ -112,6 +112,15 @@ ALGORITHMS = [
     ),
     Algorithm(
         "solve",
+        "quadratic-branch-and-bound",
+        "algorithms.integer.quadratic_branch_and_bound:QuadraticBranchAndBound",
+        "front",
+        purpose="Takes bounded variables, linear rows, and quadratic objectives that are convex "
+        "in all but the binary variables. Choose it for up to a few hundred variables and rows.",
+        compiled=True,
+    ),
+    Algorithm(
+        "solve",
         "enumeration",
         "algorithms.integer.enumeration:Enumeration",
         "front",

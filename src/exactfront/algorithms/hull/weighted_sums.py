@@ -3,7 +3,7 @@
 import contextlib
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,6 +16,7 @@ from exactfront.algorithms.hull.vectors import Vector, axis, in_floats
 from exactfront.errors import Stopped, Unbounded, UnboundedProgram
 from exactfront.kernels.branch_and_bound import optima
 from exactfront.kernels.branch_and_bound.search import BranchAndBound
+from exactfront.kernels.quadratic_branch_and_bound import optima as quadratic
 from exactfront.limits import MAX_VARIABLE_VALUE
 from exactfront.model.numbers import magnitude
 from exactfront.reductions.scaling import ScaledModel
@@ -66,6 +67,7 @@ class WeightedSums:
         self._largest = [magnitude(*f.coefficients()) for f in model.polynomials]
         self._budget = Budget(lp=LP, tree=TREE, solver=SOLVER)
         self._is_worth_loading = False
+        self._quadratic = quadratic.if_promising(context, model)
 
     def best_in(self, objective: int) -> Points | None:
         """A point that is best in one objective; None if the model is infeasible."""
@@ -89,6 +91,11 @@ class WeightedSums:
         if self._assignment and (found := self._by_assignment(weights, below)) is not None:
             return found or None
         with self._workplace() as place:
+            if self._quadratic:
+                request = quadratic.Request(weights, below=below)
+                best = self._quadratic.least(request, partial(place.solve_within, solve))
+                self._count("tree" if request.by_tree else "solver")
+                return _as_points(best) or None
             found = self._by_relaxation(weights, place) or self._by_tree(weights, below, waiting)
             if found is None:
                 found = self._budget.attempt("solver", lambda: _as_points(solve(place.solver)))
@@ -219,6 +226,12 @@ class _Workplace:
     def __init__(self, context: Context, model: ScaledModel) -> None:
         self._context, self._model = context, model
         self.solver = SolverSums(context, model)
+
+    def solve_within(
+        self, solve: Callable[[SolverSums], Solution | None], seconds: float
+    ) -> Solution | None:
+        self.solver.oracle.time_limit = seconds
+        return solve(self.solver)
 
     @cached_property
     def program(self) -> "LinearProgram":
