@@ -91,10 +91,11 @@ class Case:
                 options = drawn_request(self.seed) if method.algorithm == "enclosure" else None
                 if method.verb == "lexicographic":
                     options = drawn_order(truth.problem, self.seed)
-                with upsets.drawn(self.seed):
-                    given = stopped = answer(*request, options)
-                if stopped.record["message"] == upsets.STOPPED:
-                    given = answer(*request, options)
+                with upsets.quadratic_tree(self.seed):
+                    with upsets.drawn(self.seed):
+                        given = stopped = answer(*request, options)
+                    if stopped.record["message"] == upsets.STOPPED:
+                        given = answer(*request, options)
                 faults = faults_found(*request) if self.verify else []
             except InputError as error:
                 skipped = isinstance(error, UnsupportedError) and method.algorithm != "auto"

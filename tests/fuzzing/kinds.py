@@ -265,6 +265,33 @@ def knapsack(s, magnitude):
         s.inequality({j: s.rng.randint(1, magnitude) for j in items}, s.rng.randint(0, magnitude))
 
 
+def convex(s, magnitude):
+    """Sums of a few squares, which are often singular, and any products of binaries."""
+    xs = s.binaries(s.rng.randint(2, 7)) if s.rng.random() < 0.6 else []
+    xs = sorted({*xs, *s.integers(s.rng.randint(2, 3), widest=s.rng.choice([1, 4, 10]))})
+    ys = s.continuous(s.rng.choice([0, 0, 1, 2]))
+    for _ in range(s.rng.randint(0, 3)):
+        terms = s.terms(s.some(xs + ys, 2), s.rng.choice([9, magnitude]))
+        if s.rng.random() < 0.2:
+            s.row(terms, s.at_anchor(terms), s.at_anchor(terms))
+        else:
+            s.inequality(terms, s.rng.randint(0, max(map(abs, terms.values()))))
+    binaries, root = [j for j in xs if s.variables[j].binary], math.isqrt(magnitude)
+    if s.rng.random() < 0.3 and not (s.indicators or s.logic):
+        s.shift(s.rng.choice(xs), s.small(root))
+        root = 3
+    for costs in s.some(s.costs):
+        for _ in range(s.rng.randint(1, 4)):
+            terms = s.terms(s.some(xs), s.rng.choice([3, root]))
+            centre = s.at_anchor(terms) + s.small(root)
+            for i, a in terms.items():
+                costs[i] = costs.get(i, 0) - 2 * a * centre
+                for j, b in terms.items():
+                    costs[i, j] = costs.get((i, j), 0) + a * b
+        for pair in s.some(list(itertools.combinations(binaries, 2)), 0):
+            costs[pair] = costs.get(pair, 0) + s.small(s.rng.choice([9, magnitude]))
+
+
 def ties(s, magnitude):
     """Suppliers with equal decimal costs, so that a later objective has to decide among them."""
     s.continuous_costs = True
@@ -364,6 +391,7 @@ _UNMIXED = {
     "holdings": Kind(holdings, (0, 4)),
     "knapsack": Kind(knapsack, (1, 9)),
     "linear-program": Kind(linear_program, (1, 7)),
+    "convex": Kind(convex, (1, 9)),
 }
 _LINEAR = [name for name in KINDS if name not in ("clean", "quadratic")]
 NAMES = [*KINDS, "mixture", *_UNMIXED]

@@ -5,6 +5,8 @@ import itertools
 import random
 from unittest import mock
 
+from exactfront.kernels.quadratic_branch_and_bound import fit, optima
+from exactfront.search.budget import Engine
 from exactfront.search.execution import Execution
 
 STOPPED = "the fuzzer stopped it"
@@ -17,6 +19,16 @@ def drawn(seed):
     if upset is None:
         return contextlib.nullcontext()
     return mock.patch.object(Execution, "steps", upset(Execution.steps, rng.randint(0, 6)))
+
+
+@contextlib.contextmanager
+def quadratic_tree(seed):
+    """Most seeds let it take the smallest models, and some make it share them with the solver."""
+    rng = random.Random(f"quadratic tree {seed}")
+    bits = rng.choice([-1, -1, -1, fit.SLIGHT_BITS])
+    terms = rng.choice([*[optima.KERNEL] * 4, Engine(share=0.5)])
+    with mock.patch.object(fit, "SLIGHT_BITS", bits), mock.patch.object(optima, "KERNEL", terms):
+        yield
 
 
 def _stopping(steps, last):
