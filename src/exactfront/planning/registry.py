@@ -81,11 +81,22 @@ ALGORITHMS = [
     ),
     Algorithm(
         "solve",
+        "parametric",
+        "algorithms.mixed.parametric:Parametric",
+        "frontier",
+        purpose="Takes linear models with two objectives and continuous variables, of up to "
+        "about a thousand rows. It is by far the fastest for long frontiers, unless the "
+        "model needs a solver's cuts.",
+        compiled=True,
+        linear=True,
+    ),
+    Algorithm(
+        "solve",
         "slices",
         "algorithms.mixed.slices:Slices",
         "frontier",
         purpose="Takes linear models with two objectives and continuous variables, and gives a "
-        "frontier of segments. It is the fastest for those.",
+        "frontier of segments. Choose it for large, small or big-M models.",
     ),
     Algorithm(
         "solve",
@@ -212,6 +223,16 @@ ALGORITHMS = [
         parts=(AUTO, "branch-and-bound", "regions"),
         purpose="Takes linear models in bounded integers, with two objectives and the function. "
         "It is usually the fastest for those, but has no bound before its end.",
+        compiled=True,
+        linear=True,
+    ),
+    Algorithm(
+        "select",
+        "parametric",
+        "algorithms.mixed.parametric:ParametricSelect",
+        "selection",
+        purpose="Takes linear models with two objectives and the function, of up to about a "
+        "thousand rows. It is the fastest for long frontiers, but has no bound until late.",
         compiled=True,
         linear=True,
     ),
