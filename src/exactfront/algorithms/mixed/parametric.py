@@ -1,13 +1,12 @@
 """Slices with a compiled kernel, which settles whole intervals of positions without the solver.
 
-The intervals are stretches that no slice has been placed on yet. Those that the kernel fails on,
-and all that are left when it proves slow, go to the solver as they are.
+The intervals are stretches that no slice has been placed on yet, and are taken from left to right.
+Those that the kernel fails on, and all that is left when it proves slow, go to the solver.
 """
 
 import importlib
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -30,12 +29,13 @@ if TYPE_CHECKING:
 INTERVAL = "interval"
 """The stage of a stretch that is the kernel's."""
 
-_INTEGERS_PER_INTERVAL = float(__import__("os").environ.get("IPI", 3))
-_HEAD_START = float(__import__("os").environ.get("HS", 0.2))
+_HEAD_START = 0.2
 """Seconds, to which those that the solver took for the frontier's ends are added."""
 _SEGMENTS_PER_SUBPROBLEM = 20
-"""Tracing so many with HiGHS takes about as long as one MILP."""
-_NARROWEST = 1e-4
+"""Tracing so many with HiGHS takes about as long as one MILP. A slice takes two MILPs."""
+_SLICES_PER_INTERVAL = 2.5
+"""With more, much is traced that is later dominated; with fewer, the same tree is built again."""
+_NARROWEST = 1e-5
 
 
 class IntervalJob(NamedTuple):
@@ -44,12 +44,16 @@ class IntervalJob(NamedTuple):
     seconds: float
 
 
-class Explored(NamedTuple):
-    outcome: int
+class Proof(NamedTuple):
     pieces: list[Segment]
-    """The best that are known, which are final only if the outcome is `DONE`."""
     heights: Pair
+    """The envelope's, at the interval's ends."""
     bound: float | None
+
+
+class Explored(NamedTuple):
+    proof: Proof | None
+    is_full: bool
     seconds: float
     counts: dict[str, int]
 
@@ -76,16 +80,15 @@ class Parametric(Slices):
         importlib.import_module("exactfront.kernels.parametric.interval").warm_up()
 
     def initial_state(self) -> State:
-        """`heights` holds the envelope's position and height at the ends of proven intervals."""
+        """`heights` holds (position, height) where a proven interval meets one that is not."""
         kernel = {"nodes": 0, "pivots": 0, "intervals": 0, "intervals_handed_over": 0}
-        return {**super().initial_state(), "heights": [], "kernel": kernel}
+        return {**super().initial_state(), "width": None, "heights": [], "kernel": kernel}
 
     def begin(self, top: PlaneSolution, bottom: PlaneSolution) -> None:
         super().begin(top, bottom)
+        self.state["width"] = 2 / (1 + len(self.frame.integers))
         if top is not bottom:
-            count = 1 + int(len(self.frame.integers) / _INTEGERS_PER_INTERVAL)
-            cuts = np.linspace(top.position, bottom.position, count + 1).tolist()
-            self.state["tasks"] = [Stretch(*ends, 0, stage=INTERVAL) for ends in pairwise(cuts)]
+            self.state["tasks"] = [Stretch(top.position, bottom.position, 0, stage=INTERVAL)]
 
     def next_job(self, running: Sequence[Any]) -> Any:
         if intervals := [stretch for stretch in self.stretches if stretch.stage == INTERVAL]:
@@ -94,7 +97,7 @@ class Parametric(Slices):
             if free and allowance > 0 and self._program:
                 # One hard interval must not use up all that the others have earned.
                 seconds = max(allowance / 2, min(allowance, self._head_start))
-                return IntervalJob(free, self._seeds, seconds)
+                return IntervalJob(self._first_part(free), self._seeds, seconds)
             if running:
                 return None
             self._hand_over(intervals)
@@ -106,38 +109,27 @@ class Parametric(Slices):
         if not isinstance(job, IntervalJob):
             return super().work(job)
         with self.counts.operation("kernel"):
-            explorer, stretch = self._explorer(), job.stretch
+            explorer, stretch, proof = self._explorer(), job.stretch, None
             outcome = explorer.prove(stretch.start, stretch.stop, job.seeds, job.seconds)
-            pieces = self._pieces(stretch, explorer)
-            bound = self._bound_of(explorer, pieces) if outcome == DONE else None
-            if outcome != DONE:
+            if outcome == DONE:
+                pieces = self._pieces(stretch, explorer)
+                proof = Proof(pieces, explorer.end_heights(), self._bound_of(explorer, pieces))
+            else:
                 self.context.deadline.check()
-            heights = explorer.end_heights()
-            return Explored(outcome, pieces, heights, bound, explorer.seconds, explorer.counts)
+            return Explored(proof, outcome == FULL, explorer.seconds, explorer.counts)
 
     def settle(self, job: Any, result: Any) -> Sequence[Segment]:
         if not isinstance(job, IntervalJob):
             return super().settle(job, result)
-        stretch, pieces, tally = job.stretch, result.pieces, self.state["kernel"]
-        assignments = list(dict.fromkeys(left.assignment for left, _ in pieces))
-        gain = max(len(assignments), 1) + len(pieces) / _SEGMENTS_PER_SUBPROBLEM
-        self._budget.book("kernel", result.seconds, gain * (result.outcome == DONE))
         for name, count in result.counts.items():
-            tally[name] += count
-        at = self.stretches.index(stretch)
-        if result.outcome == DONE:
-            tally["intervals"] += 1
-            self._seeds = [pieces[-1][0].assignment] if pieces else self._seeds
-            self.state["heights"] += zip(stretch[:2], result.heights, strict=True)
-            del self.stretches[at]
-            self._keep(result)
-            return list(pieces)
-        if result.outcome == FULL and stretch.stop - stretch.start > _NARROWEST:
-            middle = (stretch.start + stretch.stop) / 2
-            halves = stretch._replace(stop=middle), stretch._replace(start=middle)
-            self.stretches[at : at + 1] = halves
+            self.state["kernel"][name] += count
+        if result.proof:
+            return self._accept(job, result.proof, result.seconds)
+        self._budget.book("kernel", result.seconds, gain=0)
+        if result.is_full and (width := job.stretch.stop - job.stretch.start) > 4 * _NARROWEST:
+            self.state["width"] = width / 4
         else:
-            self._hand_over([stretch])
+            self._hand_over([job.stretch])
         return []
 
     def details(self) -> dict[str, Any]:
@@ -147,12 +139,38 @@ class Parametric(Slices):
         """For `select`: a bound on the function in a proven interval."""
         return None
 
-    def _keep(self, proven: Explored) -> None:
+    def _keep(self, proof: Proof) -> None:
         """For `select`: add the work that is left on a proven interval."""
+
+    def _first_part(self, stretch: Stretch) -> Stretch:
+        width = self.state["width"]
+        if stretch.stop - stretch.start < 1.5 * width:
+            return stretch
+        at, cut = self.stretches.index(stretch), stretch.start + width
+        self.stretches[at : at + 1] = stretch._replace(stop=cut), stretch._replace(start=cut)
+        return self.stretches[at]
+
+    def _accept(self, job: IntervalJob, proof: Proof, seconds: float) -> Sequence[Segment]:
+        stretch, pieces, state = job.stretch, proof.pieces, self.state
+        assignments = {left.assignment for left, _ in pieces}
+        gain = 2 * len(assignments - {*job.seeds}) + len(pieces) / _SEGMENTS_PER_SUBPROBLEM
+        self._budget.book("kernel", seconds, gain)
+        self._seeds = [pieces[-1][0].assignment] if pieces else self._seeds
+        growth = np.clip(_SLICES_PER_INTERVAL / max(len(assignments), 1), 0.5, 1.5)
+        state["width"] = max(state["width"] * float(growth), _NARROWEST)
+        state["kernel"]["intervals"] += 1
+        self.stretches.remove(stretch)
+        ends = {end for other in self.stretches for end in other[:2]}
+        known = [*state["heights"], *zip(stretch[:2], proof.heights, strict=True)]
+        state["heights"] = [pair for pair in known if pair[0] in ends]
+        self._keep(proof)
+        return pieces
 
     def _hand_over(self, intervals: Sequence[Stretch]) -> None:
         self.state["kernel"]["intervals_handed_over"] += len(intervals)
-        self.state["tasks"] = [s._replace(stage="") if s in intervals else s for s in self.stretches]
+        self.state["tasks"] = [
+            s._replace(stage="") if s in intervals else s for s in self.stretches
+        ]
 
     def _pieces(self, stretch: Stretch, explorer: "Explorer") -> list[Segment]:
         """Of a ray only the point from which it starts is left, if that is on the envelope."""
@@ -205,18 +223,18 @@ class ParametricSelect(Parametric, SlicesSelect):
         bound = explorer.least_function(guess + offset)
         return None if bound is None else bound - offset
 
-    def _keep(self, proven: Explored) -> None:
+    def _keep(self, proof: Proof) -> None:
         frame, pool = self.frame, self.state["pool"]
         # The middle of a piece is efficient, unless the piece is all but flat or upright.
         sloped = [
             (left, right)
-            for left, right in proven.pieces
+            for left, right in proof.pieces
             if min(right.u[0] - left.u[0], left.u[1] - right.u[1]) > 8 * frame.resolution
         ]
         if best := min(sloped, key=lambda piece: piece[0].f + piece[1].f, default=None):
             self.offer([Candidate(frame.between(*best, 0.5))])
         chains: list[Segment] = []
-        for left, right in proven.pieces if self.is_useful(proven.bound) else ():
+        for left, right in proof.pieces if self.is_useful(proof.bound) else ():
             last = chains[-1][1] if chains else None
             joins = last and left.position - last.position <= frame.precision
             if last and joins and last.assignment == left.assignment:
@@ -225,6 +243,6 @@ class ParametricSelect(Parametric, SlicesSelect):
         stretches = [stretch for stretch in self.stretches if self.is_useful(stretch.bound)]
         for left, right in chains:
             ends = left.position, max(left.position, right.position)
-            stretches.append(Stretch(*ends, len(pool), bound=proven.bound, stage=PROVEN))
+            stretches.append(Stretch(*ends, len(pool), bound=proof.bound, stage=PROVEN))
             pool.append(left.assignment)
         self.state["tasks"] = sorted(stretches, key=lambda stretch: stretch[:2])

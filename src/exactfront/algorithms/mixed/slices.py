@@ -207,7 +207,12 @@ class Slices(PlaneSearch[StretchSubproblem, Any]):
             for part in (part for old in self.stretches for part in self._enveloped(old, new)):
                 last = stretches[-1] if stretches else None
                 adjoins = last and (last.stop, last.shape) == (part.start, part.shape)
-                if last and adjoins and last.owner == part.owner == new and last.stage == part.stage:
+                if (
+                    last
+                    and adjoins
+                    and last.owner == part.owner == new
+                    and last.stage == part.stage
+                ):
                     bounds = [last.bound, part.bound]
                     bound = None if None in bounds else min(bounds)  # type: ignore[type-var]
                     stretches[-1] = last._replace(stop=part.stop, bound=bound)

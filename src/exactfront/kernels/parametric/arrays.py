@@ -86,7 +86,7 @@ class Node(NamedTuple):
     def stack(cls, program: Program) -> "Node":
         n, m, stride = program.n, program.m, program.stride
         splits = np.minimum(program.upper - program.lower, _MOST_LEVELS) @ program.is_integer
-        levels = int(min(splits, _MOST_LEVELS, _STACK_BYTES // (8 * m * stride))) + 3
+        levels = int(min(splits, _MOST_LEVELS, _STACK_BYTES // (8 * m * stride))) + 4
         return cls(
             tableau=np.zeros((levels, m, stride)),
             values=np.zeros((levels, m)),

@@ -25,7 +25,9 @@ from exactfront.kernels.parametric.tree import explore
 
 _Assignments = Sequence[Sequence[int]]
 
-_WORK_PER_SECOND = 5e9
+_WORK_PER_SECOND = 4e9
+_WARM_STARTS = 16
+"""After so many intervals the root's tableau is built anew, as its errors add up."""
 _TILT = 1e-4 * ZOOM
 """The function's weight beside the height. The smaller it is, the more the margin costs its bound;
 the larger, the more that is lowered by dominated solutions."""
@@ -35,13 +37,16 @@ class Explorer:
     """For one thread. What it tells is about the interval of the last call of `prove`."""
 
     def __init__(self, program: Program, stop: bytearray) -> None:
-        self._program, self._stack = program, Node.stack(program)
+        self._program = program
+        self._stacks: dict[float, Node] = {}
+        self._warm_starts: dict[float, int] = {}
+        """For each tilt: its stack, and how often its root may still be used."""
         self._work, self._envelope = Work.of(program, stop), Envelope.of(program)
 
     def prove(self, start: float, stop: float, seeds: _Assignments, seconds: float) -> int:
         """Find the envelope, within so many nominal seconds. Returns the outcome."""
         envelope, counts = self._envelope, self._work.counts
-        cuts = ZOOM * np.array([start, *[0.0] * (start < 0 < stop), stop])
+        cuts = ZOOM * np.array([start, 0.0, stop] if start < 0 < stop else [start, stop])
         pieces = len(cuts) - 1
         counts[:] = 0
         counts[MOST_WORK] = min(seconds * _WORK_PER_SECOND, 2.0**62)
@@ -90,27 +95,35 @@ class Explorer:
 
     def _explore(self, seeds: _Assignments, tilt: float, lift: float) -> tuple[int, float]:
         program = self._program
-        self._set_root(tilt)
+        if not self._warm_starts.get(tilt):
+            self._set_root(tilt)
+            self._warm_starts[tilt] = _WARM_STARTS
         solutions = np.zeros((len(seeds), program.n))
         for x, seed in zip(solutions, seeds, strict=True):
             x[np.flatnonzero(program.is_integer)] = seed
-        return explore((program, self._stack, self._work, self._envelope), solutions, tilt, lift)
+        arrays = program, self._stacks[tilt], self._work, self._envelope
+        outcome, lift = explore(arrays, solutions, tilt, lift)
+        self._warm_starts[tilt] = self._warm_starts[tilt] - 1 if outcome == DONE else 0
+        return outcome, lift
 
     def _set_root(self, tilt: float) -> None:
         """The first row is tight and gives the height, and each variable is at its cheap end."""
-        program, stack, position = self._program, self._stack, self._envelope.cuts[0]
+        if tilt not in self._stacks:
+            self._stacks[tilt] = Node.stack(self._program)
+        program, stack = self._program, self._stacks[tilt]
         n, tableau = program.n, stack.tableau[0]
         tableau[:] = program.rows
         tableau[1] -= program.rows[0]
         tableau[0, :n] += tilt * program.function
         tableau[:2, n] = -1.0, 1.0
         stack.lower[0], stack.upper[0] = program.lower, program.upper
-        stack.upper[0, n : n + 2] += position, -position
         stack.basic[0], stack.nonbasic[0] = n + np.arange(program.m), np.arange(program.stride)
         stack.directions[0] = np.where(tableau[0] < 0, -1.0, 1.0)
-        resting = np.where(tableau[0, : n + 1] < 0, stack.upper[0, : n + 1], stack.lower[0, : n + 1])
+        resting = np.where(
+            tableau[0, : n + 1] < 0, stack.upper[0, : n + 1], stack.lower[0, : n + 1]
+        )
         stack.values[0] = tableau[:, : n + 1] @ resting
-        stack.width[0], stack.position[0] = n + 1, position
+        stack.width[0], stack.position[0] = n + 1, 0.0
 
 
 def warm_up() -> None:

@@ -13,6 +13,8 @@ from exactfront.solvers.backend import float_sides
 
 MAX_TABLEAU = 2 * 10**6
 
+_FEW_VARIABLES = 60
+"""With no more, the solver has usually finished before Numba has loaded."""
 _ROW_TOLERANCE = 1e-9
 _REACH = 1.25
 """Solutions beyond this coordinate are dominated by an end of the frontier, with room to spare."""
@@ -20,6 +22,11 @@ _REACH = 1.25
 
 def tableau_size(model: ScaledModel) -> int:
     return (len(model.rows) + 2) * (len(model.variables) + 1)
+
+
+def is_promising(model: ScaledModel) -> bool:
+    """Whether `auto` should try the kernel, or tell the user why it does not fit."""
+    return len(model.variables) > _FEW_VARIABLES and not fits.linear(model)
 
 
 def why_unsupported(model: ScaledModel) -> str | None:
@@ -139,7 +146,3 @@ def _box(model: ScaledModel, costs: Array, limits: Array, deadline: Deadline) ->
         return None
     box = np.where(open_ends, anchors[:, None] + np.outer(2 * np.abs(reach) + 1, [-1, 1]), box)
     return box if np.isfinite(box).all() else None
-
-
-def is_promising(model: ScaledModel) -> bool:
-    return True

@@ -51,17 +51,20 @@ def explore(
 
     Without a tilt, the envelope is lowered until that holds, first by the slices of the `seeds`.
     With one, the lift is lowered instead. Returns the outcome and the lift.
+    That node is only solved, so it gives the next interval a warm start.
     """
     program, root = pointers(arrays[0]), pointers(arrays[1])
     work, envelope = pointers(arrays[2]), pointers(arrays[3])
-    level, deepest, margin, outcome = 0, len(arrays[1].width) - 3, program.margin, DONE
+    level, deepest, margin, outcome = 1, len(arrays[1].width) - 3, program.margin, DONE
+    move_to(program, root, envelope.cuts[0])
     for _ in range(2):
         solve(program, root, work, math.inf)
         refine(program, root, work, tilt)
     for seed in range(len(seeds)):
         copy_words(work.x, pointer(seeds, seed * program.n), program.n)
         outcome = trace(program, root, work, envelope) if outcome == DONE else outcome
-    while level >= 0 and outcome == DONE and not is_interrupted(work):
+    copied(program, root, work)
+    while level > 0 and outcome == DONE and not is_interrupted(work):
         node = above(program, root, level)
         position = node.position[0]
         target = height_at(envelope, position) + lift
@@ -93,7 +96,7 @@ def explore(
             outcome = trace(program, node, work, envelope)
             if outcome == DONE and not height_at(envelope, position) < target - margin / 16:
                 outcome = FAILED
-    is_proven = level < 0 and outcome == DONE
+    is_proven = level == 0 and outcome == DONE
     return (INTERRUPTED if is_interrupted(work) and not is_proven else outcome), lift
 
 
