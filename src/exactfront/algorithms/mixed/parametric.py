@@ -1,11 +1,13 @@
 """Slices with a compiled kernel, which settles whole intervals of positions without the solver.
 
 The intervals are stretches that no slice has been placed on yet, and are taken from left to right.
-Those that the kernel fails on, and all that is left when it proves slow, go to the solver.
+The solver gets those that the kernel fails on, and further ones while the kernel is the slower.
 """
 
 import importlib
-from collections.abc import Sequence
+import math
+import time
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,7 +18,7 @@ from exactfront.algorithms.mixed.selection import Candidate
 from exactfront.algorithms.mixed.slices import PROVEN, Slices, Stretch
 from exactfront.algorithms.mixed.slices_select import SlicesSelect
 from exactfront.kernels.parametric import program
-from exactfront.kernels.parametric.arrays import DONE, FULL, Program
+from exactfront.kernels.parametric.arrays import DONE, FAILED, FULL, Program
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.budget import Budget, Engine
 from exactfront.search.context import Context
@@ -27,10 +29,11 @@ if TYPE_CHECKING:
     from exactfront.kernels.parametric.interval import Explorer
 
 INTERVAL = "interval"
-"""The stage of a stretch that is the kernel's."""
+"""The stage of a stretch that is the kernel's. It has no owner."""
 
 _HEAD_START = 0.2
 """Seconds, to which those that the solver took for the frontier's ends are added."""
+_SHARE = 0.1
 _SEGMENTS_PER_SUBPROBLEM = 20
 """Tracing so many with HiGHS takes about as long as one MILP. A slice takes two MILPs."""
 _SLICES_PER_INTERVAL = 2.5
@@ -52,8 +55,8 @@ class Proof(NamedTuple):
 
 
 class Explored(NamedTuple):
+    outcome: int
     proof: Proof | None
-    is_full: bool
     seconds: float
     counts: dict[str, int]
 
@@ -65,6 +68,7 @@ class Parametric(Slices):
         super().__init__(context, options, state)
         self._explorer = per_thread(self._new_explorer)
         self._seeds: list[Assignment] = []
+        self._widening = 1.0
 
     @classmethod
     def why_unsupported(cls, model: ScaledModel, options: Any) -> str | None:
@@ -88,26 +92,37 @@ class Parametric(Slices):
         super().begin(top, bottom)
         self.state["width"] = 2 / (1 + len(self.frame.integers))
         if top is not bottom:
-            self.state["tasks"] = [Stretch(top.position, bottom.position, 0, stage=INTERVAL)]
+            self.state["tasks"] = [Stretch(top.position, bottom.position, -1, stage=INTERVAL)]
 
     def next_job(self, running: Sequence[Any]) -> Any:
-        if intervals := [stretch for stretch in self.stretches if stretch.stage == INTERVAL]:
-            busy, allowance = [job.stretch for job in running], self._budget.allowance("kernel")
-            free = next((stretch for stretch in intervals if stretch not in busy), None)
-            if free and allowance > 0 and self._program:
-                # One hard interval must not use up all that the others have earned.
-                seconds = max(allowance / 2, min(allowance, self._head_start))
-                return IntervalJob(self._first_part(free), self._seeds, seconds)
-            if running:
-                return None
-            self._hand_over(intervals)
+        busy = [job.stretch for job in running]
+        free = next((s for s in self.stretches if s.stage == INTERVAL and s not in busy), None)
+        allowance = self._budget.allowance("kernel")
+        if free and allowance > self._head_start / 2 and self._program:
+            # One hard interval must not use up all that the others have earned.
+            seconds = max(allowance / 2, min(allowance, self._head_start))
+            return IntervalJob(self._first_part(free, self.state["width"]), self._seeds, seconds)
         if all(stretch.stage == PROVEN for stretch in self.stretches):
             self.state["placed"] = len(self.state["pool"])
-        return super().next_job(running)
+        job = super().next_job(running) if self.ready_stretches() else None
+        if free and not job:
+            # The solver is better on long stretches, so its parts grow until the kernel succeeds.
+            self._widening = 2 * self._widening if self._program else math.inf
+            self._hand_over(self._first_part(free, self._widening * self.state["width"]))
+            return self.next_job(running)
+        return job
+
+    def ready_stretches(self) -> list[Stretch]:
+        """For `select`, proven ones wait as well, since a later interval may be better."""
+        if all(stretch.stage != INTERVAL for stretch in self.stretches):
+            return self.stretches
+        return [stretch for stretch in self.stretches if stretch.stage not in (INTERVAL, PROVEN)]
 
     def work(self, job: Any) -> Any:
         if not isinstance(job, IntervalJob):
-            return super().work(job)
+            began, result = time.thread_time(), super().work(job)
+            self._budget.book("solver", time.thread_time() - began, gain=1)
+            return result
         with self.counts.operation("kernel"):
             explorer, stretch, proof = self._explorer(), job.stretch, None
             outcome = explorer.prove(stretch.start, stretch.stop, job.seeds, job.seconds)
@@ -116,7 +131,7 @@ class Parametric(Slices):
                 proof = Proof(pieces, explorer.end_heights(), self._bound_of(explorer, pieces))
             else:
                 self.context.deadline.check()
-            return Explored(proof, outcome == FULL, explorer.seconds, explorer.counts)
+            return Explored(outcome, proof, explorer.seconds, explorer.counts)
 
     def settle(self, job: Any, result: Any) -> Sequence[Segment]:
         if not isinstance(job, IntervalJob):
@@ -126,10 +141,11 @@ class Parametric(Slices):
         if result.proof:
             return self._accept(job, result.proof, result.seconds)
         self._budget.book("kernel", result.seconds, gain=0)
-        if result.is_full and (width := job.stretch.stop - job.stretch.start) > 4 * _NARROWEST:
-            self.state["width"] = width / 4
-        else:
-            self._hand_over([job.stretch])
+        width = job.stretch.stop - job.stretch.start
+        # A narrower interval needs less work and room, but is no help against awkward numbers.
+        self.state["width"] = 2 * width if result.outcome == FAILED else max(width / 2, _NARROWEST)
+        if result.outcome != FULL or width < 2 * _NARROWEST:
+            self._hand_over(job.stretch)
         return []
 
     def details(self) -> dict[str, Any]:
@@ -142,8 +158,7 @@ class Parametric(Slices):
     def _keep(self, proof: Proof) -> None:
         """For `select`: add the work that is left on a proven interval."""
 
-    def _first_part(self, stretch: Stretch) -> Stretch:
-        width = self.state["width"]
+    def _first_part(self, stretch: Stretch, width: float) -> Stretch:
         if stretch.stop - stretch.start < 1.5 * width:
             return stretch
         at, cut = self.stretches.index(stretch), stretch.start + width
@@ -155,6 +170,7 @@ class Parametric(Slices):
         assignments = {left.assignment for left, _ in pieces}
         gain = 2 * len(assignments - {*job.seeds}) + len(pieces) / _SEGMENTS_PER_SUBPROBLEM
         self._budget.book("kernel", seconds, gain)
+        self._widening = 1.0
         self._seeds = [pieces[-1][0].assignment] if pieces else self._seeds
         growth = np.clip(_SLICES_PER_INTERVAL / max(len(assignments), 1), 0.5, 1.5)
         state["width"] = max(state["width"] * float(growth), _NARROWEST)
@@ -166,11 +182,13 @@ class Parametric(Slices):
         self._keep(proof)
         return pieces
 
-    def _hand_over(self, intervals: Sequence[Stretch]) -> None:
-        self.state["kernel"]["intervals_handed_over"] += len(intervals)
-        self.state["tasks"] = [
-            s._replace(stage="") if s in intervals else s for s in self.stretches
-        ]
+    def _hand_over(self, interval: Stretch) -> None:
+        self.stretches[self.stretches.index(interval)] = interval._replace(owner=0, stage="")
+        self.state["placed"] = 0
+        self.state["kernel"]["intervals_handed_over"] += 1
+
+    def _enveloped(self, stretch: Stretch, new: int) -> Iterator[Stretch]:
+        yield from [stretch] if stretch.stage == INTERVAL else super()._enveloped(stretch, new)
 
     def _pieces(self, stretch: Stretch, explorer: "Explorer") -> list[Segment]:
         """Of a ray only the point from which it starts is left, if that is on the envelope."""
@@ -187,6 +205,9 @@ class Parametric(Slices):
     def _point(self, stretch: Stretch, position: float) -> Pair:
         """The pool need not hold the slice that has the end of a proven interval."""
         height = dict(self.state["heights"]).get(position)
+        if height is None and stretch.stage == INTERVAL:
+            owners = range(len(self.state["pool"])) if abs(position) < 1 - _NARROWEST / 2 else ()
+            height = min((self.slice(owner).height(position) for owner in owners), default=1.0)
         return super()._point(stretch, position) if height is None else point_at(position, height)
 
     @cached_property
@@ -211,7 +232,7 @@ class Parametric(Slices):
         """The gain is in MILPs that the solver is spared, which are taken to be like the ends'."""
         ends = self.counts.as_json()["operations"]["ends"]
         solver = Engine(guessed_cost=ends["seconds"] / ends["subproblems"])
-        return Budget(kernel=Engine(head_start=self._head_start), solver=solver)
+        return Budget(kernel=Engine(self._head_start, share=_SHARE), solver=solver)
 
 
 class ParametricSelect(Parametric, SlicesSelect):

@@ -119,6 +119,10 @@ class Slices(PlaneSearch[StretchSubproblem, Any]):
     def details(self) -> dict[str, Any]:
         return {**super().details(), "slices": len(self.state["pool"])}
 
+    def ready_stretches(self) -> list[Stretch]:
+        """Those that the solver may take."""
+        return self.stretches
+
     def urgency(self, stretch: Stretch) -> tuple[float, ...]:
         """The least comes first. Rays wait, as the proof for a chain often covers them."""
         return (stretch.shape != CHAIN,)
@@ -189,7 +193,7 @@ class Slices(PlaneSearch[StretchSubproblem, Any]):
         busy = [job.stretch for job in running]
         free = (
             stretch
-            for stretch in self.stretches
+            for stretch in self.ready_stretches()
             if not any(b.start <= stretch.stop and stretch.start <= b.stop for b in busy)
         )
         return min(free, key=self.urgency, default=None)
