@@ -1,4 +1,4 @@
-"""Both frontier methods against enumeration, ε-constraint solves and frontiers drawn by hand."""
+"""The frontier methods against enumeration, ε-constraint solves and frontiers drawn by hand."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -30,7 +30,7 @@ from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
 from exactfront.reductions.scaling import scale
 
-METHODS = ["slices", "triangle-splitting"]
+METHODS = ["slices", "triangle-splitting", "parametric"]
 every_method = pytest.mark.parametrize("algorithm", METHODS)
 every_solver = pytest.mark.parametrize("solver", SOLVERS)
 
@@ -126,7 +126,7 @@ def test_values_that_dwarf_their_range(algorithm, solver):
     assert result.ends.tolist() == [[list(point)] * 2 for point in published(stem)]
 
 
-@every_method
+@pytest.mark.parametrize("algorithm", ["slices", "triangle-splitting"])
 def test_a_run_that_keeps_stopping_claims_only_what_is_proven(algorithm, tmp_path):
     parts = [[(0, 9, 0), (9, 4, 0)], [(2, 6, 0)], [(5, 6, 0), (8, 0, 0)], [(6, 2, 0), (12, -1, 0)]]
     problem, truth = union_of(*parts), Truth(parts)
@@ -192,8 +192,9 @@ def test_the_function_seed_changes_the_function_alone():
 @pytest.mark.parametrize("name", ["C20-1", "C20-2", "C20-3", "C40-1", "C40-2", "C80-1", "C80-2"])
 def test_reference_models_against_epsilon_constraint_solves(name, solver):
     problem = read_problem(model_file(REFERENCE / "mixed" / name))
-    one, other = (launch("solve", problem, algorithm=method, solver=solver) for method in METHODS)
-    assert one.record["status"] == other.record["status"] == "complete"
-    assert one.closed == other.closed
-    assert (np.abs(one.ends - other.ends) <= 1e-6 * np.ptp(one.ends, axis=(0, 1))).all()
-    assert level_errors(problem, [one.ends, other.ends]).max() <= 1e-6
+    one, *others = (launch("solve", problem, algorithm=name, solver=solver) for name in METHODS)
+    for other in others:
+        assert one.record["status"] == other.record["status"] == "complete"
+        assert one.closed == other.closed
+        assert (np.abs(one.ends - other.ends) <= 1e-6 * np.ptp(one.ends, axis=(0, 1))).all()
+    assert level_errors(problem, [result.ends for result in (one, *others)]).max() <= 1e-6

@@ -1,4 +1,4 @@
-"""Both methods of `select` against enumeration, with their bounds at every stop."""
+"""The methods of `select` against enumeration, with their bounds at every stop."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -26,7 +26,7 @@ from exactfront.formats import read_problem
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
 
-every_method = pytest.mark.parametrize("algorithm", ["slices", "triangle-bounds"])
+every_method = pytest.mark.parametrize("algorithm", ["slices", "triangle-bounds", "parametric"])
 EXAMPLE = ROOT / "instances" / "efficient-set-example.mof.json"
 
 OPEN_END = [[(0, 6, 5), (4, 4, -5)], [(2, 3, 2), (5, 0, 3)]]
@@ -85,7 +85,9 @@ def test_random_models_against_enumeration(algorithm, solver, seed, counts, thre
 @settings(max_examples=15)
 @given(parts=st.integers(0, 10**6).map(random_parts), switches=st.tuples(*[st.booleans()] * 4))
 def test_slices_that_touch_overlap_and_cross(algorithm, parts, switches):
-    options = {f"e{k}": on for k, on in enumerate(switches, start=1) if algorithm != "slices"}
+    options = {
+        f"e{k}": on for k, on in enumerate(switches, start=1) if algorithm == "triangle-bounds"
+    }
     problem = union_of(*parts)
     assert_best(problem, launch("select", problem, algorithm=algorithm, options=options), parts)
 
@@ -119,7 +121,7 @@ def test_edges_with_slight_kinks_are_ruled_out_together(at_kink, value, most):
     assert record["details"]["operations"]["ub-finder-line"]["subproblems"] <= most
 
 
-@every_method
+@pytest.mark.parametrize("algorithm", ["slices", "triangle-bounds"])
 def test_bounds_hold_at_every_stop(algorithm, tmp_path):
     problem = read_problem(EXAMPLE)
     for calls in [0, 3, *[12] * 40]:

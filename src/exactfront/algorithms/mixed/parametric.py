@@ -86,7 +86,8 @@ class Parametric(Slices):
     def initial_state(self) -> State:
         """`heights` holds (position, height) where a proven interval meets one that is not."""
         kernel = {"nodes": 0, "pivots": 0, "intervals": 0, "intervals_handed_over": 0}
-        return {**super().initial_state(), "width": None, "heights": [], "kernel": kernel}
+        own: State = {"width": None, "heights": [], "seconds_for_ends": 0.0}
+        return {**super().initial_state(), **own, "kernel": kernel}
 
     def begin(self, top: PlaneSolution, bottom: PlaneSolution) -> None:
         super().begin(top, bottom)
@@ -151,6 +152,11 @@ class Parametric(Slices):
     def details(self) -> dict[str, Any]:
         return {**super().details(), **self.state["kernel"]}
 
+    def _start(self) -> Sequence[Segment]:
+        began, ends = time.thread_time(), super()._start()
+        self.state["seconds_for_ends"] = time.thread_time() - began
+        return ends
+
     def _bound_of(self, explorer: "Explorer", pieces: Sequence[Segment]) -> float | None:
         """For `select`: a bound on the function in a proven interval."""
         return None
@@ -200,7 +206,8 @@ class Parametric(Slices):
             ends = zip(cuts, (left, frame.solution(pair[1], left.assignment)), strict=True)
             if own := [end for at, end in ends if abs(end.position - at) <= 10 * frame.precision]:
                 pieces.append((own[0], own[-1]))
-        return pieces + [(bottom, bottom)] * (stretch.stop == bottom.position)
+        pieces += [(bottom, bottom)] * (stretch.stop == bottom.position)
+        return _without_rays(pieces, 10 * frame.precision)
 
     def _point(self, stretch: Stretch, position: float) -> Pair:
         """The pool need not hold the slice that has the end of a proven interval."""
@@ -223,15 +230,15 @@ class Parametric(Slices):
         assert self._program
         return Explorer(self._program, self.context.deadline.flag)
 
-    @cached_property
+    @property
     def _head_start(self) -> float:
-        return _HEAD_START + float(self.counts.as_json()["operations"]["ends"]["seconds"])
+        return _HEAD_START + float(self.state["seconds_for_ends"])
 
     @cached_property
     def _budget(self) -> Budget:
         """The gain is in MILPs that the solver is spared, which are taken to be like the ends'."""
-        ends = self.counts.as_json()["operations"]["ends"]
-        solver = Engine(guessed_cost=ends["seconds"] / ends["subproblems"])
+        solves = self.counts.as_json()["operations"]["ends"]["subproblems"]
+        solver = Engine(guessed_cost=self.state["seconds_for_ends"] / solves)
         return Budget(kernel=Engine(self._head_start, share=_SHARE), solver=solver)
 
 
@@ -267,3 +274,23 @@ class ParametricSelect(Parametric, SlicesSelect):
             stretches.append(Stretch(*ends, len(pool), bound=proof.bound, stage=PROVEN))
             pool.append(left.assignment)
         self.state["tasks"] = sorted(stretches, key=lambda stretch: stretch[:2])
+
+
+def _without_rays(pieces: Sequence[Segment], equal: float) -> list[Segment]:
+    """Solutions can fill a ray. This leaves out what a neighbour on it weakly dominates."""
+
+    def covers(one: PlaneSolution, other: PlaneSolution) -> bool:
+        return one.u[0] <= other.u[0] + equal and one.u[1] <= other.u[1] + equal
+
+    kept: list[Segment] = []
+    for left, right in pieces:
+        if covers(left, right):
+            right = left
+        elif covers(right, left):
+            left = right
+        if left is right and kept and covers(kept[-1][1], left):
+            continue
+        while kept and kept[-1][0] is kept[-1][1] and covers(left, kept[-1][0]):
+            kept.pop()
+        kept.append((left, right))
+    return kept

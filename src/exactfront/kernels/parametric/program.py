@@ -49,7 +49,7 @@ def program_of(
     tolerances: tuple[float, float],
     deadline: Deadline,
 ) -> Program | None:
-    """Coordinates are costs · x − origin, and a third is the function. None if x has no bounds.
+    """Coordinates are costs · x − origin, and a third is the function. None if floats will not do.
 
     The tolerances are the margin and the precision.
     """
@@ -57,11 +57,11 @@ def program_of(
     if (box := _box(model, costs[:2], origin[:2] + _REACH, deadline)) is None:
         return None
     box[is_integer] = np.c_[np.ceil(box[:, 0]), np.floor(box[:, 1])][is_integer]
-    if np.abs(box[is_integer]).max(initial=0) > TRUSTED_VALUE:
-        return None
     matrix = np.zeros((len(model.rows), len(box)))
     for line, row in zip(matrix, model.rows, strict=True):
         line[list(row.function.linear)] = list(row.function.linear.values())
+    if not _floats_suffice(matrix, np.abs(box).max(axis=1), is_integer):
+        return None
     sides = np.array([float_sides(row.lower, row.upper) for row in model.rows]).reshape(-1, 2)
     return scaled_program(costs, origin, matrix, sides, box, is_integer, tolerances)
 
@@ -104,6 +104,17 @@ def scaled_program(
         margin=ZOOM * tolerances[0],
         precision=ZOOM * tolerances[1],
     )
+
+
+def _floats_suffice(matrix: Array, reach: Array, is_integer: Array) -> bool:
+    """Rows of integers must add up exactly, and in the others no integer may drown the rest."""
+    sizes = np.abs(matrix)
+    continuous = sizes[:, ~is_integer]
+    least = continuous.min(axis=1, where=continuous != 0, initial=np.inf)
+    exact = np.where((matrix == np.round(matrix)).all(axis=1), 2.0**52, 0.0)
+    limits = np.where(least < np.inf, TRUSTED_VALUE * least, exact)
+    sums = sizes[:, is_integer] @ np.maximum(reach[is_integer], 1)
+    return bool((sums <= limits).all() and (reach[is_integer] <= TRUSTED_VALUE).all())
 
 
 def _equilibrated(matrix: Array, is_integer: Array) -> tuple[Array, Array]:
