@@ -5,7 +5,7 @@ is that of the lowest point there which it dominates: the larger of 2u₁ − p 
 
 | module | job |
 |---|---|
-| `program`, `arrays` | The model in floats, and the memory of one search |
+| `program`, `arrays` | The model in floats, and what the compiled code reads and writes |
 | `simplex` | The least height at a position, over a node's relaxation |
 | `proofs` | Safe bounds and checked solutions, which rest on the program alone |
 | `envelope`, `tracing` | The least known height at each position, and how a slice lowers it |

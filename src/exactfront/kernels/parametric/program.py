@@ -139,7 +139,8 @@ def _box(model: ScaledModel, costs: Array, limits: Array, deadline: Deadline) ->
     relaxation = LinearProgram(model, deadline)
     for line, limit in zip(costs, limits, strict=True):
         scale = np.abs(line).max() or 1.0
-        relaxation.add_row({j: line[j] / scale for j in np.flatnonzero(line)}, None, limit / scale)
+        terms = {int(j): line[j] / scale for j in np.flatnonzero(line)}
+        relaxation.add_row(terms, None, limit / scale)
 
     def most(weights: Array) -> float:
         relaxation.set_costs(np.arange(len(box)), -weights)

@@ -44,7 +44,7 @@ def _floor(program: Program, node: Node, work: Work, tilt: float, noise: float) 
     for j in range(n):
         total += min(reduced[j] * node.lower[j], reduced[j] * node.upper[j])
     work.counts[WORK] += (used + 20) * n + 20 * program.m
-    return total - ((n + 2 * used + 16) * _ROUNDING + noise) * size
+    return float(total - ((n + 2 * used + 16) * _ROUNDING + noise) * size)
 
 
 @expanded
