@@ -56,6 +56,15 @@ def _giving_up(steps, last):
                     yield from itertools.islice(own, last + 1)
 
             execution.search.steps = cut_short
+        elif execution.method.name == "parametric":
+            # It takes turns with the solver, which gets the intervals for which it has no time.
+            work, counter = execution.search.work, itertools.count()
+
+            def hurried(job):
+                is_late = hasattr(job, "seconds") and next(counter) % 3 == last % 3
+                return work(job._replace(seconds=0.0) if is_late else job)
+
+            execution.search.work = hurried
         return steps(execution)
 
     return giving_up
