@@ -77,16 +77,19 @@ MOF = {
 }
 # The format has no integers. It maximises x and y, with x + y ≤ 3, 0 ≤ x ≤ 2 and 0 ≤ y.
 VLP = "p vlp max 1 2 2 2 2\na 1 1 1\na 1 2 1\no 1 1 1\no 2 2 1\ni 1 u 3\nj 1 d 0 2\nj 2 l 0\ne\n"
+OPB = "max: 5 x1 4 x2 1 x3;\nmax: 1 x1 2 x2 6 x3;\n4 ~x1 3 ~x2 2 ~x3 >= 3;\n"
 KNAPSACKS = {
     ".mof.json": json.dumps(MOF),
     ".lp": LP,
     ".mps": MPS.format(attributes=" 1 1 0 0"),
     ".mop": MPS.format(attributes=""),
     ".dat": "2\n3\n6\n[[5, 4, 1],\n[1, 2, 6]]\n[4, 3, 2]\n",
+    ".opb": OPB,
+    ".mopb": OPB,
 }
 
 
-@pytest.mark.parametrize("suffix", [suffix for suffix in MODEL_SUFFIXES if suffix != ".vlp"])
+@pytest.mark.parametrize("suffix", sorted({*MODEL_SUFFIXES} - {".vlp", ".mcnf"}))
 def test_a_packed_knapsack(suffix, tmp_path):
     (path := tmp_path / f"model{suffix}.gz").write_bytes(gzip.compress(KNAPSACKS[suffix].encode()))
     problem = read_problem(path)

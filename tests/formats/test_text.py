@@ -1,3 +1,4 @@
+import bz2
 import gzip
 import lzma
 
@@ -27,6 +28,7 @@ def test_unicode_in_every_spelling(read, encoding, mark):
         for tail in ("", "\x1a", "\x1a\r\n", "\x00" * 500):
             content = (mark + CLEAN.replace("\n", line_end) + tail).encode(encoding)
             assert read(content) == read(gzip.compress(content)) == CLEAN
+            assert read(lzma.compress(content, preset=0)) == read(bz2.compress(content)) == CLEAN
 
 
 @pytest.mark.filterwarnings("error")
@@ -59,7 +61,7 @@ def test_a_named_encoding_yields_only_to_a_mark(read):
         (b"\xef\xbb\xbfa\nb\xff", "line 2: this is not utf-8"),
         (CLEAN.encode("utf-16")[:-1], "line 3: this is not utf-16 text"),
         (gzip.compress(CLEAN.encode())[:-9], "damaged or cut short"),
-        (lzma.compress(b"a"), "xz archive"),
+        (lzma.compress(CLEAN.encode())[:-9], "xz data is damaged or cut short"),
     ],
     ids=range(5),
 )

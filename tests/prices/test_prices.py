@@ -250,7 +250,7 @@ REFUSED = {
     "line 3, 'B': the price -1 is negative": with_cell(3, 2, "-1", long()),
     "no prices were found": "",
     "damaged or cut short": b"PK\x03\x04 and no more",
-    "packed data is damaged": b"\xfd7zXZ\x00 and no more",
+    "xz data is damaged": b"\xfd7zXZ\x00 and no more",
 }
 
 

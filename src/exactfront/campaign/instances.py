@@ -23,7 +23,7 @@ from exactfront.search.options import unknown
 MAX_JOBS = 1_000_000
 
 _FOLDER = Path("instances")
-_OWN_SUFFIX = re.compile(r"\.mof\.json(\.gz)?$", re.IGNORECASE)
+_OWN_SUFFIX = re.compile(r"\.mof\.json(\.gz|\.xz|\.bz2)?$", re.IGNORECASE)
 _SOURCE: TypeAdapter[str | Remote] = TypeAdapter(Source)
 
 

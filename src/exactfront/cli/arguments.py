@@ -45,7 +45,10 @@ SWITCH = Parameter(negative="", show_default=False)
 Switch = Annotated[bool, SWITCH]
 Out = Annotated[Path, Parameter(converter=_path)]
 ModelFile = Annotated[
-    Path, Parameter(help="A .mof.json, .lp, .mps, .mop, .vlp or .dat file, gzipped or not.")
+    Path,
+    Parameter(
+        help="A .mof.json, .lp, .mps, .mop, .opb, .mopb, .mcnf, .vlp or .dat file, packed or not."
+    ),
 ]
 SOLVER = Parameter(help=f"One of {', '.join(SOLVERS)}.")
 

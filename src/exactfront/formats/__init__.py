@@ -1,8 +1,10 @@
 """Model files, told apart by their suffix."""
 
+import bz2
 import contextlib
 import gc
 import gzip
+import lzma
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -12,6 +14,7 @@ from typing import NamedTuple
 from exactfront.errors import InputError
 from exactfront.files import write_atomically
 from exactfront.formats import kirlik, lp, mof, mps, vlp
+from exactfront.formats.boolean import mcnf, opb
 from exactfront.formats.conventions import Conventions
 from exactfront.formats.text import Warn, placed, read_text
 from exactfront.model.problem import Problem
@@ -30,9 +33,17 @@ _FORMATS = {
     ".mop": _Format(mps.parse, mps.render_mop),
     ".vlp": _Format(lambda text, *_: vlp.parse(text)),
     ".dat": _Format(lambda text, *_: kirlik.parse(text)),
+    ".opb": _Format(lambda text, warn, _: opb.parse(text, warn)),
+    ".mopb": _Format(lambda text, warn, _: opb.parse(text, warn)),
+    ".mcnf": _Format(lambda text, *_: mcnf.parse(text)),
+}
+_PACKERS: dict[str, Callable[[bytes], bytes]] = {
+    ".gz": lambda content: gzip.compress(content, compresslevel=6, mtime=0),
+    ".xz": lambda content: lzma.compress(content, preset=2),
+    ".bz2": bz2.compress,
 }
 MODEL_SUFFIXES = tuple(_FORMATS)
-"""Each may be in any case, and followed by ".gz"."""
+"""Each may be in any case, and followed by ".gz", ".xz" or ".bz2"."""
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".rda", ".rds")
 _PRICES_HINT = "; `exactfront generate portfolio --prices FILE` makes a model of prices"
@@ -45,7 +56,7 @@ def model_stem(path: Path) -> str | None:
     ('Plan.v2', None)
     """
     for suffix in MODEL_SUFFIXES:
-        for ending in (suffix, suffix + ".gz"):
+        for ending in (suffix + packing for packing in ("", *_PACKERS)):
             if path.name.lower().endswith(ending):
                 return path.name[: -len(ending)]
     return None
@@ -89,9 +100,7 @@ def write_problem(problem: Problem, path: Path) -> None:
             content = writers[_suffix(path)](problem, warn).encode()
         except UnicodeEncodeError:
             raise InputError("a name in the model is not valid Unicode") from None
-    if path.suffix.lower() == ".gz":
-        content = gzip.compress(content, compresslevel=6, mtime=0)
-    write_atomically(path, content)
+    write_atomically(path, _PACKERS.get(path.suffix.lower(), bytes)(content))
 
 
 @contextlib.contextmanager
@@ -117,5 +126,6 @@ def working_on(place: str) -> Iterator[Warn]:
 
 
 def _suffix(path: Path) -> str:
-    _, dot, ending = path.name.lower().removesuffix(".gz").rpartition(".")
+    name = path.stem if path.suffix.lower() in _PACKERS else path.name
+    _, dot, ending = name.lower().rpartition(".")
     return ".mof.json" if dot + ending == ".json" else dot + ending

@@ -1,10 +1,12 @@
 """The one place where a user's file becomes text."""
 
+import bz2
 import codecs
 import contextlib
 import gzip
 import io
 import json
+import lzma
 import re
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -17,18 +19,22 @@ from exactfront.model.remarks import warn_of_input
 Warn = Callable[[str], None]
 """Takes a remark on input that is accepted."""
 
+_PACKINGS: dict[bytes, tuple[str, Callable[[io.BytesIO], io.BufferedIOBase]]] = {
+    b"\x1f\x8b": ("gzip", gzip.open),
+    b"\xfd7zXZ\x00": ("xz", lzma.open),
+    **{b"BZh%d1AY" % level: ("bzip2", bz2.open) for level in range(1, 10)},
+}
 _CONTAINERS = {
     b"PK\x03\x04": "a zip archive or an Office document",
     b"\xd0\xcf\x11\xe0": "an old Office document",
-    b"\xfd7zXZ\x00": "an xz archive",
     b"7z\xbc\xaf": "a 7z archive",
     b"%PDF-": "a PDF document",
     b"{\\rtf": "a rich-text document",
-    **{b"BZh%d1AY" % level: "a bzip2 archive" for level in range(1, 10)},
 }
 # Windows itself reads the five bytes that its code page leaves out as Latin-1.
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _CHUNK = 2**20
+_UNMEASURED = 2**26
 
 
 @contextlib.contextmanager
@@ -41,23 +47,21 @@ def placed(place: str) -> Iterator[None]:
 
 
 def read_bytes(path: Path) -> bytes:
-    """The file's content, unpacked if it is gzipped."""
+    """The file's content, unpacked if gzip, xz or bzip2 has packed it."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"the file is beyond the limit of {MAX_FILE_BYTES:,} bytes")
         with path.open("rb") as file:
             content = b"".join(_chunks(file, MAX_FILE_BYTES, "the file is"))
-        if not content.startswith(b"\x1f\x8b"):
-            return content
-        with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
-            # Measuring first means that a small file which unpacks without end takes no memory.
-            size = sum(map(len, _chunks(stream, MAX_DECOMPRESSED_BYTES, "unpacked, it is")))
-            stream.rewind()
-            return stream.read(size)
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"the gzip data is damaged or cut short ({error})") from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
+    for start, (packing, unpack) in _PACKINGS.items():
+        if content.startswith(start):
+            try:
+                return _unpacked(unpack(io.BytesIO(content)))
+            except (OSError, lzma.LZMAError, EOFError, zlib.error) as error:
+                raise InputError(f"the {packing} data is damaged or cut short ({error})") from None
+    return content
 
 
 def read_text(path: Path, *, encoding: str | None = None) -> str:
@@ -69,7 +73,7 @@ def read_text(path: Path, *, encoding: str | None = None) -> str:
     content = read_bytes(path)
     for start, kind in _CONTAINERS.items():
         if content.startswith(start):
-            raise InputError(f"this is {kind}, not plain or gzipped text")
+            raise InputError(f"this is {kind}, not plain, gzip, xz or bzip2 text")
     # Joined files repeat the mark, and DOS programs end a file with Ctrl-Z or pad it with zeros.
     text = _decoded(content, encoding, path).replace("\ufeff", "")
     if "\r" in text:
@@ -101,8 +105,17 @@ def listed(names: Sequence[str]) -> str:
     return quoted(names[0]) + (f" and {len(names) - 1:,} more" if len(names) > 1 else "")
 
 
-def _chunks(stream: io.BufferedIOBase, limit: int, subject: str) -> Iterator[bytes]:
-    size = 0
+def _unpacked(stream: io.BufferedIOBase) -> bytes:
+    start = stream.read(min(_UNMEASURED, MAX_DECOMPRESSED_BYTES))
+    # Measuring the rest first means that a small file which unpacks without end takes no memory.
+    rest = _chunks(stream, MAX_DECOMPRESSED_BYTES, "unpacked, it is", len(start))
+    if not (size := sum(map(len, rest))):
+        return start
+    stream.seek(0)
+    return stream.read(len(start) + size)
+
+
+def _chunks(stream: io.BufferedIOBase, limit: int, subject: str, size: int = 0) -> Iterator[bytes]:
     while chunk := stream.read(_CHUNK):
         size += len(chunk)
         if size > limit:

@@ -1,8 +1,5 @@
 """R's .rda and .rds files: data frames, matrices and xts series."""
 
-import bz2
-import io
-import lzma
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -10,17 +7,12 @@ from typing import Any
 import numpy as np
 
 from exactfront.errors import InputError
-from exactfront.limits import MAX_DECOMPRESSED_BYTES
 from exactfront.prices import lines
 
-_XZ, _BZIP2 = b"\xfd7zXZ\x00", tuple(b"BZh%d1AY" % level for level in range(1, 10))
-SIGNATURES = (_XZ, *_BZIP2, b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\x00\x00")
+SIGNATURES = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\x00\x00")
 
 
 def read(content: bytes) -> dict[str, list[lines.Line]]:
-    content = _unpacked(content)
-    if not content.startswith(SIGNATURES[-5:]):
-        raise InputError("xz and bzip2 are read for R data only; unpack the file, or use gzip")
     try:
         import rdata
     except ImportError:
@@ -44,19 +36,6 @@ def read(content: bytes) -> dict[str, list[lines.Line]]:
         raise
     except Exception as error:  # rdata has no error class of its own.
         raise InputError(f"the R data is damaged or of an unknown kind ({error!r:.80})") from None
-
-
-def _unpacked(content: bytes) -> bytes:
-    if not content.startswith((_XZ, *_BZIP2)):
-        return content
-    kind = lzma.LZMAFile if content.startswith(_XZ) else bz2.BZ2File
-    try:
-        with kind(io.BytesIO(content)) as stream:
-            content = stream.read(MAX_DECOMPRESSED_BYTES + 1)
-    except (lzma.LZMAError, OSError, EOFError) as error:
-        raise InputError(f"the packed data is damaged or cut short ({error})") from None
-    lines.require_few_bytes(len(content))
-    return content
 
 
 def _moments(seconds: Any) -> Any:

@@ -1,0 +1,1 @@
+"""Files of binary variables: pseudo-Boolean .opb and .mopb, and the clauses of .mcnf."""
