@@ -18,5 +18,6 @@ MAX_MIXED_COEFFICIENT = 10**12
 MAX_LINEAR_VALUE = 10**15
 MAX_NONLINEAR_VALUE = 10**12
 MAX_VARIABLE_VALUE = 10**12
+MAX_CPSAT_VALUE = 10**12
 # Beyond this, or below its inverse, the product of two numbers leaves the range of floats.
 MAX_MAGNITUDE = 10**150

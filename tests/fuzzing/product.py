@@ -44,10 +44,12 @@ class Answer(NamedTuple):
 
 
 def solvers_for(problem):
-    """Those that declare functions of the problem's degree."""
+    """Those that declare functions of the problem's degree, and variables of its kinds."""
     functions = [each.function for each in (*problem.objectives, *problem.rows)]
     degree = max(getattr(function, "degree", math.inf) for function in functions)
-    return [name for name in INSTALLED if degree <= SOLVERS[name].max_degree]
+    able = [name for name in INSTALLED if degree <= SOLVERS[name].max_degree]
+    integer = all(variable.integer for variable in problem.variables)
+    return [name for name in able if integer or SOLVERS[name].continuous]
 
 
 def rely_on_solvers(patch, spread=None):

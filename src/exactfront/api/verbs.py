@@ -77,7 +77,7 @@ def solve(
         points: List at most so many points, and prove how close they are to the whole front.
         tolerance: List as few points as prove this share of each range, such as 0.05 or 5%.
         algorithm: Default: the fastest exact method that fits.
-        solver: "scip", "gurobi" or "highs".
+        solver: "scip", "gurobi", "highs" or "cpsat".
         time_limit: Seconds after which to return what is proven, with the status "partial".
             They count from the call; TimeoutError means that the model was not ready by then.
         seed: The solver's random seed.

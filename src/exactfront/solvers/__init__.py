@@ -20,12 +20,15 @@ class Solver:
     max_degree: float
     """Of the functions that it takes; infinite if they need not be polynomials."""
     install: str
+    continuous: bool = True
+    """Whether it takes continuous variables."""
 
 
 SOLVERS = {
     "scip": Solver("pyscipopt", math.inf, "pip install pyscipopt"),
     "gurobi": Solver("gurobipy", 2, "pip install 'exactfront[gurobi]'"),
     "highs": Solver("highspy", 1, "pip install highspy"),
+    "cpsat": Solver("ortools", 2, "pip install ortools", continuous=False),
 }
 DEFAULT_SOLVER = "scip"
 

@@ -41,12 +41,6 @@ def is_linear(function: Function) -> bool:
     return isinstance(function, Polynomial) and not function.products
 
 
-def _needs_digits(function: Function, integer_valued: bool) -> bool:
-    return (
-        integer_valued and is_linear(function) and largest_coefficient(function) > LONG_COEFFICIENT
-    )
-
-
 class Rows:
     """Puts rows into a back end, and reuses the carries of rows that have left it."""
 
@@ -70,6 +64,11 @@ class Rows:
             for terms, side in inequalities(row.function.linear, row.lower, row.upper):
                 self._add_indicator({indicator.binary: indicator.active}, terms, side)
 
+    def needs_digits(self, function: Function, integer_valued: bool) -> bool:
+        """A solver that computes in integers says how long a coefficient it takes whole."""
+        longest = getattr(self.backend, "long_coefficient", LONG_COEFFICIENT)
+        return integer_valued and is_linear(function) and largest_coefficient(function) > longest
+
     def add(self, row: Row) -> list[Removal]:
         """The row, or a relaxation of it where that is safer: every solution is checked."""
         if row.lower is None and row.upper is None:
@@ -78,7 +77,7 @@ class Rows:
         size = largest_coefficient(row.function)
         if integer_valued and size > MAX_NONLINEAR_VALUE and not self._has_exact_digits(row):
             return [self._add_plain(_shrunk(row, int(size) // _SHRUNK_SIZE), False)]
-        if not _needs_digits(row.function, integer_valued):
+        if not self.needs_digits(row.function, integer_valued):
             return [self._add_plain(row, integer_valued)]
         if is_narrow(row) and self._is_bounded(row.function):
             return self._add_long_equation(row)
@@ -205,7 +204,7 @@ class Ceiling:
         self._handles, self._carries, self._limit = [], [], None
 
     def _digit_rows(self) -> list[Function]:
-        if not _needs_digits(self.function, self._integer_valued):
+        if not self._rows.needs_digits(self.function, self._integer_valued):
             return [self.function]
         assert isinstance(self.function, Polynomial)
         rest = {index: int(a) for index, a in self.function.linear.items()}

@@ -1,0 +1,81 @@
+"""CP-SAT's back end: what it does about numbers and bounds that the solver does not take."""
+
+import itertools
+import random
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+
+from exactfront import InputError, Model, solve
+from exactfront.model.polynomial import Polynomial
+from exactfront.model.problem import Variable
+from exactfront.solvers import load_backend
+from exactfront.solvers.backend import Outcome
+
+
+def minimum(backend, objective, cutoff=None):
+    backend.set_objective(objective)
+    return backend.solve(gap=0, seconds=60, start=None, cutoff=cutoff)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_bounds_that_are_filled_in_lose_no_optimum(seed):
+    draw, backend = random.Random(seed), load_backend("cpsat")(0)
+    for bounds in [(-2, 2), (0, 1), (draw.choice([0, None]), None), (None, None)]:
+        backend.add_variable(Variable("x", *bounds))
+    rows = [([1, 0, -1, 0], 0), ([0, 1, 1, -2], 1), ([0, 0, 0, -1], 3), ([0, 0, -1, 0], 0)]
+    rows += [([draw.randint(-2, 2), draw.randint(-2, 2), -1, 0], draw.randint(-3, 3))]
+    rows += [([draw.randint(-2, 2), 0, draw.randint(0, 1), draw.randint(-1, 1)], 2)]
+    for terms, side in rows:
+        backend.add_row(Polynomial.from_dense(terms), None, side)
+    costs = Polynomial.from_dense([draw.randint(-9, 9), draw.randint(-9, 9), draw.randrange(3), 1])
+    box = itertools.product(range(-2, 3), range(2), range(12), range(-3, 20))
+    values = [
+        costs.evaluate(x)
+        for x in box
+        if all(sum(a * v for a, v in zip(terms, x, strict=True)) <= side for terms, side in rows)
+    ]
+    reply = minimum(backend, costs)
+    assert (reply.bound if reply.x else None) == min(values, default=None)
+
+
+def test_rounded_costs_leave_a_true_bound_and_cut_off_nothing():
+    draw, backend = random.Random(0), load_backend("cpsat")(0)
+    for _ in range(4):
+        backend.add_variable(Variable("x", -3, 3))
+    costs = [Fraction(draw.randint(-(10**20), 10**20), 10**17) for _ in range(4)]
+    least = -3 * sum(map(abs, costs))
+    reply = minimum(backend, Polynomial.from_dense(costs), float(least) + 1e-9)
+    assert reply.outcome is Outcome.OPTIMAL
+    assert least - 1e-3 < reply.bound <= least
+
+
+@pytest.mark.parametrize(("kind", "cause"), [("continuous", "integer"), ("integer", "bounds")])
+def test_what_it_cannot_take_is_refused_by_name(kind, cause):
+    model = Model()
+    x, y = model.integer("x"), getattr(model, kind)("odd")
+    model.add(3 * x - 2 * y <= 7)
+    model.add(3 * y - 5 * x <= 1)
+    model.add(7 * y - 9 * x <= 20)
+    model.minimize(x, "a")
+    model.maximize(y, "b")
+    with pytest.raises(InputError, match=f"cpsat.*{cause}.*'(x|odd)'"):
+        solve(model, solver="cpsat")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("order", list(itertools.permutations(["cpsat", "highs", "scip"])))
+def test_the_solvers_share_a_process(order):
+    """OR-Tools brings a HiGHS and a SCIP of its own, which once clashed with highspy's."""
+    program = f"""
+from exactfront import generate, solve
+from exactfront.solvers import load_backend
+for name in {order}:
+    load_backend(name)
+model = generate("knapsack", objectives=2, items=12, seed=1)
+fronts = [solve(model, solver=name, algorithm="regions").front.rows() for name in {order}]
+assert fronts[0] and fronts[0] == fronts[1] == fronts[2]
+"""
+    subprocess.run([sys.executable, "-c", program], check=True, timeout=120)
