@@ -75,3 +75,21 @@ def test_a_stopped_solve_returns_its_best_solution(backend):
     reply = backend.solve(gap=0.5, seconds=1, start=None, cutoff=None)
     assert reply.outcome is Outcome.STOPPED
     assert len(reply.x) == size + 2 * rows
+
+
+@pytest.mark.parametrize("emphasis", ["full", "lean", "light"])
+def test_scip_keeps_the_optimum_of_a_quadratic_below_a_cutoff(emphasis):
+    """Its presolve called this infeasible. Enumeration with an LP gives −48.0726."""
+    backend = load_backend("scip")(0)
+    for j, (lower, upper) in enumerate([(0, 1), (0, 3), (-2, 0), (-4, 9), (-10, 10)]):
+        backend.add_variable(Variable(f"x{j}", lower, upper, integer=j < 3))
+    backend.add_row(linear([6, 0, -8, -2]), 6, None)
+    backend.add_row(linear([-3, 9, 5, 2, 8]), 21, None)
+    squares = {(0, 0): 55.96049, (1, 1): 10.170418, (2, 2): 36.142185}
+    products = {(0, 1): -4.550721, (0, 2): 41.177011, (1, 2): -9.172899}
+    slopes = [-6.838068, -23.638478, 79.686295, -0.0148147, 0.0361798]
+    backend.set_objective(Polynomial(dict(enumerate(slopes)), squares | products))
+    backend.set_emphasis(emphasis)
+    reply = backend.solve(gap=1e-9, seconds=60, start=None, cutoff=-47.786)
+    assert reply.outcome is Outcome.OPTIMAL
+    assert reply.bound == pytest.approx(-48.0726, abs=1e-4)

@@ -39,6 +39,8 @@ _WITHOUT_DUAL_REDUCTIONS = {
     "misc/allowweakdualreds": False,
     "constraints/nonlinear/checkvarlocks": "d",
 }
+# With a cutoff as the epigraph's bound, dual reductions lose about one optimum in 7,000.
+_WITHOUT_CUTOFF_IN_PRESOLVE = {"propagating/pseudoobj/maxprerounds": 0}
 # At light emphasis nodes are cheap, and looking ahead costs more than the nodes that it saves.
 _LIGHT = {
     # The search for symmetries can crash on a model that was not presolved.
@@ -125,6 +127,7 @@ class Session:
             # SCIP takes linear objectives only.
             if self._epigraph is None:
                 self._epigraph = self._model.addVar(lb=None)
+                self._set(_WITHOUT_CUTOFF_IN_PRESOLVE)
             self._epigraph_row = self._model.addCons(expression - self._epigraph <= 0)
             expression = self._epigraph
         self._model.setObjective(expression)
@@ -188,6 +191,11 @@ class Session:
     def close(self) -> None:
         """SCIP has no licence, and freeing a large model would hold up the result."""
 
+    def _set(self, parameters: dict[str, Any]) -> None:
+        """For good, whatever the emphasis."""
+        self._parameters |= parameters
+        self._model.setParams(parameters)
+
     def _reopen(self) -> None:
         """PySCIPOpt's `freeTransform` walks the whole model even if there is nothing to free."""
         if self._model.getStage() != scip.SCIP_STAGE.PROBLEM:
@@ -212,8 +220,7 @@ class Session:
     def _expression(self, function: Function) -> Any:
         if isinstance(function, Nonlinear) or function.degree > 2:
             # Beyond quadratics, these reductions are the commonest cause of lost solutions.
-            self._parameters |= _WITHOUT_DUAL_REDUCTIONS
-            self._model.setParams(_WITHOUT_DUAL_REDUCTIONS)
+            self._set(_WITHOUT_DUAL_REDUCTIONS)
         if isinstance(function, Nonlinear):
             return buildGenExprObj(function.fold(self._leaf, _OPERATORS))
         terms = {self._terms[j]: float(c) for j, c in function.linear.items()}
