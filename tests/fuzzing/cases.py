@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective
-from fuzzing import upsets
+from fuzzing import gammas, upsets
 from fuzzing.approximations import compare_approximation
 from fuzzing.approximations import request as drawn_request
 from fuzzing.expect import Wrong, expect
@@ -89,6 +89,7 @@ class Case:
             request = truth.problem, method, Path(scratch), self.time_limit
             try:
                 options = drawn_request(self.seed) if method.algorithm == "enclosure" else None
+                options = options or gammas.request(truth, method)
                 if method.verb == "lexicographic":
                     options = drawn_order(truth.problem, self.seed)
                 with upsets.quadratic_tree(self.seed):

@@ -51,7 +51,7 @@ class Variant:
     def all_options(self) -> dict[str, Any]:
         """In one spelling, and with the defaults if the algorithm is named."""
         every = options_as_json(_parsed(self.candidates, self.options))
-        return {name: every[name] for name in self.options} if self.algorithm == AUTO else every
+        return {name: every.get(name) for name in self.options} if self.algorithm == AUTO else every
 
     @functools.cached_property
     def key(self) -> Key:

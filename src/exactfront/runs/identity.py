@@ -34,7 +34,8 @@ def algorithm_modules(algorithm: Algorithm, solver: str) -> list[str]:
 
 def options_as_json(options: Any) -> dict[str, Any]:
     plain: dict[str, Any] = json.loads(json.dumps(dataclasses.asdict(options), default=str))
-    return plain
+    omissible = [f.name for f in dataclasses.fields(options) if f.metadata.get("omissible")]
+    return {name: v for name, v in plain.items() if v is not None or name not in omissible}
 
 
 def run_fingerprint(plan: Plan, settings: Settings, *code: str) -> str:

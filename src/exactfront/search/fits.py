@@ -47,14 +47,6 @@ def integer_valued_objectives(model: ScaledModel) -> str | None:
     return None
 
 
-def two_integer_valued_objectives(model: ScaledModel) -> str | None:
-    if reason := two_objectives(model):
-        return reason
-    if reason := integer_valued_objectives(model):
-        return f"{reason}; epsilon needs a γ for one objective only, and takes the option gamma"
-    return None
-
-
 def linear(model: ScaledModel) -> str | None:
     if model.degree > 1 or any(scale.root for scale in model.scales):
         return "it needs linear objectives and rows"

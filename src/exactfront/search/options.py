@@ -14,8 +14,10 @@ class NoOptions:
     pass
 
 
-def option(default: Any, description: str) -> Any:
-    return dataclasses.field(default=default, metadata={"description": description})
+def option(default: Any, description: str, *, omissible: bool = False) -> Any:
+    """An `omissible` one is no part of a run's identity while it is None."""
+    metadata = {"description": description, "omissible": omissible}
+    return dataclasses.field(default=default, metadata=metadata)
 
 
 def stopping_option(default: Any, description: str) -> Any:

@@ -124,7 +124,7 @@ def quick_sum(model: ScaledModel, weights: Sequence[int]) -> Polynomial | None:
 
     Solvers need many times longer to close the gap on a curved objective with large values.
     """
-    if not all(map(is_linear, model.objectives)):
+    if not all(is_linear(f) and model.is_integer(f) for f in model.objectives):
         return None
     total = Polynomial.weighted_sum(weights, model.polynomials)
     return total if largest_coefficient(total) <= TRUSTED_COEFFICIENT else None

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import operator
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -15,6 +16,7 @@ from exactfront.errors import UnsupportedError
 from exactfront.model.nonlinear import apply
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective, Problem, Row, Variable
+from exactfront.verification import Budget, verify
 
 EXACT = ["auto", "epsilon", "regions", "fpa", "fpa-star", "balanced-box"]
 BOX = [Variable(f"x{j}", -2, 3) for j in range(3)]
@@ -91,12 +93,56 @@ def test_methods_that_need_every_gamma_say_why_one_is_missing(algorithm):
         solve(Problem(BOX, [general("exp"), GAIN]), algorithm=algorithm)
 
 
-def test_a_gamma_from_the_user():
+@pytest.mark.parametrize("algorithm", EXACT)
+def test_a_gamma_from_the_user(algorithm):
     decay = apply("exp", [Polynomial({0: -1, 1: -1, 2: -1}, {}, 3).divided_by(4)])
     problem = Problem(BOX, [Objective("decay", "min", decay), general("log")])
     assert_close(problem, solve(problem))
     gap = min(math.exp((n + 1) / 4) - math.exp(n / 4) for n in range(-6, 9))
-    assert_close(problem, solve(problem, options={"gamma": f"{gap:.3f}"}))
+    if algorithm not in ("auto", "epsilon"):
+        pairs = itertools.pairwise(sorted(z for _, z in enumerated_front(problem)))
+        gap = min(gap, *(b - a for a, b in pairs))
+    assert_close(problem, solve(problem, algorithm=algorithm, options={"gamma": gap}))
+
+
+def makespans(seed, objectives):
+    """Each continuous variable is at least two loads, which are multiples of a quarter."""
+    rng, size = random.Random(seed), len(BOX)
+    loads = [[affine(rng, Fraction(1, 4)) for _ in range(2)] for _ in range(objectives)]
+    spans = [Variable(f"t{k}", None, None, integer=False) for k in range(objectives)]
+    rows = [
+        Row(Polynomial.weighted_sum([1, -1], [load, Polynomial({size + k: 1})]), upper=0)
+        for k, pair in enumerate(loads)
+        for load in pair
+    ]
+    goals = [Objective(f"z{k}", "min", Polynomial({size + k: 1})) for k in range(objectives)]
+    every = itertools.product(range(-2, 4), repeat=size)
+    points = {tuple(max(load.evaluate(x) for load in pair) for pair in loads) for x in every}
+    front = [p for p in points if not any(q != p and all(map(operator.le, q, p)) for q in points)]
+    return Problem([*BOX, *spans], goals, rows), sorted(front)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "objectives", "options"),
+    [
+        ("auto", 3, {}),
+        ("regions", 2, {}),
+        ("balanced-box", 2, {}),
+        ("fpa-star", 2, {}),
+        *(("fpa", 2, {"scalarisation": name}) for name in ("norm-1", "norm-2", "tchebycheff")),
+    ],
+)
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_gamma_for_continuous_variables(algorithm, objectives, options, seed, tmp_path):
+    problem, front = makespans(seed, objectives)
+    solved = solve(problem, tmp_path, algorithm=algorithm, options={"gamma": "0.25", **options})
+    assert solved.record["status"] == "complete"
+    assert sorted(tuple(round(4 * z, 5) / 4 for z in point) for point in solved.front) == front
+    assert not verify(problem, tmp_path, "scip", Budget()).faults
+
+
+def test_a_gamma_that_is_not_given_is_no_part_of_the_record():
+    assert solve(random_problem(0), algorithm="regions").record["options"] == {}
 
 
 @pytest.mark.parametrize("algorithm", EXACT)

@@ -9,6 +9,7 @@ It takes two objectives that each have a γ. The largest rectangle is searched f
 from collections.abc import Iterator
 
 from exactfront.search import fits
+from exactfront.search.own_gamma import NeedsGamma
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, State
 from exactfront.search.subproblems import (
@@ -20,14 +21,14 @@ from exactfront.search.tasks import Done, Task, TaskSearch
 from exactfront.solvers.oracle import Solution
 
 
-class BalancedBox(TaskSearch):
+class BalancedBox(NeedsGamma, TaskSearch):
     """Halves the rectangle between two points, and takes a lexicographic minimum of each half.
 
     A task names the solutions at the `top` left and `bottom` right of a rectangle, once they are
     found. Once its lower half is searched, it has edges and no bottom.
     """
 
-    requires = (fits.two_integer_valued_objectives,)
+    requires = (fits.two_objectives,)
 
     def initial_state(self) -> State:
         return {"tasks": [{"top": None, "lower": [None, None], "upper": [None, None], "area": 0}]}

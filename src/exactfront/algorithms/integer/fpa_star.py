@@ -14,8 +14,9 @@ from typing import Any
 from exactfront.model.nonlinear import Function, weighted_sum
 from exactfront.model.numbers import magnitude
 from exactfront.search import fits
+from exactfront.search.own_gamma import NeedsGamma
 from exactfront.search.points import Points
-from exactfront.search.protocol import Box, Search, State
+from exactfront.search.protocol import Box, State
 from exactfront.search.subproblems import (
     constrained_objective,
     is_safe,
@@ -25,10 +26,10 @@ from exactfront.search.subproblems import (
 )
 
 
-class FpaStar(Search):
+class FpaStar(NeedsGamma):
     """One weighted sum per point, each with one cut."""
 
-    requires = (fits.two_integer_valued_objectives,)
+    requires = (fits.two_objectives,)
 
     def initial_state(self) -> State:
         # `extremes` holds the values of a minimiser of each objective, `last` the latest point.

@@ -20,12 +20,15 @@ from exactfront.model.problem import Row
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.context import Context
+from exactfront.search.options import NoOptions
 from exactfront.search.protocol import Search, State
 from exactfront.solvers.backend import Backend
 from exactfront.solvers.oracle import Oracle, Solution
 
 
 class QuadraticBranchAndBound(Regions):
+    Options = NoOptions
+
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         self._optima = _install_tree(context)
         super().__init__(context, options, state)

@@ -22,6 +22,7 @@ from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.context import Context
 from exactfront.search.options import option
+from exactfront.search.own_gamma import GammaOptions, NeedsGamma
 from exactfront.search.points import Points
 from exactfront.search.protocol import Box, State
 from exactfront.search.subproblems import limit_on
@@ -34,12 +35,13 @@ _Weight = int | float | Fraction | str
 
 
 @dataclass(frozen=True)
-class WeightOptions:
+class WeightOptions(GammaOptions):
     weights: tuple[_Weight, _Weight] | str = option(
         "1,1", "Two positive weights, such as 1,3, on the objectives counted in steps of γ."
     )
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         # One spelling for each ratio, so that equal requests share their results.
         object.__setattr__(self, "weights", ",".join(map(str, self.integer_weights())))
 
@@ -65,11 +67,11 @@ class FpaOptions(WeightOptions):
     )
 
 
-class Fpa(TaskSearch):
+class Fpa(NeedsGamma, TaskSearch):
     """Each point splits its node in two, with one cut on each objective."""
 
     Options: ClassVar[type] = FpaOptions
-    requires: ClassVar[Sequence[fits.Requirement]] = (fits.two_integer_valued_objectives,)
+    requires: ClassVar[Sequence[fits.Requirement]] = (fits.two_objectives,)
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         super().__init__(context, options, state)

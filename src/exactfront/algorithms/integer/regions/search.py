@@ -18,8 +18,9 @@ from exactfront.algorithms.integer.regions import supported
 from exactfront.algorithms.integer.regions.planner import Planner
 from exactfront.search import fits
 from exactfront.search.context import Context
+from exactfront.search.own_gamma import NeedsGamma
 from exactfront.search.points import Points, nondominated
-from exactfront.search.protocol import Box, Remainder, Search, State
+from exactfront.search.protocol import Box, Remainder, State
 from exactfront.search.subproblems import known_to_exist, restored
 from exactfront.search.workers import work_off
 from exactfront.search.zone_solver import ZoneResult, ZoneSolver, ZoneSubproblem
@@ -36,10 +37,10 @@ _FEW_SOLVES = 100
 _MOST_REPEATS = 3
 
 
-class Regions(Search):
+class Regions(NeedsGamma):
     """Any number of objectives: each solve finds a point in a zone, or proves the zone empty."""
 
-    requires = (fits.an_objective, fits.integer_valued_objectives)
+    requires = (fits.an_objective,)
 
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         super().__init__(context, options, state)
