@@ -1,5 +1,8 @@
 """Small pieces of the text that people read."""
 
+import difflib
+from collections.abc import Iterable
+
 
 def counted(number: int, noun: str) -> str:
     """
@@ -15,6 +18,14 @@ def percent(share: float) -> str:
     ('5%', '3.127%')
     """
     return f"{100 * share:.6g}%"
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """The message for a name that is not among the known ones."""
+    known = list(known)
+    close = difflib.get_close_matches(name, known, n=1)
+    hint = f"did you mean {close[0]!r}?" if close else f"known: {', '.join(known) or 'none'}"
+    return f"unknown {kind} {name!r} ({hint})"
 
 
 def for_terminal(text: str) -> str:

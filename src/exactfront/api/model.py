@@ -20,6 +20,7 @@ from exactfront.model.builder import Builder
 from exactfront.model.logic import KINDS, ORDERED_SETS, has_integer_result
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Indicator, Logical, Objective, Problem, Row, Sense
+from exactfront.planning.scope import objective_index
 
 Shape = int | tuple[int, ...]
 
@@ -226,6 +227,13 @@ class Model:
         if name not in self._built.index:
             raise InputError(f"{self._built.source}: there is no variable {name!r}")
         return Expression(Polynomial({self._built.index[name]: 1}), self)
+
+    def objective(self, name: str) -> Expression:
+        """The objective of this name as an expression, such as for a row that limits it."""
+        objectives = self._built.objectives
+        with placed(self._built.source):
+            at = objective_index(name, [objective.name for objective in objectives])
+        return Expression(objectives[at].function, self)
 
     def __repr__(self) -> str:
         built = self._built

@@ -7,7 +7,8 @@ import functools
 import numbers
 import os
 import signal
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from exactfront.deadline import Deadline
@@ -60,6 +61,7 @@ def solve(
     model: "Model | PathLike",
     out: PathLike | None = None,
     *,
+    limit: Sequence[str] | None = None,
     points: int | None = None,
     tolerance: float | str | None = None,
     algorithm: str = AUTO,
@@ -74,6 +76,8 @@ def solve(
     Args:
         model: A model, the path of a model file, or a Pyomo model with several objectives.
         out: The folder for the results, in which the same call resumes. Default: a temporary one.
+        limit: "NAME<=VALUE" or "NAME>=VALUE", in quotes: how bad an objective may be. Only that
+            part of the front is searched. Give it once for each limit.
         points: List at most so many points, and prove how close they are to the whole front.
         tolerance: List as few points as prove this share of each range, such as 0.05 or 5%.
         algorithm: Default: the fastest exact method that fits.
@@ -90,7 +94,7 @@ def solve(
     """
     options |= {"points": points, "tolerance": tolerance}
     settings = _settings(algorithm, solver, threads, time_limit, seed, options)
-    return _search("solve", model, out, settings)
+    return _search("solve", model, out, replace(settings, limits=texts(limit)))
 
 
 def hull(
@@ -245,6 +249,13 @@ def convert(model: "Model | PathLike", out: PathLike) -> None:
     if isinstance(model, str | os.PathLike):
         require_another_file(as_path(model), as_path(out))
     write_problem(as_problem(model), as_path(out))
+
+
+def texts(given: Any) -> tuple[Any, ...]:
+    """Of a keyword that takes one text, several or None."""
+    if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+        return () if given is None else (given,)
+    return tuple(given)
 
 
 def _plain(value: Any) -> Any:

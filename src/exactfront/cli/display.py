@@ -76,6 +76,7 @@ def summarise(record: Record, out: Path, *, linear: bool) -> None:
         f"{counted(record['subproblems'], 'subproblem')}, {record['wall_seconds']:.2f} s"
     )
     remarks = part(kind.remarks)(result) if kind.remarks else ()
+    lines += [f"  this is about {result.scope.described()}"] if result.scope else []
     lines += [f"  {note}" for note in (*remarks, *_notes(record, linear))]
     lines.append(f"  results in {out}: {', '.join([*record['files'], RECORD])}")
     print("\n".join(map(for_terminal, lines)))
@@ -94,6 +95,8 @@ def _notes(record: Record, linear: bool) -> Iterator[str]:
         yield f"these points cover at least {share:.2%} of the front's hypervolume"
     if record.get("reused"):
         yield f"the folder already held this result; delete {RECORD} to solve again"
+    if record["details"].get("from_earlier_result"):
+        yield "an earlier result in the folder had all these points, so nothing was searched"
     if record["floating_point"]:
         yield f"floating-point values: {', '.join(record['floating_point'])}"
     if any(record.get("resolution", ())):

@@ -52,6 +52,7 @@ def _command(verb: str) -> Callable[..., int]:
         getattr(verbs, verb),
         without=Common.__annotations__,
         relax=SWITCH,
+        limit=Parameter(allow_leading_hyphen=True),
         algorithm=Parameter(help=f"One of {', '.join([AUTO, *sorted(algorithms_for(verb))])}."),
         options=Parameter(help="An algorithm's own option; `exactfront algorithms` lists them."),
     )
@@ -73,6 +74,7 @@ def _run(verb: str, path: Path, common: Common, options: dict[str, Any], deadlin
     from exactfront.runs.settings import Settings
 
     algorithm = options.pop("algorithm", AUTO)
+    limits = verbs.texts(options.pop("limit", None) if verb == "solve" else None)
     _refuse_unknown_flags(verb, algorithm, options)
     settings = Settings(
         algorithm=algorithm,
@@ -81,6 +83,7 @@ def _run(verb: str, path: Path, common: Common, options: dict[str, Any], deadlin
         time_limit=common.time_limit,
         seed=common.seed,
         options=options,
+        limits=limits,
         quiet=common.quiet,
     )
     model = functools.cache(lambda: scale(common.reading.problem(path)))
@@ -101,7 +104,8 @@ def _refuse_unknown_flags(verb: str, algorithm: str, options: dict[str, Any]) ->
     from exactfront.planning.own import algorithms_with
 
     schemas = [Common, *(a.load().Options for a in algorithms_with(algorithm, verb).values())]
-    known = {"algorithm", *(field.name for each in schemas for field in dataclasses.fields(each))}
+    known = {field.name for each in schemas for field in dataclasses.fields(each)}
+    known |= {"algorithm", *["limit"] * (verb == "solve")}
     for name in sorted({name.replace("-", "_") for name in options} - known):
         hint = f"; see `exactfront {verb} --help` and `exactfront algorithms`"
         if close := difflib.get_close_matches(name, known, n=1, cutoff=0.7):

@@ -1,6 +1,6 @@
 """All that is decided before a search begins: the reductions, the method and its fallbacks."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,6 +9,8 @@ from exactfront.errors import UnsupportedError
 from exactfront.formats.text import placed
 from exactfront.planning.choice import Choice, choices, choose
 from exactfront.planning.registry import AUTO
+from exactfront.planning.scope import Scope
+from exactfront.reductions.limits import Limits
 from exactfront.reductions.scaling import ScaledModel, scale, scale_as_stated
 from exactfront.search.context import Window
 from exactfront.solvers.safety import require_float_range
@@ -30,6 +32,7 @@ class Request:
     solver: str = solvers.DEFAULT_SOLVER
     options: Mapping[str, Any] = field(default_factory=dict)
     window: Window | None = None
+    limits: Sequence[str] = ()
 
     @property
     def is_default(self) -> bool:
@@ -46,6 +49,7 @@ class Plan:
     model: ScaledModel
     """As the method sees it, with the reductions that lead there."""
     method: Choice
+    scope: Scope
 
     @property
     def gives(self) -> str:
@@ -101,8 +105,12 @@ def plans(verb: str, scaled: ScaledModel, request: Request, form: str) -> Iterat
     model = FORMS[form](scaled)
     with placed(model.source):
         require_float_range(model)
-    for choice in choices(verb, request.algorithm, request.solver, request.options, model):
+    scope = Scope.of(request.limits, model)
+    limited = Limits.apply(model, scope.limits)
+    for choice in choices(verb, request.algorithm, request.solver, request.options, limited):
         if choice.algorithm.needs_solver:
             solvers.load_backend(request.solver)
-        own = model if choice.search.needs_steps else model.unrounded()
-        yield Plan(verb, request, scaled, form, own, choice)
+        own = limited
+        if not choice.search.needs_steps and (unrounded := model.unrounded()) is not model:
+            own = Limits.apply(unrounded, scope.limits)
+        yield Plan(verb, request, scaled, form, own, choice, scope)

@@ -127,6 +127,22 @@ def set_aside(folder: Path, *, result: bool = True) -> Path | None:
     return _move_aside(folder, names) if names else None
 
 
+def places(folder: Path) -> list[Path]:
+    """The folder, and then those in which its earlier results lie, the latest first."""
+    return [folder, *(folder / f"{EARLIER}{n}" for n in sorted(_numbers(folder), reverse=True))]
+
+
+def bring_back(place: Path, folder: Path) -> None:
+    """Undo `set_aside`. The caller holds the lock, and has set aside what the folder held."""
+    record = own_record(place)
+    names = _present(place, [*((RECORD, *record["files"]) if record else ()), CHECKPOINT])
+    if in_the_way := _present(folder, names):
+        _move_aside(folder, in_the_way)
+    _move(place, folder, names)
+    with contextlib.suppress(OSError):  # The user may have put other files there.
+        place.rmdir()
+
+
 def _improves(record: Record, earlier: Record, continued: str | None) -> bool:
     if record == earlier or not earlier["files"]:
         return True
@@ -149,18 +165,27 @@ def _present(folder: Path, names: Iterable[str]) -> list[str]:
 
 
 def _move_aside(folder: Path, names: Sequence[str]) -> Path:
-    """All is in the new place before anything leaves the old, so a kill cannot part the files."""
-    numbers = (path.name.removeprefix(EARLIER) for path in folder.glob(f"{EARLIER}*"))
-    place = folder / f"{EARLIER}{max(map(int, filter(str.isdecimal, numbers)), default=0) + 1}"
+    place = folder / f"{EARLIER}{max(_numbers(folder), default=0) + 1}"
     with reporting_write_errors(place):
         place.mkdir()
+    _move(folder, place, names)
+    return place
+
+
+def _numbers(folder: Path) -> list[int]:
+    endings = (path.name.removeprefix(EARLIER) for path in folder.glob(f"{EARLIER}*"))
+    return list(map(int, filter(str.isdecimal, endings)))
+
+
+def _move(folder: Path, place: Path, names: Sequence[str]) -> None:
+    """All is in the new place before anything leaves the old, so a kill cannot part the files."""
+    with reporting_write_errors(place):
         for name in reversed(names):
             try:
                 os.link(folder / name, place / name)
             except OSError:  # Some file systems have no hard links.
                 shutil.copy2(folder / name, place / name)
     _remove(folder, names)
-    return place
 
 
 def _remove(folder: Path, names: Iterable[str]) -> None:

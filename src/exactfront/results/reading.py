@@ -33,8 +33,12 @@ def float_table(texts: pl.DataFrame) -> Floats:
 
 
 def read_texts(path: Path) -> pl.DataFrame:
+    return texts_of(path.read_bytes())
+
+
+def texts_of(table: bytes) -> pl.DataFrame:
     """The columns are numbered, since Polars would read a name such as ^x.*$ as a pattern."""
-    texts = pl.read_csv(path.read_bytes(), infer_schema=False)
+    texts = pl.read_csv(table, infer_schema=False)
     texts.columns = [str(place) for place in range(texts.width)]
     return texts
 
@@ -72,6 +76,10 @@ def read_solution(path: Path, point: int) -> dict[str, int | float]:
     blocks = bisect.bisect_right(starts, point, key=point_at) - first
     rows = table.slice(first * _BLOCK_ROWS, blocks * _BLOCK_ROWS).collect().filter(point=point)
     return dict(rows.select("variable", "value").iter_rows())
+
+
+def number(text: str) -> int | float:
+    return int(text) if text.lstrip("-").isdigit() else float(Fraction(text))
 
 
 def as_floats(texts: pl.Series) -> pl.Series:

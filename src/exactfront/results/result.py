@@ -14,6 +14,7 @@ import polars as pl
 
 from exactfront.errors import InputError
 from exactfront.formats.paths import PathLike, as_path
+from exactfront.planning.scope import Scope
 from exactfront.results import folder as folders
 from exactfront.results import picking, reading, summary
 from exactfront.results.kinds import kind_of, part
@@ -78,6 +79,11 @@ class Result:
     def tolerance(self) -> float | None:
         """Of an approximation: the share of each range by which a feasible point can be better."""
         return self.record.get("tolerance") if self.record.get("verb") == "solve" else None
+
+    @functools.cached_property
+    def scope(self) -> Scope:
+        """The part of the front that was asked for."""
+        return Scope.recorded(self.record, [each["name"] for each in self.record["objectives"]])
 
     @property
     def axes(self) -> list[dict[str, str]]:

@@ -21,7 +21,8 @@ def headline(result: "Result") -> str:
         found = f"best {record['function']} {record['value']:.10g}"
     if result.tolerance:
         found += f" within {percent(result.tolerance)}"
-    remark = f"; {record['message']}" if record.get("message") else ""
+    remark = f"; only {result.scope.described()}" if result.scope else ""
+    remark += f"; {record['message']}" if record.get("message") else ""
     if any(record.get("resolution", ())):
         remark += f"; to a resolution of ({', '.join(f'{r:g}' for r in record['resolution'])})"
     seconds = f"{record['wall_seconds']:.2f} s"
@@ -31,6 +32,8 @@ def headline(result: "Result") -> str:
 def caveats(result: "Result", listing: Listing | None = None) -> Iterator[str]:
     """Why a better point than those listed may exist. The listing gives a tolerance its amounts."""
     record, status = result.record, result.status
+    if result.scope:
+        yield f"this result lists only {result.scope.described()}"
     if status == "partial":
         unproven = f", and {INCUMBENTS} lists unproven ones" if result.has(INCUMBENTS) else ""
         yield f"this result is partial: points may be missing{unproven}"

@@ -51,6 +51,7 @@ def run_fingerprint(plan: Plan, settings: Settings, *code: str) -> str:
         [choice.algorithm.verb, choice.algorithm.name, *code, *own_version(choice.algorithm)],
         {name: value for name, value in options.items() if name not in stopping},
         [settings.solver, settings.seed, settings.window],
+        *([plan.scope.facts()] if plan.scope else []),
     ]
     return _hash(parts)
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from exactfront.errors import Stopped, Unbounded
+from exactfront.planning.scope import Scope
 from exactfront.reductions.conditioning import TRUSTED_VALUE
 from exactfront.results.folder import FINISHED, Record
 from exactfront.search.protocol import Search
@@ -18,8 +19,13 @@ def exit_code(record: Record) -> int:
     return NOT_PROVEN if doubtful else _EXIT_CODES[record["status"]]
 
 
+def nothing_found(scope: Scope) -> dict[str, Any]:
+    where = " within the limits" * bool(scope.limits)
+    return {"status": "infeasible", "message": f"the model has no feasible solution{where}"}
+
+
 def outcome(
-    search: Search, ending: Stopped | Unbounded | None, points: int, unproven: bool
+    search: Search, ending: Stopped | Unbounded | None, points: int, unproven: bool, scope: Scope
 ) -> dict[str, Any]:
     """`unproven` says that a solver answered outside the range in which it is trusted."""
     if isinstance(ending, Unbounded):
@@ -33,7 +39,7 @@ def outcome(
         claim = "the points are feasible, but not proven" if points else "no solution was found"
         return {"status": "heuristic", "message": f"{claim}: {cause}"}
     if not points:
-        return {"status": "infeasible", "message": "the model has no feasible solution"}
+        return nothing_found(scope)
     return {"status": "complete" if search.exact else "heuristic", "message": None}
 
 

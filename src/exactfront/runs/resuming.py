@@ -45,7 +45,7 @@ def recalled(plan: Plan, settings: Settings, out: Path) -> folder.Record | None:
     stopping = stopping_option_names(type(plan.method.options))
     if any(asked[name] != answered.get(name) for name in stopping):
         return None
-    own = _stored_plan(plan, settings, record, record)
+    own = stored_plan(plan, settings, record, record)
     return record if own and (record.get("form") or format_1.is_proven(own, record)) else None
 
 
@@ -56,7 +56,7 @@ def resumed(plan: Plan, settings: Settings, out: Path) -> tuple[Plan, Saved, str
     """
     saved, record, cause = Checkpoint(out).load(), folder.own_record(out), "cannot be read"
     if saved:
-        own = _stored_plan(plan, settings, vars(saved), record)
+        own = stored_plan(plan, settings, vars(saved), record)
         if own is None:
             cause = "is of another model or setting"
         elif not (saved.form or format_1.is_proven(own, saved.totals)):
@@ -73,7 +73,7 @@ def resumed(plan: Plan, settings: Settings, out: Path) -> tuple[Plan, Saved, str
     return plan, afresh(plan, settings), None
 
 
-def _stored_plan(
+def stored_plan(
     plan: Plan, settings: Settings, stored: dict[str, Any], record: folder.Record | None
 ) -> Plan | None:
     """The plan of a stored run, if that answers the same request. Format 1 names no form.
@@ -116,20 +116,28 @@ def _continued(plan: Plan, settings: Settings, saved: Saved) -> tuple[Plan, Save
 
 def _carried(plan: Plan, settings: Settings, saved: Saved) -> tuple[Plan, Saved] | None:
     """With the proven points of an exact front alone, between which the search goes on."""
-    model, algorithm = plan.model, plan.method.algorithm
     points = Points.join([saved.carried, *(saved.stated or saved.batches)])
-    thinned = getattr(plan.method.options, "step", None)
-    if algorithm.gives != "front" or algorithm.heuristic or thinned or settings.window:
+    if not (can_carry(plan) and points):
         return None
-    if fits.integer_valued_objectives(model) or any(s.rounding for s in model.scales) or not points:
-        return None
-    points = replace(points, values=scaled_values(model, points))
+    points = replace(points, values=scaled_values(plan.model, points))
     fresh = replace(afresh(plan, settings), totals=saved.totals, carried=points)
     # A kernel finds them all again sooner than a solver proves the gaps between them empty.
-    if algorithm.compiled:
-        return plan, fresh
+    return (plan, fresh) if plan.method.algorithm.compiled else searching_between(plan, fresh)
+
+
+def can_carry(plan: Plan) -> bool:
+    """Whether the run lists an exact front, to which proven points can be added."""
+    model, algorithm = plan.model, plan.method.algorithm
+    thinned = getattr(plan.method.options, "step", None)
+    if algorithm.gives != "front" or algorithm.heuristic or thinned or plan.request.window:
+        return False
+    return not (fits.integer_valued_objectives(model) or any(s.rounding for s in model.scales))
+
+
+def searching_between(plan: Plan, fresh: Saved) -> tuple[Plan, Saved]:
+    """A run that has not begun, changed to search only the zones between its carried points."""
     plan = plan.with_method(_SUCCESSOR)
-    search = plan.method.create(Context(model))
-    search.take_over(Remainder(Points.of([]), points.values))
+    search = plan.method.create(Context(plan.model))
+    search.take_over(Remainder(Points.of([]), fresh.carried.values))
     version = search.state_version
     return plan, replace(fresh, successor=_SUCCESSOR, state=search.state, version=version)

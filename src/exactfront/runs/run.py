@@ -16,9 +16,10 @@ from exactfront.planning.registry import algorithms_for
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.results import folder
 from exactfront.results.names import BOUNDS, INCUMBENTS
+from exactfront.results.narrowing import narrowed
 from exactfront.results.writers import Rendered, incumbents, render
 from exactfront.results.writers.solutions import restored
-from exactfront.runs import compilation, record
+from exactfront.runs import compilation, record, revisiting
 from exactfront.runs.attempt import Attempt, Watcher
 from exactfront.runs.checkpoint import Checkpoint, Saved
 from exactfront.runs.outcome import as_approximation, outcome
@@ -60,9 +61,15 @@ def run(
     with stopping_on_signals(deadline), memory.named():
         requested = prepared(planned, deadline, READING_GRACE_SECONDS)
         with folder.locked(out):
+            if revisited := revisiting.is_revisited(requested, settings, out):
+                revisiting.make_room(requested, settings, out)
             if finished := recalled(requested, settings, out):
                 return {**finished, "reused": True}
+            if revisited and (finished := revisiting.answered(requested, settings, out)):
+                return finished
             own, saved, continued = resumed(requested, settings, out)
+            if revisited:
+                own, saved = revisiting.with_known_points(own, saved, out)
             with placed(own.model.source):
                 own, attempt = _execute(own, settings, out, saved, watcher, deadline)
             if continued and (earlier := _in_place_of_a_late_result(out, attempt, continued)):
@@ -175,8 +182,9 @@ def _result(
     files, found = _rendered(plan, answer, attempt.carried)
     search, unproven = attempt.search, bool(attempt.totals["unproven"])
     facts = {
-        **outcome(search, attempt.ending, found["points"], unproven),
+        **outcome(search, attempt.ending, found["points"], unproven, plan.scope),
         **record.request(plan.method, settings),
+        **plan.scope.facts(),
         **{key: round(total, 6) for key, total in attempt.totals.items()},
         **record.model_facts(model),
         **found,
@@ -193,4 +201,7 @@ def _result(
         axes = [k for k, s in enumerate(model.scales) if s.name != found.get("function")]
         unsure = Points.of(attempt.incumbents())
         files[INCUMBENTS] = incumbents.render(model, unsure, proven, axes)
+    if plan.scope and plan.gives == "front":
+        files, facts = narrowed(files, facts, plan.scope)
+        facts |= outcome(search, attempt.ending, facts["points"], unproven, plan.scope)
     return ({} if facts["status"] == "unbounded" else files), facts

@@ -22,9 +22,9 @@ from exactfront.planning.plan import PRESOLVED, plan
 from exactfront.reductions.scaling import Scale, ScaledModel
 from exactfront.results import folder
 from exactfront.results.names import FRONT, SOLUTIONS
-from exactfront.results.reading import read_solutions, read_texts
+from exactfront.results.reading import read_texts
 from exactfront.results.writers import render
-from exactfront.results.writers.solutions import scaled_values
+from exactfront.results.writers.solutions import read_points, scaled_values
 from exactfront.runs.settings import Settings
 from exactfront.search import fits
 from exactfront.search.context import Context, Window
@@ -49,7 +49,7 @@ def split(model: ScaledModel, settings: Settings, count: int) -> list[Window | N
     if model.has_frontier or any(scale.rounding for scale in model.scales):
         return [None]
     axis = constrained_objective(model)
-    context = Context(model, settings.solver, deadline=Deadline(_SPLIT_SECONDS))
+    context = Context(planned.model, settings.solver, deadline=Deadline(_SPLIT_SECONDS))
     try:
         ends = [context.oracle.minimise(objective) for objective in (axis, 1 - axis)]
     except (Stopped, Unbounded, InputError):
@@ -118,17 +118,12 @@ def _joined(model: ScaledModel, shards: Sequence[Path], records: Sequence[folder
 
 def _read_points(model: ScaledModel, shard: Path) -> Points:
     table = read_texts(shard / FRONT)
-    solutions = read_solutions(shard / SOLUTIONS)
-    index = {variable.name: j for j, variable in enumerate(model.variables)}
-    counts = np.bincount(solutions["point"].to_numpy(), minlength=len(table)).astype(np.int32)
-    variables = np.array([index[name] for name in solutions["variable"]], np.int32)
-    values = np.empty((len(table), 2), np.int64)
-    points = Points(values, counts, variables, solutions["value"].to_numpy())
+    points = read_points(model, (shard / SOLUTIONS).read_bytes(), len(table))
     if any(scale.root for scale in model.scales):
         # The file holds a root only as a float, so its exact square comes from the solution.
         return replace(points, values=scaled_values(model, points))
     for k, (scale, column) in enumerate(zip(model.scales, table, strict=True)):
-        values[:, k] = [int(scale.scaled(Fraction(text))) for text in column]
+        points.values[:, k] = [int(scale.scaled(Fraction(text))) for text in column]
     return points
 
 

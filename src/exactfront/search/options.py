@@ -2,11 +2,11 @@
 
 import contextlib
 import dataclasses
-import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from exactfront.errors import InputError
+from exactfront.wording import unknown as unknown
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,14 +33,6 @@ def stopping_option_names(schema: type) -> list[str]:
 
 def option_names(schema: type) -> list[str]:
     return [field.name for field in dataclasses.fields(schema)]
-
-
-def unknown(kind: str, name: str, known: Iterable[str]) -> str:
-    """The message for a name that is not among the known ones."""
-    known = list(known)
-    close = difflib.get_close_matches(name, known, n=1)
-    hint = f"did you mean {close[0]!r}?" if close else f"known: {', '.join(known) or 'none'}"
-    return f"unknown {kind} {name!r} ({hint})"
 
 
 def parse_options(schema: type, given: Mapping[str, Any]) -> Any:

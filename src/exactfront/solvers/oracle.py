@@ -15,6 +15,7 @@ from exactfront.model.numbers import Number, Value, magnitude
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
 from exactfront.reductions.conditioning import TRUSTED_VALUE
+from exactfront.reductions.limits import with_limits_beyond_rows
 from exactfront.reductions.scaling import ScaledModel, scale_row
 from exactfront.solvers.backend import Backend, Emphasis
 from exactfront.solvers.checking import Checker
@@ -268,9 +269,10 @@ class Oracle:
 
     def _limits(self, upper: Sequence[Value | None] | None) -> list[Value | None]:
         scales = self.model.scales
+        upper = with_limits_beyond_rows(self.model, upper or [None] * len(scales))
         return [
             None if limit in (None, math.inf) else math.floor(limit or 0) if scale.gamma else limit
-            for scale, limit in zip(scales, upper or [None] * len(scales), strict=True)
+            for scale, limit in zip(scales, upper, strict=True)
         ]
 
 

@@ -48,6 +48,8 @@ def verify(problem: Problem, path: Path, solver: str, budget: Budget) -> Verdict
     problem = without_noise(finite)
     if problem is not finite:
         verdict.notes.append("the model's computed floats are read without their last-digit noise")
+    if prover.scope:
+        verdict.notes.append(f"all of this is about {prover.scope.described()}")
     case = Case(problem, path, record, verdict, prover)
     try:
         case.prover.supervised(lambda: _check_content(case))

@@ -86,6 +86,7 @@ class Case:
                 f"that of point {wrong[0]} gives {gives}, not {listed}"
             )
         self.verdict.faults += faults
+        self._check_limits(dict(zip(objectives, stated, strict=True)))
         if count and not faults:
             exact = found.integer_valued and all(image.exact for image in images)
             how = "in exact arithmetic" if exact else f"to within {solutions.TOLERANCE:g}"
@@ -93,6 +94,19 @@ class Case:
                 f"{counted(count, 'solution')}: each is feasible and gives its point, {how}"
             )
         return found, [Column(image.numerators[feasible], image.denominator) for image in images]
+
+    def _check_limits(self, columns: dict[int, Column]) -> None:
+        for limit in (each for each in self.prover.scope.limits if each.objective in columns):
+            column, side = columns[limit.objective], float(limit.value)
+            values = column.floats()
+            if not (column.exact and self.prover.model.scales[limit.objective].gamma):
+                room = solutions.TOLERANCE * max(abs(side), 1)
+                beyond = (~limit.admits(values) & (np.abs(values - side) > room)).sum()
+            else:
+                near = np.flatnonzero(~limit.admits(values) | (values == side)).tolist()
+                beyond = sum(not limit.holds(column.value(row)) for row in near)
+            if beyond:
+                self.verdict.faults.append(f"{counted(beyond, 'point')} beyond the limit {limit}")
 
     def minimised(self, points: Sequence[Point]) -> list[Point]:
         """From the model's own senses."""

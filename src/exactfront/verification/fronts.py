@@ -144,7 +144,8 @@ def _report(case: Case, survey: Survey) -> None:
     what = "gaps proven empty" if survey.all_listed else "or more gaps proven empty"
     case.report_gaps(survey.proven, survey.total, what)
     if verdict.passed and not case.prover.unfinished and survey.proven == survey.total:
-        verdict.checks.append("the front is complete" if standing else "the model is infeasible")
+        claim = "the front is complete" if standing else "the model is infeasible"
+        verdict.checks.append(claim + " within the limits" * bool(case.prover.scope.limits))
 
 
 def _is_open(case: Case, point: Point) -> bool:

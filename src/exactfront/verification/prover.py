@@ -12,13 +12,17 @@ import numpy as np
 from exactfront import solvers
 from exactfront.deadline import TIME_LIMIT, Deadline
 from exactfront.errors import InputError, Stopped, UnsupportedError
+from exactfront.formats.text import placed
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.numbers import Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Problem, Row
+from exactfront.planning.scope import Scope
 from exactfront.processes import Child, Ended
+from exactfront.reductions.limits import Limits
 from exactfront.reductions.scaling import ScaledModel, scale, scale_as_stated
 from exactfront.results.folder import Record
+from exactfront.results.names import RECORD
 from exactfront.runs.supervisor import GRACE_SECONDS, supervise
 from exactfront.solvers.emphasis import EmphasisMeter
 from exactfront.solvers.oracle import Oracle, Solution
@@ -55,7 +59,9 @@ class Prover:
         if record.get("relaxed"):
             relaxed = [replace(variable, integer=False) for variable in problem.variables]
             problem = replace(problem, variables=relaxed)
-        self.model = _model(problem, record)
+        with placed(RECORD):
+            self.scope = Scope.recorded(record, [each.name for each in problem.objectives])
+        self.model = Limits.apply(_model(problem, record), self.scope.limits)
         self.solver, self.budget = solver, budget
         if self.model.degree > solvers.SOLVERS[solver].max_degree:
             raise InputError(solvers.why_too_curved(solver))

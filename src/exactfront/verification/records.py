@@ -33,6 +33,7 @@ class _Claims(pydantic.BaseModel):
     points: int
     files: dict[str, int]
     window: tuple[pydantic.NonNegativeInt, int | None, int | None] | None = None
+    limits: list[str] = []
     open_region: list[_Box] | None = None
     ideal: _Point | None = None
     nadir: _Point | None = None

@@ -1,6 +1,7 @@
 """The one way from a model to a kernel's integer arrays, and from its solutions back to points."""
 
 import math
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -189,6 +190,14 @@ class Program:
         if least == self.bottom[k] or k in self.hessians:
             return program
         return program.with_rows(Terms.in_table(self.costs[[k]]), np.array([[least, self.top[k]]]))
+
+    def below(self, ceilings: Sequence[Any]) -> "Program | None":
+        """With `top` lowered to these values of the model's objectives; None if nothing is left."""
+        sides = zip(self.top.tolist(), ceilings, self.offsets.tolist(), strict=True)
+        top = [min(own, ceiling - offset) for own, ceiling, offset in sides]
+        if any(map(operator.lt, top, self.bottom.tolist())):
+            return None
+        return replace(self, top=np.array(top, np.int64))
 
     def points(self, values: Array, solutions: Array) -> Points:
         """In the model's terms, given a row of objectives and a row x for each."""

@@ -13,6 +13,7 @@ from exactfront.kernels.dynamic_programming.layer_order import good_order, open_
 from exactfront.kernels.dynamic_programming.layer_shifts import Layers
 from exactfront.kernels.dynamic_programming.path_network import Network
 from exactfront.kernels.dynamic_programming.switch_parts import Parts
+from exactfront.reductions.limits import separated
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 
@@ -43,12 +44,13 @@ class Structure:
     def __init__(self, model: ScaledModel) -> None:
         if reason := fits.an_objective(model) or why_not_integer_linear(model):
             raise UnsupportedError(reason)
-        self._model, self.network = model, Network.of(model)
+        self._model, self._ceilings = separated(model)
+        self.network = Network.of(self._model)
 
     @property
     def program(self) -> Program | None:
         found = self.network or self.items
-        return found.program if found else None
+        return found.program.below(self._ceilings) if found else None
 
     @cached_property
     def items(self) -> Items | None:
@@ -80,6 +82,7 @@ def is_promising(model: ScaledModel) -> bool:
 
 
 def _is_promising(model: ScaledModel, structure: Structure) -> bool:
+    model = separated(model)[0]
     objectives, several = len(model.objectives), len(model.objectives) > 2
     if structure.network:
         return len(model.variables) > _SLIGHT_ARCS[several]

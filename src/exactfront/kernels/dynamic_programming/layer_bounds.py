@@ -22,7 +22,9 @@ _LEAST_STRIDE = 2
 class BoundSets:
     def __init__(self, layers: Layers, side: Side, context: Context, memory: int) -> None:
         """The zones take up to `memory` bytes, and so do the tables, which skip some layers."""
-        self._reach = Reach(layers.ranges(), context, memory)
+        self._reach = Reach(
+            layers.ranges(), context, memory, layers.limits[-1, : layers.objectives]
+        )
         coefficients = np.zeros(len(layers), np.int64)
         coefficients[side.items] = side.coefficients
         loads = np.outer(coefficients[layers.order], [-1, 1]).clip(min=0)

@@ -76,6 +76,10 @@ class LayerSearch(LabelSearch):
             sweep.keep(np.arange(0))
             raise
 
+    @property
+    def _is_limited(self) -> bool:
+        return bool((self._program.top < self._structure.items.program.top).any())
+
     def _found(self) -> Points:
         return self._points(self._running["layer"])
 
@@ -98,7 +102,9 @@ class LayerSearch(LabelSearch):
         """Find good points by sweeps of limited width, until one has room to spare."""
         known = np.empty((0, layers.objectives), np.int64)
         if self.state["known"]:
-            bounds.know(known := np.column_stack(self.state["known"]))
+            known = np.column_stack(self.state["known"])
+        if len(known) or self._is_limited:
+            bounds.know(known)
         while width := self.state["beam"]:
             beam = self._resume("beam_layer", self._new_sweep(layers))
             while not beam.finished:

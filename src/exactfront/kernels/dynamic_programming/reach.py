@@ -21,9 +21,12 @@ _BYTES_PER_ZONE = 20 * _WEIGHTS
 
 
 class Reach:
-    def __init__(self, ranges: Array, context: Context, memory: int) -> None:
-        """The objectives run from 0 to `ranges`, and the zones may take `memory` bytes."""
-        self._ranges, self._context, self._memory = ranges, context, memory
+    def __init__(
+        self, ranges: Array, context: Context, memory: int, top: Array | None = None
+    ) -> None:
+        """The objectives run from 0 to `ranges`, and the zones to `top`, in `memory` bytes."""
+        self._top = ranges if top is None else np.minimum(ranges, top)
+        self._context, self._memory = context, memory
         factors = np.ones((1, 1), np.int64)
         if len(ranges) > 1:
             factors = weights.evened(weights.grid(len(ranges), _WEIGHTS), ranges).T.copy()
@@ -42,8 +45,8 @@ class Reach:
 
         With `ties`, a zone includes the points on its border.
         """
-        most, bottom = self._memory // _BYTES_PER_ZONE, np.full(len(self._ranges), -int(ties))
-        corners = local_upper_bounds(points, bottom, self._ranges, most, self._stopped)
+        most, bottom = self._memory // _BYTES_PER_ZONE, np.full(len(self._top), -int(ties))
+        corners = local_upper_bounds(points, bottom, self._top, most, self._stopped)
         if corners is None:
             return
         depths = CEILING - self.sums(corners + ties).astype(np.int64)

@@ -10,6 +10,7 @@ from exactfront.kernels.base import Array
 from exactfront.kernels.base.program import MAX_SUM, Program, spans_of, why_not_integer_linear
 from exactfront.limits import MAX_VARIABLE_VALUE
 from exactfront.model.bounds import implied_bounds
+from exactfront.reductions.limits import separated
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 
@@ -38,6 +39,7 @@ def recognise(model: ScaledModel) -> tuple[Program, Knapsack] | None:
     """None if the bounds alone show that the model is infeasible. Raises `UnsupportedError`."""
     if reason := fits.two_objectives(model) or why_not_integer_linear(model):
         raise UnsupportedError(reason)
+    model, ceilings = separated(model)
     for variable in model.variables:
         if variable.lower is None or variable.upper is None or variable.upper > variable.lower + 1:
             raise UnsupportedError(
@@ -60,7 +62,9 @@ def recognise(model: ScaledModel) -> tuple[Program, Knapsack] | None:
     lines[:2], sides = program.costs, np.zeros((MAX_ROWS, 2), np.int64)
     for row, (line, ends) in enumerate(_distinct_rows(program).items()):
         lines[2 + row], sides[row] = line, ends
-    return None if (sides[:, 0] > sides[:, 1]).any() else (program, Knapsack(lines, sides))
+    if (sides[:, 0] > sides[:, 1]).any() or (program := program.below(ceilings)) is None:
+        return None
+    return program, Knapsack(lines, sides)
 
 
 def is_slight(model: ScaledModel) -> bool:

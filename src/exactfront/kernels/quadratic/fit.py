@@ -10,6 +10,7 @@ from exactfront.kernels.base.program import Program
 from exactfront.kernels.quadratic.data import MAX_ACTIVITY, MAX_CONDITION, Data, prepare
 from exactfront.kernels.quadratic.holdings import Switches, without_switches
 from exactfront.model.bounds import implied_bounds
+from exactfront.reductions.limits import separated
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 
@@ -31,6 +32,7 @@ def linear_axis(model: ScaledModel) -> int:
 
 def recognise(model: ScaledModel) -> Portfolio | None:
     """None if the bounds alone show that the model is infeasible. Raises `UnsupportedError`."""
+    model, ceilings = separated(model)
     if reason := fits.two_objectives(model) or fits.integer_variables(model) or _shape(model):
         raise UnsupportedError(reason)
     switches, axis = without_switches(model), linear_axis(model)
@@ -50,7 +52,8 @@ def recognise(model: ScaledModel) -> Portfolio | None:
     upper = np.r_[-program.bottom[axis], program.sides[:, 1], program.widths]
     linear, risk_bound = program.costs[1 - axis], int(spans[1 - axis])
     data = prepare(hessian, linear, rows, lower, upper, risk_bound, holdings)
-    return Portfolio(program, data, switches)
+    limited = program.below(ceilings)
+    return Portfolio(limited, data, switches) if limited else None
 
 
 def _program(model: ScaledModel, switches: Switches | None) -> Program | None:

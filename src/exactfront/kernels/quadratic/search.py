@@ -5,6 +5,7 @@ the holdings. Here the linear objective is called the return and the quadratic o
 is a range of returns; `sweep` lists it from the top, and a solver steps in where that is too slow.
 """
 
+import math
 import time
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 from exactfront.errors import Stopped, UnsupportedError
 from exactfront.kernels.quadratic.data import WIDTH, Data
 from exactfront.kernels.quadratic.fit import Portfolio, linear_axis, recognise
+from exactfront.reductions.limits import separated
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.box_solver import BoxSolver, OpenBox
 from exactfront.search.budget import Budget, Engine
@@ -25,6 +27,7 @@ _RANGES = 16
 """They take turns, so a run that is stopped has points all along the front."""
 _LEAST_RANGE = 2000
 _FIRST_WINDOWS = 1000
+_BISECTED_SHARE = 32
 _NODES_PER_STEP = 5 * 10**6
 _FIRST_LISTING_LIMIT, _BRANCH_LIMIT = 2 * 10**6, 5000
 """The nodes that a listing gets before the kernel branches: of a first window, and in its tree."""
@@ -111,11 +114,26 @@ class QuadraticKernel(TaskSearch):
         if (top := self._optimum(return_weight, lowest)) is None:
             return None, []
         low, least = self._least_risk(lowest)
-        return None, [{"low": low, "high": top[0], "least": least, "ceiling": top[1] + 1}]
+        high, most = top[0], int(self._part.top[1 - self._axis]) + self._origin[1]
+        if least > most:
+            return None, []
+        if top[1] > most:
+            high = self._highest_return(low, high, most)
+        return None, [{"low": low, "high": high, "least": least, "ceiling": min(top[1], most) + 1}]
+
+    def _highest_return(self, low: int, high: int, risk: int) -> int:
+        """A bound on the returns within a limit on the risk, by bisection from `low` and `high`."""
+        first = low
+        while high - low > (high - first) // _BISECTED_SHARE:
+            level, least = self._least_risk(middle := (low + high + 1) // 2)
+            low, high = (level, high) if least <= risk else (low, middle - 1)
+        return high
 
     def _halves(self, task: Task) -> list[Task]:
         middle = (task["low"] + task["high"] + 1) // 2
         level, risk = self._least_risk(middle)
+        if risk >= task["ceiling"]:
+            return [{**task, "high": middle - 1}]
         return [
             {**task, "high": middle - 1, "ceiling": risk},
             {**task, "low": level, "least": risk},
@@ -160,9 +178,11 @@ class QuadraticKernel(TaskSearch):
         return points, tasks
 
     def _least_risk(self, level: int) -> tuple[int, int]:
-        if (point := self._optimum(0.0, level)) is None:
-            raise Stopped("the solver calls a subproblem infeasible that has a known solution")
-        return point
+        if point := self._optimum(0.0, level):
+            return point
+        if (most := separated(self.model)[1][1 - self._axis]) < math.inf:
+            return level, most + 1  # The solver sees nothing beyond the limit.
+        raise Stopped("the solver calls a subproblem infeasible that has a known solution")
 
     def _optimum(self, return_weight: float, level: int) -> tuple[int, int] | None:
         """The highest return if weighted, else the least risk; at a return of `level` or more."""

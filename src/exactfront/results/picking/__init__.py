@@ -1,7 +1,6 @@
 """Choosing one point of a result: limits first, then one rule."""
 
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -107,8 +106,7 @@ def _shown_objectives(candidates: Candidates, at: int, digits: int = 8) -> dict[
 
 
 def _listed(listing: Listing, row: int) -> Values:
-    texts = zip(listing.names, listing.texts.row(row), strict=True)
-    return {n: int(z) if z.lstrip("-").isdigit() else float(Fraction(z)) for n, z in texts}
+    return dict(zip(listing.names, map(reading.number, listing.texts.row(row)), strict=True))
 
 
 def _solution(result: "Result", mix: dict[int, float]) -> Values:

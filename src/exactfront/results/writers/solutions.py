@@ -76,6 +76,16 @@ def _restored(model: ScaledModel, points: Points) -> Points:
     return Points(points.values, counts, solutions.variables, solutions.entries)
 
 
+def read_points(model: ScaledModel, table: bytes, count: int) -> Points:
+    """The inverse of `solutions_parquet`, in the stated variables. The values are left unset."""
+    solutions = pl.read_parquet(table)
+    index = {variable.name: j for j, variable in enumerate(model.stated.variables)}
+    counts = np.bincount(solutions["point"].to_numpy(), minlength=count).astype(np.int32)
+    variables = np.array([index[name] for name in solutions["variable"]], np.int32)
+    values = np.empty((count, len(model.stated.objectives)), np.int64)
+    return Points(values, counts, variables, solutions["value"].to_numpy())
+
+
 def scaled_values(model: ScaledModel, points: Points) -> Array:
     """The objectives in steps of γ, from solutions in the stated variables."""
     functions = [radicand(o.function) or o.function for o in model.stated.objectives]

@@ -1,0 +1,111 @@
+"""Which part of a front is wanted: limits as people type them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from exactfront.errors import InputError
+from exactfront.limits import MAX_MAGNITUDE
+from exactfront.model.numbers import Number, as_number
+from exactfront.reductions.limits import Limit
+from exactfront.reductions.scaling import Scale, ScaledModel
+from exactfront.wording import unknown
+
+_SPELLINGS = {"≤": "<=", "=<": "<=", "≥": ">=", "=>": ">="}
+# The value holds no such sign, so a name may.
+_LIMIT = re.compile(r"(.+?)(<=|>=|=<|=>|[<>≤≥])([^<>=≤≥]+)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What `complete` refers to. Without any limit it is the whole front."""
+
+    limits: tuple[Limit, ...] = ()
+    """At most one for each objective, in their order."""
+
+    @classmethod
+    def of(cls, limits: Sequence[str], model: ScaledModel) -> "Scope":
+        scales, in_percent = model.scales, "portfolio" in model.stated.provenance
+        names, tightest = [scale.name for scale in scales], dict[int, Limit]()
+        for text in limits:
+            limit = parse_limit(text, names, in_percent=in_percent)
+            _require_worst_value(limit, scales[limit.objective])
+            if limit.implies(tightest.get(limit.objective, limit)):
+                tightest[limit.objective] = limit
+        return cls(tuple(sorted(tightest.values())))
+
+    @classmethod
+    def recorded(cls, record: dict[str, Any], names: Sequence[str]) -> "Scope":
+        limits = (parse_limit(text, names, in_percent=False) for text in record.get("limits", ()))
+        return cls(tuple(limits))
+
+    @staticmethod
+    def is_recorded(record: dict[str, Any]) -> bool:
+        return bool(record.get("limits"))
+
+    def __bool__(self) -> bool:
+        return bool(self.limits)
+
+    def facts(self) -> dict[str, list[str]]:
+        """For `run.json`."""
+        return {"limits": list(map(str, self.limits))} if self.limits else {}
+
+    def described(self) -> str:
+        return f"the points with {' and '.join(map(str, self.limits))}"
+
+    def covers(self, other: "Scope") -> bool:
+        """Whether the other's points can be picked from a complete list of its own."""
+        return all(any(theirs.implies(own) for theirs in other.limits) for own in self.limits)
+
+    def rules_out(self, point: Sequence[float | None]) -> bool:
+        """Whether it is beyond a limit, by more than rounding. A value of None is unknown."""
+        pairs = ((point[limit.objective], limit._replace(is_noisy=True)) for limit in self.limits)
+        return any(z is not None and z != float(at.value) and not at.admits(z) for z, at in pairs)
+
+
+def _require_worst_value(limit: Limit, scale: Scale) -> None:
+    sign = "<=" if scale.sense == "min" else ">="
+    if limit.is_upper != (scale.sense == "min"):
+        raise InputError(
+            f"the limit '{limit}' must say how bad {scale.name!r} may be, and that is "
+            f"{scale.sense}imised; write {sign}, or make it a row of the model"
+        )
+    if limit.is_strict and not scale.gamma:
+        raise InputError(
+            f"the limit '{limit}' needs {sign}, since {scale.name!r} does not move in steps"
+        )
+
+
+def objective_index(name: str, names: Sequence[str]) -> int:
+    for spelling in (name, str(name).strip()):
+        if spelling in names:
+            return names.index(spelling)
+    raise InputError(unknown("objective", str(name).strip(), names))
+
+
+def parse_limit(text: str, names: Sequence[str], *, in_percent: bool) -> Limit:
+    """
+    >>> print(parse_limit("a<b ≥ −1.50", ["cost", "a<b"], in_percent=False))
+    a<b >= -1.5
+    """
+    match = _LIMIT.fullmatch(text) if isinstance(text, str) else None
+    if not match:
+        raise InputError(
+            f'the limit {text!r} is not of the form "NAME<=VALUE" or "NAME>=VALUE"; '
+            "a shell needs the quotes"
+        )
+    objective = objective_index(match[1], names)
+    value = parse_number(match[3], f"the limit {text!r}", in_percent)
+    return Limit(objective, names[objective], _SPELLINGS.get(match[2], match[2]), value)
+
+
+def parse_number(given: object, place: str, in_percent: bool = False) -> Number:
+    text = str(given).strip().replace("−", "-")
+    try:
+        number = as_number(text.removesuffix("%") if in_percent else text)
+    except InputError as error:
+        raise InputError(f"{place}: {error}; write a plain number such as 1234.5") from None
+    if not -MAX_MAGNITUDE <= number <= MAX_MAGNITUDE:
+        raise InputError(f"{place}: {text} is beyond the limit of {MAX_MAGNITUDE:.0e}")
+    return number
