@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import pytest
 
-from exactfront import InputError, Model, solve
+from exactfront import InputError
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Variable
 from exactfront.solvers import load_backend
@@ -52,17 +52,12 @@ def test_rounded_costs_leave_a_true_bound_and_cut_off_nothing():
     assert least - 1e-3 < reply.bound <= least
 
 
-@pytest.mark.parametrize(("kind", "cause"), [("continuous", "integer"), ("integer", "bounds")])
-def test_what_it_cannot_take_is_refused_by_name(kind, cause):
-    model = Model()
-    x, y = model.integer("x"), getattr(model, kind)("odd")
-    model.add(3 * x - 2 * y <= 7)
-    model.add(3 * y - 5 * x <= 1)
-    model.add(7 * y - 9 * x <= 20)
-    model.minimize(x, "a")
-    model.maximize(y, "b")
-    with pytest.raises(InputError, match=f"cpsat.*{cause}.*'(x|odd)'"):
-        solve(model, solver="cpsat")
+def test_what_it_cannot_take_is_refused_by_name():
+    backend = load_backend("cpsat")(0)
+    with pytest.raises(InputError, match="integer variables only, and 'flow' is continuous"):
+        backend.add_variable(Variable("flow", 0, 1, integer=False))
+    with pytest.raises(InputError, match=r"needs bounds .* on 'count'"):
+        minimum(backend, Polynomial({backend.add_variable(Variable("count")): -1}))
 
 
 @pytest.mark.slow
