@@ -45,6 +45,7 @@ _PACKERS: dict[str, Callable[[bytes], bytes]] = {
 MODEL_SUFFIXES = tuple(_FORMATS)
 """Each may be in any case, and followed by ".gz", ".xz" or ".bz2"."""
 
+_MANY_OBJECTS = 200_000
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".rda", ".rds")
 _PRICES_HINT = "; `exactfront generate portfolio --prices FILE` makes a model of prices"
 
@@ -112,6 +113,10 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if collecting:
+            if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+                # This makes them old at once, without the two scans that it would take.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()
 
 

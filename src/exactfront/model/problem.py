@@ -2,9 +2,11 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from functools import cached_property
+from itertools import islice
+from typing import Any, Final, Literal
 
 from exactfront.errors import InputError
 from exactfront.limits import MAX_OBJECTIVES
@@ -17,6 +19,8 @@ Sense = Literal["min", "max"]
 Breakpoint = tuple[Number, Number]
 Interval = tuple[Number | None, Number | None]
 """An end of None is infinite."""
+
+_BLOCK = 4096
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,16 +37,64 @@ class Variable:
         return self.integer and self.lower == 0 and self.upper == 1
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # Not frozen, for the same reason as a `Polynomial`.
 class Row:
     """lower ≤ function ≤ upper, where a side of None is absent."""
 
-    function: Polynomial
-    lower: Number | None = None
-    upper: Number | None = None
-    name: str = ""
-    noiseless: bool = field(default=False, compare=False, repr=False)
+    function: Final[Polynomial]
+    lower: Final[Number | None] = None
+    upper: Final[Number | None] = None
+    name: Final[str] = ""
+    noiseless: Final[bool] = field(default=False, compare=False, repr=False)
     """Presolve made it from short numbers, so its own are exact however long they look."""
+
+
+class Rows(tuple[Row, ...]):
+    """Rows that know their distinct numbers, of which even a large model mostly has few.
+
+    A check that would read every row asks these first. They are kept for as long as no reduction
+    changes a row.
+    """
+
+    @classmethod
+    def of(cls, rows: Iterable[Row]) -> "Rows":
+        return rows if isinstance(rows, cls) else cls(rows)
+
+    @cached_property
+    def terms(self) -> list[Mapping[int, Number]]:
+        """The linear ones of each row."""
+        return [row.function.linear for row in self]
+
+    @cached_property
+    def curved(self) -> list[Row]:
+        return [row for row in self if row.function.products]
+
+    @cached_property
+    def coefficients(self) -> set[Number]:
+        linear = {a for terms in self.terms for a in terms.values()}
+        return linear.union(*(row.function.products.values() for row in self.curved))
+
+    @cached_property
+    def constants(self) -> set[Number]:
+        return {row.function.constant for row in self}
+
+    @cached_property
+    def sides(self) -> set[Number]:
+        sides = {row.lower for row in self} | {row.upper for row in self}
+        return {side for side in sides if side is not None}
+
+    @cached_property
+    def numbers(self) -> set[Number]:
+        return self.coefficients | self.constants | self.sides
+
+    @cached_property
+    def whole(self) -> bool:
+        """Whether they are linear, without constants, and all their numbers are integers."""
+        if self.curved or any(self.constants) or {*map(type, self.numbers)} - {int}:
+            return False
+        # In a set, 1 hides an equal number of another type. A sum does not.
+        sides = sum([(row.lower or 0) + (row.upper or 0) for row in self])
+        return type(sides + sum([sum(terms.values()) for terms in self.terms])) is int
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,22 +159,34 @@ class Problem:
 
     def __post_init__(self) -> None:
         require_objective_count(len(self.objectives))
-        _require_distinct("variable", (variable.name for variable in self.variables))
-        _require_distinct("objective", (objective.name for objective in self.objectives))
+        _require_distinct("variable", [variable.name for variable in self.variables])
+        _require_distinct("objective", [objective.name for objective in self.objectives])
+        object.__setattr__(self, "rows", Rows.of(self.rows))
 
     def digest(self) -> str:
         """A SHA-256 of the mathematics and the names in results, whatever file they came from."""
-        content: tuple[object, ...] = (
-            [(v.name, str(v.lower), str(v.upper), v.integer) for v in self.variables],
-            [(o.name, o.sense, _canonical(o.function)) for o in self.objectives],
-            list(map(_canonical_row, self.rows)),
+        variables = (
+            f"({v.name!a}, '{v.lower!s}', '{v.upper!s}', {v.integer!r})" for v in self.variables
         )
+        objectives = (ascii((o.name, o.sense, _canonical(o.function))) for o in self.objectives)
+        parts: list[Iterator[str]] = [variables, objectives, map(_spelled_row, self.rows)]
         # Added only where there are any, so that stored hashes of other models stay valid.
         if self.indicators:
-            content += ([(i.binary, i.active, _canonical_row(i.row)) for i in self.indicators],)
+            parts.append(
+                f"({i.binary!r}, {i.active!r}, {_spelled_row(i.row)})" for i in self.indicators
+            )
         if self.logic:
-            content += (list(map(_canonical_logical, self.logic)),)
-        return hashlib.sha256(ascii(content).encode()).hexdigest()
+            parts.append(map(ascii, map(_canonical_logical, self.logic)))
+        # The text is that of a tuple of lists, and is never held whole.
+        digest = hashlib.sha256()
+        for part in parts:
+            digest.update(b"([" if part is variables else b"], [")
+            separator = ""
+            while block := ", ".join(islice(part, _BLOCK)):
+                digest.update((separator + block).encode())
+                separator = ", "
+        digest.update(b"])")
+        return digest.hexdigest()
 
 
 def require_objective_count(count: int) -> None:
@@ -136,14 +200,18 @@ def unused_name(name: str, taken: Container[str]) -> str:
     return name
 
 
-def _require_distinct(kind: str, names: Iterable[str]) -> None:
-    for name, count in Counter(names).most_common(1):
-        if count > 1:
-            raise InputError(f"the {kind} name {name!r} is used {count} times")
+def _require_distinct(kind: str, names: Sequence[str]) -> None:
+    if len(set(names)) < len(names):
+        ((name, count),) = Counter(names).most_common(1)
+        raise InputError(f"the {kind} name {name!r} is used {count} times")
 
 
-def _canonical_row(row: Row) -> object:
-    return str(row.lower), str(row.upper), _canonical(row.function)
+def _spelled_row(row: Row) -> str:
+    function = row.function
+    terms = function.linear
+    linear = ", ".join([f"({j!r}, {terms[j]!r})" for j in sorted(terms)])
+    products = sorted(function.products.items()) if function.products else "[]"
+    return f"('{row.lower!s}', '{row.upper!s}', ([{linear}], {products}, {function.constant!r}))"
 
 
 def _canonical_logical(constraint: Logical) -> object:

@@ -9,7 +9,7 @@ from exactfront.model.bounds import Bounds, Terms, implied_bounds, inequalities
 from exactfront.model.nonlinear import Function, negated
 from exactfront.model.numbers import Number, absolute, common_step, largest, magnitude
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import Indicator, Problem, Row, Variable
+from exactfront.model.problem import Indicator, Problem, Row, Rows, Variable
 
 WIDE_SPREAD = 10**3
 """A row whose largest coefficient exceeds this many of its units is worth a presolve."""
@@ -104,7 +104,11 @@ def assess(
         far = any(side is not None and absolute(side) > _FAR for side in sides)
         return far or magnitude(*function.coefficients()) > LONG_COEFFICIENT
 
-    wide = [row for row in rows if is_awkward(row.function, row.lower, row.upper)]
+    # No row of small integers is awkward, whatever its variables are.
+    rows = Rows.of(rows)
+    most = WIDE_SPREAD if mixed else LONG_COEFFICIENT
+    tame = rows.whole and largest(rows.coefficients) <= most and largest(rows.sides) <= _FAR
+    wide = [] if tame else [row for row in rows if is_awkward(row.function, row.lower, row.upper)]
     bounds = {(variable.lower, variable.upper) for variable in variables}
     awkward = (
         bool(wide or indicators)
@@ -136,7 +140,7 @@ class _Doubts:
         """SCIP is wrong on about one in 200 tiny models with cubic, log or sin objectives."""
         places = [f"objective {objective.name!r}" for objective in self.stated.objectives]
         curved = [*zip(places, self.objectives, strict=False)]
-        curved += [(_place(row), row.function) for row in self.rows if row.function.products]
+        curved += [(_place(row), row.function) for row in Rows.of(self.rows).curved]
         for place, function in curved:
             if isinstance(function, Polynomial) and function.degree <= 2:
                 continue

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from exactfront.limits import INFINITE_BOUND
 from exactfront.model.numbers import Number, largest
-from exactfront.model.problem import Problem, Row, Variable
+from exactfront.model.problem import Problem, Row, Rows, Variable
 from exactfront.reductions.chain import Reduced, Reduction
 from exactfront.reductions.conditioning import TRUSTED_VALUE
 
@@ -26,9 +26,9 @@ class InfiniteSides(Reduction):
 
 def without_infinities(problem: Problem) -> Problem:
     """The result is the same object if there are none."""
-    limited: list[Row | Variable] = [*problem.variables, *problem.rows]
-    limited += [indicator.row for indicator in problem.indicators]
+    limited: list[Row | Variable] = [*problem.variables, *(i.row for i in problem.indicators)]
     sides = {each.lower for each in limited} | {each.upper for each in limited}
+    sides |= Rows.of(problem.rows).sides
     if largest(filter(None, sides)) < _NEARLY_INFINITE:
         return problem
     return replace(

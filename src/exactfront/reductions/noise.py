@@ -18,7 +18,7 @@ from exactfront.model.numbers import (
     printed,
 )
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import Problem, Row, Variable
+from exactfront.model.problem import Problem, Row, Rows, Variable
 from exactfront.reductions.chain import Reduced, Reduction
 
 NOISE = Fraction(1, 2**49)
@@ -114,15 +114,15 @@ def without_noise(problem: Problem) -> Problem:
 
     The result is the same object if nothing changes.
     """
-    variables = problem.variables
+    variables, rows = problem.variables, Rows.of(problem.rows)
     clean = replace(
         problem,
         objectives=[replace(o, function=_clean_objective(o.function)) for o in problem.objectives],
-        rows=[_clean_row(row, variables) for row in problem.rows],
+        rows=rows if rows.whole else [_clean_row(row, variables) for row in rows],
         indicators=[replace(i, row=_clean_row(i.row, variables)) for i in problem.indicators],
     )
     parts = ("objectives", "rows", "indicators")
-    same = all(getattr(clean, part) == list(getattr(problem, part)) for part in parts)
+    same = all(list(getattr(clean, part)) == list(getattr(problem, part)) for part in parts)
     return problem if same else clean
 
 

@@ -14,7 +14,7 @@ from exactfront.model.definiteness import is_sum_of_squares
 from exactfront.model.nonlinear import Function, Nonlinear, negated
 from exactfront.model.numbers import Number, Value, common_step, divide, largest, simplest
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import Indicator, Objective, Problem, Row, Sense, Variable
+from exactfront.model.problem import Indicator, Objective, Problem, Row, Rows, Sense, Variable
 from exactfront.reductions import resolution
 from exactfront.reductions.chain import Logic, Reduced, Reduction
 from exactfront.reductions.conditioning import WIDE_SPREAD, Conditioning, assess
@@ -113,9 +113,10 @@ class ScaledModel:
     @cached_property
     def degree(self) -> float:
         """The highest degree of any objective or row; infinite for a general nonlinear one."""
-        functions = [*self.objectives, *(row.function for row in self.rows)]
-        degrees = (f.degree if isinstance(f, Polynomial) else math.inf for f in functions)
-        return max(degrees, default=0)
+        rows = Rows.of(self.rows)
+        functions = [*self.objectives, *(row.function for row in rows.curved)]
+        degrees = [f.degree if isinstance(f, Polynomial) else math.inf for f in functions]
+        return max([int(any(rows.terms)), *degrees])
 
     @property
     def polynomials(self) -> Sequence[Polynomial]:
@@ -239,22 +240,24 @@ class Gamma(Reduction):
     def apply(model: Reduced) -> ScaledModel:
         stated, problem, reductions = model
         variables = tuple(map(_with_integer_bounds, problem.variables))
-        rows = list(problem.rows)
-        objectives, scales = [], []
+        problem = replace(problem, variables=variables)
+        objectives, scales, domains = [], [], []
         for objective in problem.objectives:
             if square := radicand(objective.function):
                 objective = replace(objective, function=square)
                 if not is_sum_of_squares(square):
-                    rows.append(Row(square, lower=0, name=f"domain of {objective.name}"))
-            function, way_back = _scale_objective(objective, replace(problem, variables=variables))
+                    domains.append(Row(square, lower=0, name=f"domain of {objective.name}"))
+            function, way_back = _scale_objective(objective, problem)
             objectives.append(function)
             scales.append(replace(way_back, root=square is not None))
-        rows = [scale_row(row, variables) for row in rows]
+        rows = _scaled_rows(
+            Rows.of([*problem.rows, *domains] if domains else problem.rows), variables
+        )
         indicators = [replace(i, row=scale_row(i.row, variables)) for i in problem.indicators]
         return ScaledModel(
             variables,
             tuple(objectives),
-            tuple(rows),
+            rows,
             tuple(scales),
             stated,
             tuple(indicators),
@@ -284,11 +287,10 @@ class Rounding(Reduction):
 
 def _has_extreme_numbers(problem: Problem) -> bool:
     """Such a model is refused when it is solved, in its author's terms."""
-    functions = [row.function for row in problem.rows]
-    functions += [o.function for o in problem.objectives if isinstance(o.function, Polynomial)]
+    functions = [o.function for o in problem.objectives if isinstance(o.function, Polynomial)]
     numbers = {f.constant for f in functions}.union(*(f.coefficients() for f in functions))
-    for limited in (problem.rows, problem.variables):
-        numbers.update(filter(None, {*map(_LOWER, limited), *map(_UPPER, limited)}))
+    bounds = {*map(_LOWER, problem.variables), *map(_UPPER, problem.variables)}
+    numbers.update(Rows.of(problem.rows).numbers, filter(None, bounds))
     longest = max((max(abs(n.numerator), n.denominator) for n in numbers), default=0)
     return longest > limits.MAX_MAGNITUDE
 
@@ -315,6 +317,21 @@ def _has_too_long_objective(problem: Problem) -> bool:
         and steps_of(function) > resolution.value_limit(function)
         for objective in problem.objectives
     )
+
+
+def _scaled_rows(rows: Rows, variables: Sequence[Variable]) -> Rows:
+    """The same object if none changes, so that what is known of them is kept."""
+    if not rows.whole:
+        return Rows(scale_row(row, variables) for row in rows)
+    if rows.coefficients <= {1, -1}:
+        return rows
+    divisors = [math.gcd(*terms.values()) for terms in rows.terms]
+    if max(divisors) == 1:
+        return rows
+    pairs = zip(rows, divisors, strict=True)
+    scaled = Rows([scale_row(row, variables) if divisor > 1 else row for row, divisor in pairs])
+    scaled.whole, scaled.curved, scaled.constants = True, [], rows.constants
+    return scaled
 
 
 def scale_row(row: Row, variables: Sequence[Variable]) -> Row:

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from itertools import chain
+from typing import Any, cast
 
 import numpy as np
 
 from exactfront.model.numbers import Value, magnitude
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import Variable
+from exactfront.model.problem import Row, Rows, Variable
 from exactfront.reductions.scaling import ScaledModel
-from exactfront.solvers.backend import float_sides
 from exactfront.solvers.rows import is_linear
 from exactfront.solvers.subproblem import Requirement, Solution, model_requirements
 
@@ -22,6 +23,8 @@ TOLERANCE = 1e-7
 _STRICT = 1e-9, 1e-12
 _LENIENT = 1e-6, 1e-6
 _FLOAT_ERROR = 1e-15
+_EXACT_IN_FLOATS = 2**52
+_MANY_ROWS = 100
 
 
 def rounded(variables: Sequence[Variable], raw: Sequence[float]) -> tuple[Value, ...]:
@@ -45,7 +48,11 @@ class Checker:
         self._mixed: list[Requirement] = []
         """The model's linear rows with continuous variables."""
         self._others: list[Requirement] = []
-        for requirement in model_requirements(model):
+        rows = Rows.of(model.rows)
+        many = len(rows) > _MANY_ROWS and model.pure_integer and rows.whole
+        self._whole = rows if many else Rows()
+        """Rows of integers, if there are enough of them to be checked in arrays."""
+        for requirement in model_requirements(replace(model, rows=()) if many else model):
             self.add(requirement)
 
     def add(self, requirement: Requirement) -> None:
@@ -59,8 +66,9 @@ class Checker:
 
     def admits(self, x: Sequence[Value], own: Iterable[Requirement]) -> bool:
         """Whether a solution from earlier is good as a start."""
+        requirements = (*own, *self._suspects(x), *self._others)
         return all(
-            r.excess(x) <= (0 if r.integer else TOLERANCE) for r in (*own, *self._others)
+            r.excess(x) <= (0 if r.integer else TOLERANCE) for r in requirements
         ) and not any(self._broken_rows(x, (TOLERANCE, _STRICT[1])))
 
     def solution(self, raw: Sequence[float], *, strict: bool) -> Solution | None:
@@ -78,7 +86,7 @@ class Checker:
         Without `strict`, for where no linear program can mend the continuous values, those get
         the solver's tolerance. So do the subproblem's limits, but not what rounding adds to it.
         """
-        requirements = [*own, *self._others]
+        requirements = [*own, *self._suspects(x), *self._others]
         if broken := next((r for r in requirements if r.integer and r.excess(x)), None):
             return broken
         if broken := next(self._broken_rows(x, _STRICT if strict else _LENIENT), None):
@@ -93,16 +101,21 @@ class Checker:
                     return requirement
         return None
 
+    def _suspects(self, x: Sequence[Value]) -> list[Requirement]:
+        """Those of the whole rows that are broken, or whose sums are not exact in floats."""
+        if not self._whole:
+            return []
+        excess, sizes = self._whole_table.excess(x)
+        doubtful = np.flatnonzero(~((excess <= 0) & (sizes < _EXACT_IN_FLOATS)))
+        return [Requirement.of(self._whole[at], self._model) for at in doubtful.tolist()]
+
     def _broken_rows(
         self, x: Sequence[Value], tolerance: tuple[float, float]
     ) -> Iterator[Requirement]:
         if not self._mixed:
             return
-        rows, columns, coefficients, lower, upper = self._arrays
-        terms = coefficients * np.array(x, float)[columns]
-        levels, sizes = (np.bincount(rows, part, len(lower)) for part in (terms, np.abs(terms)))
-        worst = np.maximum(lower - levels, levels - upper) + _FLOAT_ERROR * sizes
-        for at in np.flatnonzero(worst > tolerance[0]).tolist():
+        excess, sizes = self._mixed_table.excess(x)
+        for at in np.flatnonzero(excess + _FLOAT_ERROR * sizes > tolerance[0]).tolist():
             requirement = self._mixed[at]
             room = tolerance[0] + tolerance[1] * self._continuous_size(requirement, x)
             if requirement.exact_excess(x) > room:
@@ -119,11 +132,27 @@ class Checker:
         )
 
     @cached_property
-    def _arrays(self) -> tuple[Any, ...]:
-        terms = [r.function.linear for r in self._mixed if isinstance(r.function, Polynomial)]
-        return (
-            np.repeat(np.arange(len(terms)), list(map(len, terms))),
-            np.array([j for row in terms for j in row]),
-            np.array([a for row in terms for a in row.values()], float),
-            *np.array([float_sides(r.lower, r.upper) for r in self._mixed]).T,
-        )
+    def _whole_table(self) -> "_Table":
+        return _Table(self._whole)
+
+    @cached_property
+    def _mixed_table(self) -> "_Table":
+        return _Table(self._mixed)
+
+
+class _Table:
+    """Linear rows without constants, in floats."""
+
+    def __init__(self, rows: Sequence[Row] | Sequence[Requirement]) -> None:
+        terms = [cast(Polynomial, row.function).linear for row in rows]
+        self._rows = np.repeat(np.arange(len(terms)), list(map(len, terms)))
+        self._columns = np.fromiter(chain.from_iterable(terms), int)
+        self._entries = np.array([a for row in terms for a in row.values()], float)
+        self._lower = np.array([-math.inf if r.lower is None else r.lower for r in rows], float)
+        self._upper = np.array([math.inf if r.upper is None else r.upper for r in rows], float)
+
+    def excess(self, x: Sequence[Value]) -> tuple[Any, Any]:
+        """By how much each row is broken, and the sum of the sizes of its terms."""
+        terms, count = self._entries * np.array(x, float)[self._columns], len(self._lower)
+        levels, sizes = (np.bincount(self._rows, part, count) for part in (terms, np.abs(terms)))
+        return np.maximum(self._lower - levels, levels - self._upper), sizes

@@ -277,6 +277,6 @@ class Oracle:
 
 
 def _never_holds(row: Row) -> bool:
-    if row.function.degree == 0:
-        return are_crossed(row.lower, 0) or are_crossed(0, row.upper)
-    return are_crossed(row.lower, row.upper)
+    if row.function.linear or row.function.products:
+        return are_crossed(row.lower, row.upper)
+    return are_crossed(row.lower, 0) or are_crossed(0, row.upper)

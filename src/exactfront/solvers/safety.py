@@ -7,6 +7,7 @@ from exactfront.errors import InputError, TooManySteps
 from exactfront.model.nonlinear import Function, Nonlinear
 from exactfront.model.numbers import Number, absolute, magnitude
 from exactfront.model.polynomial import Polynomial
+from exactfront.model.problem import Rows
 from exactfront.reductions.resolution import has_too_many_steps, value_limit
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.solvers.rows import largest_coefficient
@@ -17,7 +18,8 @@ def require_float_range(model: ScaledModel) -> None:
     """Files may hold numbers that overflow or vanish as floats."""
     for objective, scale in zip(model.objectives, model.scales, strict=True):
         _require_range(f"objective {scale.name!r}", {scale.unit, scale.constant, *_all(objective)})
-    for number, row in enumerate(model.rows, start=1):
+    suspects = () if _are_in_range(Rows.of(model.rows).numbers) else model.rows
+    for number, row in enumerate(suspects, start=1):
         _require_range(f"row {row.name or number!r}", {row.lower, row.upper, *_all(row.function)})
     for sides, name in {(v.lower, v.upper): v.name for v in model.variables}.items():
         _require_range(f"variable {name!r}", sides)
@@ -29,14 +31,20 @@ def _all(function: Function) -> set[Number]:
     return {function.constant, *function.coefficients()}
 
 
-def _require_range(subject: str, numbers: Iterable[Number | None]) -> None:
+def _are_in_range(numbers: Iterable[Number | None]) -> bool:
     limit = limits.MAX_MAGNITUDE
-    for size in map(magnitude, filter(None, numbers)):
-        if size > limit or size * limit < 1:
-            raise InputError(
-                f"{subject} has a number whose size, after scaling, is not between "
-                f"{1 / limit:.0e} and {limit:.0e}; leave out what stands for zero or infinity"
-            )
+    return not any(
+        size > limit or size * limit < 1 for size in map(absolute, filter(None, numbers))
+    )
+
+
+def _require_range(subject: str, numbers: Iterable[Number | None]) -> None:
+    if not _are_in_range(numbers):
+        limit = limits.MAX_MAGNITUDE
+        raise InputError(
+            f"{subject} has a number whose size, after scaling, is not between "
+            f"{1 / limit:.0e} and {limit:.0e}; leave out what stands for zero or infinity"
+        )
 
 
 def require_safe_objectives(model: ScaledModel) -> None:

@@ -16,6 +16,7 @@ from exactfront.model.problem import (
     Problem,
     Row,
     Sense,
+    Variable,
     require_objective_count,
 )
 
@@ -26,22 +27,39 @@ _OBJECTIVE = re.compile(r"\s*(min|max|soft)\s*:", re.IGNORECASE)
 _STATED_ROWS = re.compile(r"\s*\*.*#constraint= *(\d{1,15})\b")
 _RELATIONS = {">=": ">=", "≥": ">=", "<=": "<=", "≤": "<=", "=": "=", "==": "=", ">": ">", "<": "<"}
 _SIGNS = {"+": 1, "-": -1, "−": -1}
-_BLOCK = 2**20
+_NUMBERED = re.compile(r"(?<![^\s~*:+-])x([1-9][0-9]{0,6})(?![^\s<>=+*-])")
+_PLAIN_ROWS = re.compile(
+    r"(?:(?:\s++[+-]?\d{1,12}+ ++~?x[1-9]\d{0,6}+)++ *+[<>]?= *+[+-]?\d{1,15}+ *+;)++", re.ASCII
+)
+_SHORTEST_RUN, _LONGEST_RUN = 2**12, 2**20
+"""In characters. With the digits above, no sum within a row of a run leaves 64 bits."""
 
 
 def parse(text: str, warn: Warn) -> Problem:
     stated = _STATED_ROWS.match(text)
     text = _without_comments(text)
-    reader = _Reader(text)
-    *statements, rest = text.split(";")
-    for at, statement in enumerate(statements):
-        try:
-            reader.take(statement)
-        except InputError as error:
-            start = sum(map(len, statements[: at + 1])) + at - len(statement.lstrip())
-            raise InputError(f"line {line_at(text, start)}: {error}") from None
-    if rest.strip():
+    if text[text.rfind(";") + 1 :].strip():
         raise cut_short(text, "without a `;`")
+    pieces = list(_pieces(text))
+    # x2 comes before x10, whichever is used first.
+    found = (
+        n for start, end, run in pieces if not run for n in _NUMBERED.findall(text, start, end)
+    )
+    numbers = sorted(set(map(int, found)))
+    if runs := [text[start:end] for start, end, run in pieces if run]:
+        from exactfront.formats.boolean.runs import numbered
+
+        numbers, rows = numbered(runs, numbers)
+    reader = _Reader(numbers)
+    for start, end, run in pieces:
+        try:
+            if run:
+                reader.rows += next(rows)
+            else:
+                reader.take(text[start:end])
+        except InputError as error:
+            line = line_at(text, end - len(text[start:end].lstrip()))
+            raise InputError(f"line {line}: {error}") from None
     if not reader.objectives:
         raise InputError("the file has no objective, which would be a line that starts with `min:`")
     if stated and int(stated[1]) > len(reader.rows):
@@ -53,42 +71,20 @@ def parse(text: str, warn: Warn) -> Problem:
 
 
 class _Reader(Builder):
-    def __init__(self, text: str) -> None:
+    def __init__(self, numbers: Sequence[int]) -> None:
         super().__init__()
+        self.variables = [Variable(f"x{number}", 0, 1) for number in numbers]
+        self.index = {variable.name: j for j, variable in enumerate(self.variables)}
         self._numbers = Numbers()
         self._products: dict[frozenset[int], int] = {}
-        words = {word for block in _blocks(text) for word in set(block.split())}
-        # x2 comes before x10, whichever is used first.
-        numbered = re.findall(r"(?<![^\s~*;:])x\d+(?![^\s;<>=+-])", " ".join(words))
-        for name in sorted(sorted(set(numbered)), key=len):
-            self.add_variable(name)
         self._literals = self.index.copy()
         """By spelling. That of `~x` is the complement ~j of its variable's number."""
 
     def take(self, statement: str) -> None:
-        words = statement.split()
-        if len(words) % 2 == 0 and words and words[-2] in (">=", "=", "<="):
-            # Nearly all rows are pairs of a number and a literal that were both seen before.
-            literals, numbers = self._literals, self._numbers
-            terms: dict[int, Number] = {}
-            side = numbers.get(words[-1])
-            for at in range(0, 0 if side is None else len(words) - 2, 2):
-                a, j = numbers.get(words[at]), literals.get(words[at + 1])
-                if j is None or not a:
-                    break
-                if j < 0:
-                    j, a, side = ~j, -a, side - a  # type: ignore[operator]
-                terms[j] = a
-            if side is not None and 2 * len(terms) + 2 == len(words) and type(side) is int:
-                lower, upper = None if words[-2] == "<=" else side, side
-                self.rows.append(
-                    Row(Polynomial(terms), lower, None if words[-2] == ">=" else upper)
-                )
-                return
         if objective := _OBJECTIVE.match(statement):
             self._take_objective(objective[1].lower(), _TOKEN.findall(statement, objective.end()))
-        elif words:
-            self._take_row(_TOKEN.findall(statement))
+        elif tokens := _TOKEN.findall(statement):
+            self._take_row(tokens)
 
     def _take_objective(self, sense: str, tokens: Sequence[str]) -> None:
         if sense == "soft":
@@ -170,10 +166,14 @@ def _without_comments(text: str) -> str:
     return _COMMENT.sub(r"\1", text[:end]) + text[end:]
 
 
-def _blocks(text: str) -> Iterator[str]:
-    """Whole statements, few enough at a time that their words take little memory."""
-    start = 0
-    while start < len(text):
-        end = text.find(";", start + _BLOCK) + 1 or len(text)
-        yield text[start:end]
-        start = end
+def _pieces(text: str) -> Iterator[tuple[int, int, bool]]:
+    """The span of each statement or long run of plain ones, and whether it is such a run."""
+    start = short_until = 0
+    while (end := text.find(";", start)) >= 0:
+        if start >= short_until and (run := _PLAIN_ROWS.match(text, start, start + _LONGEST_RUN)):
+            short_until = run.end()
+            if run.end() - start >= _SHORTEST_RUN:
+                yield start, (start := run.end()), True
+                continue
+        yield start, end, False
+        start = end + 1

@@ -1,6 +1,8 @@
 """What the kernel recognises in a model, and whether `auto` should take it."""
 
+import heapq
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +14,9 @@ from exactfront.kernels.dynamic_programming.items import Items
 from exactfront.kernels.dynamic_programming.layer_order import good_order, open_bits
 from exactfront.kernels.dynamic_programming.layer_shifts import Layers
 from exactfront.kernels.dynamic_programming.path_network import Network
-from exactfront.kernels.dynamic_programming.switch_parts import Parts
+from exactfront.kernels.dynamic_programming.switch_parts import Parts, gates_among
+from exactfront.model.polynomial import Polynomial
+from exactfront.model.problem import Row, Rows
 from exactfront.reductions.limits import separated
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
@@ -33,6 +37,7 @@ _MOST_TERMS = 50_000
 _MOST_ITEMS = 2000
 _MOST_ITEMS_IF_WIDE = 200
 _SAMPLE = 256
+_SAMPLED_ROWS, _LONGEST_ROWS = 4000, 10
 
 
 class Structure:
@@ -86,7 +91,7 @@ def _is_promising(model: ScaledModel, structure: Structure) -> bool:
     objectives, several = len(model.objectives), len(model.objectives) > 2
     if structure.network:
         return len(model.variables) > _SLIGHT_ARCS[several]
-    large = sum(len(row.function.linear) for row in model.rows) > _MOST_TERMS
+    large = sum(map(len, Rows.of(model.rows).terms)) > _MOST_TERMS
     if large and not _may_have_switches(model):
         return False
     if (items := structure.items) is None or items.count <= _SLIGHT_ITEMS[several]:
@@ -124,6 +129,24 @@ def _sampled_bits(layers: Layers) -> list[float] | None:
 
 
 def _may_have_switches(model: ScaledModel) -> bool:
-    """A quick look, for an inequality with coefficients of both signs."""
+    """A quick look, for an inequality with both signs, and then at a sample of the rows."""
     lines = (row.function.linear.values() for row in model.rows if row.lower != row.upper)
-    return any(line and min(line) < 0 < max(line) for line in lines)
+    if not any(line and min(line) < 0 < max(line) for line in lines):
+        return False
+    if (step := len(model.rows) // _SAMPLED_ROWS) <= 1:
+        return True
+    # Rows that hold a switch are either many or long.
+    longest = heapq.nlargest(_LONGEST_ROWS, model.rows, lambda row: len(row.function.linear))
+    rows = [*model.rows[::step], *longest]
+    used = {j for row in rows for j in row.function.linear}
+    place = {j: at for at, j in enumerate(used)}
+    rows = [
+        Row(Polynomial({place[j]: a for j, a in r.function.linear.items()}), r.lower, r.upper)
+        for r in rows
+    ]
+    variables = [model.variables[j] for j in used]
+    try:
+        items = Items.of(replace(model, variables=variables, objectives=[Polynomial()], rows=rows))
+    except UnsupportedError:
+        return True
+    return bool(items and gates_among(items.sides))

@@ -4,6 +4,7 @@ In facility location a switch opens a site, and a part is a customer. Each solut
 *option*, which may need one switch to be on.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,19 +38,13 @@ class Parts:
     @classmethod
     def of(cls, items: Items) -> "Parts | None":
         """None unless the model has switches that split it."""
-        gates: dict[int, int] = {}
-        inner = []
-        for side in items.sides:
-            if (switch := _switch_of(side)) is None:
-                inner.append(side)
-            elif any(gates.setdefault(i, switch) != switch for i in side.items.tolist()):
-                return None
+        if not (split := gates_among(items.sides)):
+            return None
+        gates, inner = split
         switches = np.array(sorted(set(gates.values())), np.int64)
         numbers = np.full(items.count, len(switches))
         numbers[list(gates)] = np.searchsorted(switches, list(gates.values()))
         is_switch = np.isin(np.arange(items.count), switches)
-        if not gates or any(is_switch[side.items].any() for side in inner):
-            return None
         listed: dict[_Shape, Array | None] = {}
         contents, costs, needs, starts = [], [], [], [0]
         for members, shape in _components(np.flatnonzero(~is_switch).tolist(), inner):
@@ -93,6 +88,23 @@ class Parts:
                 taken[:, members] = options[pick]
             batches.append(items.points(taken))
         return Points.join(batches)
+
+
+def gates_among(sides: Iterable[Side]) -> tuple[dict[int, int], list[Side]] | None:
+    """The switch of each item that has one, and the other sides.
+
+    None if there is no switch, if an item has two, or if one stands in any of the other sides.
+    """
+    gates: dict[int, int] = {}
+    inner = []
+    for side in sides:
+        if (switch := _switch_of(side)) is None:
+            inner.append(side)
+        elif any(gates.setdefault(i, switch) != switch for i in side.items.tolist()):
+            return None
+    switches = set(gates.values())
+    apart = all(switches.isdisjoint(side.items.tolist()) for side in inner)
+    return (gates, inner) if gates and apart else None
 
 
 def _switch_of(side: Side) -> int | None:

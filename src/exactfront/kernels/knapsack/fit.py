@@ -10,11 +10,14 @@ from exactfront.kernels.base import Array
 from exactfront.kernels.base.program import MAX_SUM, Program, spans_of, why_not_integer_linear
 from exactfront.limits import MAX_VARIABLE_VALUE
 from exactfront.model.bounds import implied_bounds
+from exactfront.model.problem import Rows
 from exactfront.reductions.limits import separated
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 
 MAX_ROWS = 2
+_MOST_IDLE_ROWS = 2000
+"""A model with more rows than this, other than bounds, is refused unread."""
 _TINY_ITEMS = 12
 _SMALL_ITEMS = 30
 _STRONG_CORRELATION = 0.7
@@ -47,10 +50,13 @@ def recognise(model: ScaledModel) -> tuple[Program, Knapsack] | None:
             )
         if max(-variable.lower, variable.upper) > MAX_VARIABLE_VALUE:
             raise UnsupportedError(f"variable {variable.name!r} is beyond {MAX_VARIABLE_VALUE:.0e}")
+    too_many = UnsupportedError(f"it takes up to two rows, and the model has {len(model.rows)}")
+    if sum(len(terms) > 1 for terms in Rows.of(model.rows).terms) > _MOST_IDLE_ROWS:
+        raise too_many
     if (program := Program.of(model)) is None:
         return None
     if len(_distinct_rows(program)) + len(program.long_rows) > MAX_ROWS:
-        raise UnsupportedError(f"it takes up to two rows, and the model has {len(model.rows)}")
+        raise too_many
     if program.long_rows:
         raise UnsupportedError(
             f"it needs every row to add up to at most {MAX_SUM:.0e} times its smallest step"
