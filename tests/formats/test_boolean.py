@@ -14,6 +14,7 @@ from support.running import solve
 
 from exactfront.errors import InputError, InputWarning
 from exactfront.formats import read_problem
+from exactfront.model.logic import lowered
 
 BOOLEAN = REFERENCE.parent / "boolean"
 RELATIONS = {
@@ -57,8 +58,7 @@ def value(terms, true):
 
 
 def images(problem):
-    """Of all solutions. A variable that stands for a product is checked by its meaning."""
-    every = itertools.product((0, 1), repeat=len(problem.variables))
+    every = itertools.product((0, 1), repeat=len((problem := lowered(problem)).variables))
     return {image(problem, x) for x in every if is_feasible(problem, x)}
 
 

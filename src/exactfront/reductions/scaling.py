@@ -85,6 +85,9 @@ class ScaledModel:
     """Those that made it of the stated problem, in their order."""
     conditioning: Conditioning = field(default_factory=Conditioning)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rows", Rows.of(self.rows))
+
     @property
     def presolved(self) -> bool:
         return any(isinstance(reduction, Presolve) for reduction in self.reductions)
@@ -325,7 +328,7 @@ def _scaled_rows(rows: Rows, variables: Sequence[Variable]) -> Rows:
         return Rows(scale_row(row, variables) for row in rows)
     if rows.coefficients <= {1, -1}:
         return rows
-    divisors = [math.gcd(*terms.values()) for terms in rows.terms]
+    divisors = [math.gcd(*terms.values()) for terms in cast(list[dict[int, int]], rows.terms)]
     if max(divisors) == 1:
         return rows
     pairs = zip(rows, divisors, strict=True)
