@@ -265,6 +265,20 @@ def knapsack(s, magnitude):
         s.inequality({j: s.rng.randint(1, magnitude) for j in items}, s.rng.randint(0, magnitude))
 
 
+def assignment(s, magnitude):
+    """Agents and as many tasks or one more, with some pairs missing."""
+    s.continuous_costs = False
+    agents, tasks, count = s.rng.choice([(3, 3, 9), (3, 3, 7), (2, 3, 5), (4, 4, 11)])
+    pairs = s.rng.sample(list(itertools.product(range(agents), range(tasks))), count)
+    chosen = dict(zip(s.binaries(len(pairs)), pairs, strict=False))
+    for side, nodes, least in ((0, agents, 1), (1, tasks, 1 if agents == tasks else None)):
+        for node in range(nodes):
+            if terms := {j: 1 for j, pair in chosen.items() if pair[side] == node}:
+                s.row(terms, least, 1)
+    for costs in s.costs:
+        costs.update({j: s.small(magnitude) for j in chosen})
+
+
 def convex(s, magnitude):
     """Sums of a few squares, which are often singular, and any products of binaries."""
     xs = s.binaries(s.rng.randint(2, 7)) if s.rng.random() < 0.6 else []
@@ -391,6 +405,7 @@ _UNMIXED = {
     "holdings": Kind(holdings, (0, 4)),
     "knapsack": Kind(knapsack, (1, 9)),
     "linear-program": Kind(linear_program, (1, 7)),
+    "assignment": Kind(assignment, (1, 12)),
     "convex": Kind(convex, (1, 9)),
 }
 _LINEAR = [name for name in KINDS if name not in ("clean", "quadratic")]

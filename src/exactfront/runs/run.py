@@ -112,6 +112,7 @@ def _execute(
 
     def prepare() -> None:
         compilation.prepare(plan.method.algorithm, deadline, quiet=settings.quiet)
+        attempt.search.prepare_for_model()
         if settings.total_time_limit is not None:
             deadline.shorten(settings.total_time_limit - saved.totals.get("wall_seconds", 0))
 

@@ -110,6 +110,9 @@ class Search(ABC):
     def prepare(cls) -> None:
         """Import and compile. This is left out of the timing."""
 
+    def prepare_for_model(self) -> None:  # noqa: B027
+        """The same for engines that only some models need."""
+
     @abstractmethod
     def initial_state(self) -> State:
         """Must not solve anything."""

@@ -10,12 +10,14 @@ import pytest
 from fuzzing.cases import run_case
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
 from support.enumeration import enumerated_front, feasible_solutions
 from support.hulls import assert_hull, hull
 from support.models import random_problem
 from support.places import SOLVERS
 
 from exactfront.algorithms.hull import weighted_sums
+from exactfront.algorithms.hull.assignment import Assignment
 from exactfront.algorithms.hull.polyhedra import HullOfPoints
 from exactfront.algorithms.hull.relaxation import Certifier
 from exactfront.algorithms.hull.separation import separate
@@ -77,6 +79,24 @@ def test_assignments_and_models_that_look_like_them(pairs, sides, is_assignment)
         assert_hull(problem, hulled)
         assert ("assignment" in routes(hulled)) == is_assignment
         assert not is_assignment or hulled.record["subproblems"] == 0
+
+
+@given(seed=st.integers(0, 10**6), spare=st.integers(0, 1), size=st.sampled_from([2, 50, 10**6]))
+def test_warm_assignments_agree_with_scipy(seed, spare, size):
+    rng, agents = random.Random(seed), 9
+    every = itertools.product(range(agents), range(agents + spare))
+    pairs = [(i, agents + j) for i, j in every if j - i in (0, 1) or rng.random() < 0.7]
+    tasks = dict.fromkeys(range(agents, 2 * agents + spare), AT_MOST_ONE if spare else ONE)
+    model = scale_as_stated(matching(pairs, dict.fromkeys(range(agents), ONE) | tasks, seed, size))
+    assignment = Assignment.recognise(model)
+    for _ in range(30):
+        weights = [rng.randint(1, 10 ** rng.randint(0, 5)) for _ in range(3)]
+        costs = np.array(Polynomial.weighted_sum(weights, model.objectives).dense(len(pairs)))
+        table = np.full((agents, 2 * agents + spare), np.inf)
+        table[tuple(zip(*pairs, strict=True))] = costs
+        best = assignment.minimise(weights)
+        assert best.cost == costs[best.variables].sum() == table[linear_sum_assignment(table)].sum()
+        assert len({node for j in best.variables for node in pairs[j]}) == 2 * agents
 
 
 def test_an_assignment_with_costs_beyond_floats_stays_exact():

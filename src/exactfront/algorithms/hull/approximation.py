@@ -5,7 +5,6 @@ finds a point beyond it or proves it to be a facet of the true hull.
 """
 
 import contextlib
-import importlib
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -90,8 +89,9 @@ class Approximation(TaskSearch):
     @classmethod
     def prepare(cls) -> None:
         pplpy.library()
-        for module in ("scipy.optimize", "exactfront.solvers.lp"):
-            importlib.import_module(module)
+
+    def prepare_for_model(self) -> None:
+        _ = self._sums
 
     def initial_state(self) -> State:
         return {

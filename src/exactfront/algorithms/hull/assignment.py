@@ -13,6 +13,9 @@ from exactfront.search.points import Array
 
 _EXACT_IN_FLOATS = 2**53
 _MAX_EMPTY_SHARE = 50
+_PATHS = 16
+"""No price or distance exceeds the cost of so many paths."""
+_MOST_STARTS = 1024
 
 
 class Assigned(NamedTuple):
@@ -25,20 +28,19 @@ class Assignment:
 
     def __init__(self, model: ScaledModel, table: Array) -> None:
         """`table` has the variable of each agent and task, or -1."""
-        from scipy.optimize import linear_sum_assignment
-
-        self._solve, self._shape, self._variables = (
-            linear_sum_assignment,
-            table.shape,
-            table.ravel(),
-        )
-        self._row_starts = np.arange(0, table.size, table.shape[1])
+        self._variables, self._agents = table, np.arange(len(table))
         costs = np.array([f.dense(len(model.variables)) for f in model.polynomials], float)
-        self._costs = costs.take(self._variables, axis=1)
-        self._missing = np.flatnonzero(table < 0)
+        self._costs = np.ascontiguousarray(costs[:, table])
+        self._barred = np.where(table < 0, np.inf, 0)
         # The routine only adds and subtracts, along paths that visit each agent and task once.
-        path = 4 * sum(table.shape)
+        path = _PATHS * sum(table.shape)
         self._sizes = [path * math.ceil(max(c, 1)) for c in np.abs(costs).max(axis=1).tolist()]
+        # A task that stays free must keep the highest price, so only a square table starts warm.
+        self._capacity = _MOST_STARTS if table.shape[0] == table.shape[1] else 0
+        self._points = np.zeros((self._capacity, len(costs)))
+        self._prices = np.zeros((self._capacity, table.shape[1]))
+        self._solutions = np.zeros(self._prices.shape, np.int64)
+        self._starts = 0
 
     @classmethod
     def recognise(cls, model: ScaledModel) -> "Assignment | None":
@@ -59,19 +61,38 @@ class Assignment:
         table[agent, task] = np.arange(len(ends))
         return cls(model, table) if (table >= 0).sum() == len(ends) else None
 
-    def minimise(self, weights: Sequence[float]) -> Assigned | None:
-        """The best solution, or None if there is none or integer costs would not stay exact."""
+    def prepare(self) -> None:
+        self._assign(np.ones(len(self._sizes)), False, 0)
+
+    def minimise(self, weights: Sequence[float], below: int | None = None) -> Assigned | None:
+        """The best solution, or None if there is none or integer costs would not stay exact.
+
+        Any thread may ask. A solution that is not less than `below` has no variables.
+        """
         if sum(map(operator.mul, weights, self._sizes)) >= _EXACT_IN_FLOATS:
             return None
-        costs = np.array(weights, float).dot(self._costs)
-        if len(self._missing):
-            costs[self._missing] = np.inf
-        try:
-            _, tasks = self._solve(costs.reshape(self._shape))
-        except ValueError:
+        # Another vertex's prices may be as large as those of the largest objective.
+        is_warm = sum(weights) * max(self._sizes) < _EXACT_IN_FLOATS
+        floats, whole = np.array(weights, float), isinstance(weights[0], int)
+        tasks, values, prices = self._assign(floats, whole, self._starts if is_warm else 0)
+        if not len(tasks):
             return None
-        chosen = self._row_starts + tasks
-        return Assigned(sum(costs[chosen].tolist()), self._variables[chosen])
+        cost = sum(map(operator.mul, weights, values.tolist()))
+        if below is not None and cost >= below:
+            return Assigned(cost, tasks[:0])
+        if self._capacity:
+            at = (starts := self._starts) % self._capacity
+            self._points[at], self._solutions[at] = values, tasks
+            self._prices[at] = np.maximum(prices, -max(self._sizes) / _PATHS)
+            # Counted last, so that no other thread starts from a row that is still empty.
+            self._starts = starts + 1
+        return Assigned(cost, self._variables[self._agents, tasks])
+
+    def _assign(self, weights: Array, whole: bool, starts: int) -> tuple[Array, Array, Array]:
+        from exactfront.kernels.hungarian import assign
+
+        known = self._points[:starts], self._solutions[:starts], self._prices[:starts]
+        return assign(self._costs, self._barred, weights, whole, *known)
 
 
 def _rows_of_variables(model: ScaledModel) -> list[list[int]] | None:

@@ -1,6 +1,7 @@
 """Minimising weighted sums of the objectives, each by the quickest engine that is sound."""
 
 import contextlib
+import importlib
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
@@ -68,6 +69,11 @@ class WeightedSums:
         self._budget = Budget(lp=LP, tree=TREE, solver=SOLVER)
         self._is_worth_loading = False
         self._quadratic = quadratic.if_promising(context, model)
+        if self._assignment:
+            self._assignment.prepare()
+        elif self._linear:
+            for module in ("scipy.sparse", "exactfront.solvers.lp"):
+                importlib.import_module(module)
 
     def best_in(self, objective: int) -> Points | None:
         """A point that is best in one objective; None if the model is infeasible."""
@@ -106,10 +112,11 @@ class WeightedSums:
         """The optimum, no point if it is not less than `below`, or None to leave it undone."""
         assert self._assignment
         exact = self._all_exact or is_integer_valued(weights, self._model)
-        best = self._assignment.minimise(weights if exact else in_floats(weights).tolist())
+        request = (weights, below) if exact else (in_floats(weights).tolist(), None)
+        best = self._assignment.minimise(*request)
         if best is None:
             return None
-        if exact and below is not None and best.cost >= below:
+        if not len(best.variables):
             self._count("assignment")
             return _NO_POINT
         x = np.zeros(len(self._integer), np.int64)
