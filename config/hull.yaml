@@ -3,11 +3,11 @@
 # Edgeworth-Pareto hull. docs/papers.md says where they depart from the paper.
 #
 #   exactfront run --configfile config/hull.yaml                      minutes
-#   exactfront run --configfile config/hull.yaml --config size=full   hours
+#   exactfront run --configfile config/hull.yaml --config size=full   an hour on two cores
 title: The Edgeworth-Pareto hull by outer and inner approximation
 studies: [hull]
 verb: hull
-time_limit: {quick: 60, full: 10min}
+time_limit: {quick: 60, full: 2min}
 
 instances:
   assignment:
@@ -45,4 +45,9 @@ instances:
       linearised: [false, true]
     count: *count
 
-algorithms: [outer-sep, outer-tsep, inner]
+algorithms:
+  auto: {time_limit: null}
+  outer-sep: &outer
+    # Raise this and `time_limit` to go on towards the whole study.
+    sample: {full: 4}
+  outer-tsep: *outer

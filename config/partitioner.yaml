@@ -4,10 +4,10 @@
 # docs/papers.md says where they depart from the paper.
 #
 #   exactfront run --configfile config/partitioner.yaml                      minutes
-#   exactfront run --configfile config/partitioner.yaml --config size=full   days
+#   exactfront run --configfile config/partitioner.yaml --config size=full   an hour on two cores
 title: The frontier partitioner against the balanced box method
 studies: [partitioner]
-time_limit: {quick: 60, full: 1h}
+time_limit: {quick: 60, full: 30}
 
 instances:
   knapsack:
@@ -29,25 +29,42 @@ instances:
     count: *count
 
 algorithms:
+  auto: {time_limit: null}
   fpa:
-  balanced-box:
-  fpa-star:
+    # Raise this and `time_limit` to go on towards the whole study.
+    sample: &sample {full: 1}
+  balanced-box: {sample: *sample}
+  fpa-star: {sample: *sample}
 
   # `fpa` above is the weighted sum.
   fpa-norm-1:
     algorithm: fpa
     options: {scalarisation: norm-1}
+    sample: *sample
     instances: &some
       quick: [knapsack-items15-1, assignment-size6-1, integer-linear-variables8-1, "convex-*3-1"]
       full: ["*"]
-  fpa-norm-2: {algorithm: fpa, options: {scalarisation: norm-2}, instances: *some}
-  fpa-tchebycheff: {algorithm: fpa, options: {scalarisation: tchebycheff}, instances: *some}
+  fpa-norm-2:
+    algorithm: fpa
+    options: {scalarisation: norm-2}
+    sample: *sample
+    instances: *some
+  fpa-tchebycheff:
+    algorithm: fpa
+    options: {scalarisation: tchebycheff}
+    sample: *sample
+    instances: *some
 
   fpa-parallel:
     algorithm: fpa
-    threads: &threads {quick: 2, full: 4}
+    threads: &threads 2
+    sample: *sample
     instances: &larger {quick: ["knapsack-items25-*", "assignment-size9-*"], full: ["*"]}
-  balanced-box-parallel: {algorithm: balanced-box, threads: *threads, instances: *larger}
+  balanced-box-parallel:
+    algorithm: balanced-box
+    threads: *threads
+    sample: *sample
+    instances: *larger
 
-  fpa-gradient: {instances: [convex-quadratic]}
-  fpa-norm-box: {instances: [convex-quadratic]}
+  fpa-gradient: {sample: *sample, instances: [convex-quadratic]}
+  fpa-norm-box: {sample: *sample, instances: [convex-quadratic]}

@@ -132,6 +132,14 @@ def test_the_size_chooses_values_and_whole_sets(planned):
     assert {run.variant.settings.time_limit for run in full.runs.values()} == {None}
 
 
+def test_a_sample_takes_the_first_instances_of_each_combination(planned):
+    config = """
+    instances: {k: {family: knapsack, grid: {items: [5, 6]}, count: 11}}
+    algorithms: {fpa: {sample: 1}}
+    """
+    assert [instance for instance, _ in planned(config).runs] == ["k-items5-1", "k-items6-1"]
+
+
 def test_another_file_replaces_the_default_unless_it_has_no_instances(planned):
     planned(SET + "algorithms: [epsilon]")
     Path("other.yaml").write_text("instances: {b: {family: portfolio}}")

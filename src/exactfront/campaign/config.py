@@ -202,6 +202,8 @@ class AlgorithmEntry(RunSettings):
     """Options, or threads, with a list of values each; every combination is run."""
     instances: Annotated[list[str], _or_single(str)] | None = None
     """The sets or instances to run on, by name or glob; "!NAME" leaves some out. Default: all."""
+    sample: int | None = Field(default=None, ge=1)
+    """Run on only the first so many generated instances of each combination. Default: all."""
     command: Command | None = None
     """Another program to run. {model} and {front} in an argument become paths."""
     format: Literal["lp", "mps", "mop", "mof.json"] = "lp"

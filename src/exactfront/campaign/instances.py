@@ -36,6 +36,8 @@ class Instance:
     reading: Mapping[str, Any] = field(default_factory=dict)
     family: str | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    number: int = 1
+    """Among those that are generated with the same values of the grid."""
 
     @property
     def files(self) -> dict[str, File]:
@@ -95,7 +97,9 @@ def _generated(campaign: Campaign, name: str, entry: InstanceSet) -> Iterator[In
             first = parameters.get("seed")
             seed = zlib.crc32(own_name.encode()) if first is None else first + index
             seeded = {"seed": seed} if "seed" in kinds else {}
-            yield Instance(own_name, family=entry.family, parameters=parameters | seeded)
+            yield Instance(
+                own_name, family=entry.family, parameters=parameters | seeded, number=index + 1
+            )
 
 
 def _converted(

@@ -102,7 +102,8 @@ def chosen_instances(
         for name, instance in members:
             if not any(_matches(own, out) for own in (name, instance.name) for out in left_out):
                 chosen.setdefault(instance.name, (name, instance))
-    return list(chosen.values())
+    sample = campaign.config.algorithms[entry].sample or math.inf
+    return [(name, instance) for name, instance in chosen.values() if instance.number <= sample]
 
 
 def as_flags(options: Mapping[str, Any]) -> dict[str, Any]:
