@@ -19,7 +19,10 @@ __all__ = [
     "Verdict",
     "__version__",
     "algorithm",
+    "alternatives",
+    "compare",
     "convert",
+    "decisions",
     "generate",
     "hull",
     "init",
@@ -37,6 +40,7 @@ if TYPE_CHECKING:
     from exactfront.api.adoption import load_solution
     from exactfront.api.expression import Expression
     from exactfront.api.model import Model
+    from exactfront.api.questions import alternatives, compare, decisions
     from exactfront.api.verbs import convert, generate, hull, lexicographic, select, solve, verify
     from exactfront.campaign.launch import init, run
     from exactfront.results.result import Result, load
@@ -49,6 +53,7 @@ else:
         "load": "results.result",
         "Subproblems": "algorithms.own.interface",
         "algorithm": "algorithms.own.interface",
+        **dict.fromkeys(["alternatives", "compare", "decisions"], "api.questions"),
         "load_solution": "api.adoption",
         "init": "campaign.launch",
         "run": "campaign.launch",

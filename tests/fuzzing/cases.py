@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective
-from fuzzing import gammas, upsets
+from fuzzing import gammas, questions, upsets
 from fuzzing.approximations import compare_approximation
 from fuzzing.approximations import request as drawn_request
 from fuzzing.expect import Wrong, expect
@@ -98,6 +98,10 @@ class Case:
                     if stopped.record["message"] == upsets.STOPPED:
                         given = answer(*request, options)
                 faults = faults_found(*request) if self.verify else []
+                if method[:2] == ("solve", "auto") and not options and self.seed % 3 == 0:
+                    questions.ask(truth, Path(scratch), self.seed, method.solver)
+            except Wrong as error:
+                return Outcome(method, "wrong", f"in a question about the result, {error}")
             except InputError as error:
                 skipped = isinstance(error, UnsupportedError) and method.algorithm != "auto"
                 return Outcome(method, "skipped" if skipped else "refused", str(error))

@@ -27,7 +27,7 @@ _Arguments = ParamSpec("_Arguments")
 _Answer = TypeVar("_Answer")
 
 
-def _passing_signals_on(work: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Answer]:
+def passing_signals_on(work: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Answer]:
     """Ctrl-C and SIGTERM stop the work, and have their usual effect once it is saved.
 
     What they raise has the work's answer, or None, as its `result`.
@@ -185,7 +185,7 @@ def lexicographic(
     return _search("lexicographic", model, out, settings)
 
 
-@_passing_signals_on
+@passing_signals_on
 def verify(
     model: "Model | PathLike",
     result: "Result | PathLike",
@@ -289,7 +289,7 @@ def _settings(
     )
 
 
-@_passing_signals_on
+@passing_signals_on
 def _search(verb: str, model: object, out: PathLike | None, settings: "Settings") -> "Result":
     import shutil
     import tempfile

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from exactfront.cli.picture import picture
 from exactfront.planning.registry import ALGORITHMS, algorithms_for
+from exactfront.results.conflicts import conflict_lines
 from exactfront.results.folder import Record
 from exactfront.results.kinds import part
 from exactfront.results.names import RECORD
@@ -90,6 +91,7 @@ def _notes(record: Record, linear: bool) -> Iterator[str]:
             yield _HINT
     elif record["message"]:
         yield record["message"]
+    yield from conflict_lines(record)
     if volume := record.get("hypervolume"):
         share = volume["found"] / volume["bound"]
         yield f"these points cover at least {share:.2%} of the front's hypervolume"

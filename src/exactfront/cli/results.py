@@ -32,7 +32,8 @@ def pick(
     Exits with 1 if no point meets the limits.
 
     Args:
-        limit: "NAME<=VALUE" or "NAME>=VALUE", in quotes. Give it once for each limit.
+        limit: "NAME<=VALUE" or "NAME>=VALUE", in quotes, on an objective or a variable. Give it
+            once for each limit.
         best: Take the point that is best in this objective.
         knee: Take the point where the front bends most.
         near: Take the point nearest to these values, one for each objective: V1,V2,...

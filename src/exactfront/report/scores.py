@@ -41,8 +41,8 @@ def scores(result: Result, reference: Result) -> dict[str, Any]:
         lines = segments(reference)
         if (lines[:, :2] != lines[:, 2:]).any():
             wrong = int((distances.off_frontier(points, lines) > TOLERANCE).sum())
-            samples = _samples(lines)
-            return {"wrong": wrong, **_indicators(points, samples, samples)}
+            along = samples(lines)
+            return {"wrong": wrong, **indicators(points, along, along)}
         front = lines[:, :2]
     else:
         front = reference.values() * reference.signs
@@ -50,8 +50,8 @@ def scores(result: Result, reference: Result) -> dict[str, Any]:
     if found.all() and right.all():
         return PERFECT
     counts = {"missed": int((~found).sum()), "wrong": int((~right).sum())}
-    indicators = _indicators(points, front, front[~found])
-    return {**counts, "share_found": float(found.mean()), **indicators}
+    measures = indicators(points, front, front[~found])
+    return {**counts, "share_found": float(found.mean()), **measures}
 
 
 def _matches(result: Result, reference: Result, points: Floats, front: Floats) -> tuple[Any, Any]:
@@ -76,7 +76,7 @@ def _among(rows: pl.Series, others: pl.Series) -> Any:
     return rows.is_in(others.implode()).to_numpy()
 
 
-def _samples(lines: Floats) -> Floats:
+def samples(lines: Floats) -> Floats:
     """Points along a frontier, with all its ends, about evenly spaced."""
     starts, ends = lines[:, :2], lines[:, 2:]
     lengths = np.abs((ends - starts) / distances.ranges(lines.reshape(-1, 2))).sum(axis=1)
@@ -84,7 +84,7 @@ def _samples(lines: Floats) -> Floats:
     return np.vstack([np.linspace(*each) for each in zip(starts, ends, counts, strict=True)])
 
 
-def _indicators(points: Floats, front: Floats, missed: Floats) -> dict[str, float]:
+def indicators(points: Floats, front: Floats, missed: Floats) -> dict[str, float]:
     """With each objective running from 0 at the front's best value to 1 at its worst."""
     if not len(points):
         return {"hypervolume": 0.0}

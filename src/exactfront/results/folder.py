@@ -85,6 +85,11 @@ def is_untouched(folder: Path, record: Record, name: str) -> bool:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
+def as_text(record: Record) -> bytes:
+    text = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    return text.encode(errors="replace")
+
+
 def publish(
     folder: Path, files: Mapping[str, bytes], record: Record, continued: str | None = None
 ) -> Record:
@@ -94,7 +99,6 @@ def publish(
     is the fingerprint of the checkpoint that the run went on from, which may be another release's.
     """
     record = {**record, "files": {name: zlib.crc32(content) for name, content in files.items()}}
-    text = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     earlier, place = own_record(folder), None
     listed = _present(folder, earlier["files"] if earlier else ())
     unlisted = [name for name in _present(folder, files) if name not in listed]
@@ -106,7 +110,7 @@ def publish(
     ):
         in_the_way = _present(folder, [RECORD, *listed, *in_the_way])
     with contextlib.ExitStack() as stack:
-        for name, content in {RECORD: text.encode(errors="replace"), **files}.items():
+        for name, content in {RECORD: as_text(record), **files}.items():
             stack.enter_context(staged(folder / name, content))
         if in_the_way:
             place = _move_aside(folder, in_the_way)

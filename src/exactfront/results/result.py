@@ -17,6 +17,7 @@ from exactfront.formats.paths import PathLike, as_path
 from exactfront.planning.scope import Scope
 from exactfront.results import folder as folders
 from exactfront.results import picking, reading, summary
+from exactfront.results.conflicts import conflict_lines
 from exactfront.results.kinds import kind_of, part
 from exactfront.results.names import (
     EXPLORED,
@@ -84,6 +85,11 @@ class Result:
     def scope(self) -> Scope:
         """The part of the front that was asked for."""
         return Scope.recorded(self.record, [each["name"] for each in self.record["objectives"]])
+
+    @property
+    def conflict(self) -> list[str] | None:
+        """Of an infeasible run: the rows, bounds and limits that cannot all be met."""
+        return self.record.get("conflict")
 
     @property
     def axes(self) -> list[dict[str, str]]:
@@ -174,11 +180,13 @@ class Result:
             folders.publish(as_path(folder), files, self.record)
 
     def __repr__(self) -> str:
-        return f"<Result {summary.headline(self)}>"
+        return "\n".join([f"<Result {summary.headline(self)}>", *conflict_lines(self.record)])
 
     def _repr_html_(self) -> str:
         """For notebooks. The picture is static, so that it shows offline and in saved copies."""
         parts = [f"<p>{html.escape(summary.headline(self))}</p>"]
+        if conflict := "\n".join(conflict_lines(self.record)):
+            parts.append(f"<pre>{html.escape(conflict)}</pre>")
         if self.record["points"]:
             svg = io.StringIO()
             self.chart().save(svg, format="svg")

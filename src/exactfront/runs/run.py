@@ -22,6 +22,7 @@ from exactfront.results.writers.solutions import restored
 from exactfront.runs import compilation, record, revisiting
 from exactfront.runs.attempt import Attempt, Watcher
 from exactfront.runs.checkpoint import Checkpoint, Saved
+from exactfront.runs.conflict import explained
 from exactfront.runs.outcome import as_approximation, outcome
 from exactfront.runs.reserve import Reserve
 from exactfront.runs.resuming import afresh, recalled, resumed
@@ -66,7 +67,7 @@ def run(
             if finished := recalled(requested, settings, out):
                 return {**finished, "reused": True}
             if revisited and (finished := revisiting.answered(requested, settings, out)):
-                return finished
+                return explained(finished, requested, out, deadline)
             own, saved, continued = resumed(requested, settings, out)
             if revisited:
                 own, saved = revisiting.with_known_points(own, saved, out)
@@ -87,7 +88,7 @@ def run(
             result = _fuller_hull(out, facts) or folder.publish(out, files, facts, continued)
             if result["status"] != "partial" and not refinable:
                 Checkpoint(out).remove()
-            return result
+            return explained(result, own, out, deadline)
 
 
 def _execute(

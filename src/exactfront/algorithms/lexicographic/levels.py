@@ -30,7 +30,7 @@ def levels_of(
         preferences = [Preference(rank[name]) for name in names]
     else:
         preferences = completed([objective.preference for objective in objectives])
-    allowances = [_allowance(text, names) for text in allow]
+    allowances = [allowance(text, names) for text in allow]
     levels = []
     for priority in sorted({each.priority for each in preferences}, reverse=True):
         members = {k: each for k, each in enumerate(preferences) if each.priority == priority}
@@ -76,7 +76,7 @@ def _known(name: str, names: Sequence[str], place: str) -> str:
     return name
 
 
-def _allowance(text: str, names: Sequence[str]) -> tuple[int, Number, Number]:
+def allowance(text: str, names: Sequence[str]) -> tuple[int, Number, Number]:
     """The objective, and its absolute and its relative loss."""
     place = f"the allowance {text!r}"
     name, equals, amount = text.rpartition("=")

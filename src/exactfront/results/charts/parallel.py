@@ -20,7 +20,7 @@ from exactfront.results.charts.style import (
 from exactfront.results.listing import shares
 
 
-def draw(rows: pl.DataFrame, titles: Sequence[str]) -> Chart:
+def draw(rows: pl.DataFrame, titles: Sequence[str], colour: alt.Color | None = None) -> Chart:
     """`rows` are those of `point_rows`."""
     values = rows.drop("solution").to_numpy()
     places = [f"place{index}" for index in range(len(titles))]
@@ -37,11 +37,12 @@ def draw(rows: pl.DataFrame, titles: Sequence[str]) -> Chart:
     faint = float(np.clip(6 / np.sqrt(len(rows)) - 0.15, 0.15, 0.8))
     lines = base.mark_line().encode(
         detail="line:N",
-        color=alt.when(pointed).then(alt.value(ORANGE)).otherwise(alt.value(BLUE)),
+        color=colour or alt.when(pointed).then(alt.value(ORANGE)).otherwise(alt.value(BLUE)),
         opacity=alt.when(pointed).then(alt.value(1)).otherwise(alt.value(faint)),
         strokeWidth=alt.when(pointed).then(alt.value(3)).otherwise(alt.value(1)),
     )
     dots = base.mark_circle(size=24, color=BLUE, opacity=1).add_params(pointed)
+    dots = dots.encode(color=colour) if colour else dots
     labels = [
         {"axis": index, "height": height, "text": text}
         for index, (title, column) in enumerate(zip(titles, values.T, strict=True))

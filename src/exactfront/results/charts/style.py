@@ -7,11 +7,12 @@ from typing import Any, TypeAlias
 import altair as alt
 import polars as pl
 
-Chart: TypeAlias = alt.Chart | alt.LayerChart | alt.FacetChart
+Chart: TypeAlias = alt.Chart | alt.LayerChart | alt.FacetChart | alt.HConcatChart
 
 VEGA_LITE = alt.SCHEMA_VERSION.rpartition(".")[0]
 WIDTH, HEIGHT = 560, 340
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a8f98"
+COLOURS = [BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", GREY]
 _TITLE_CHARACTERS = 72
 _FONT = "Helvetica, Arial, Liberation Sans, sans-serif"
 _CONFIG = {

@@ -1,6 +1,8 @@
 """One HTML file on which a reader narrows the front and compares solutions, without a network."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +13,8 @@ from exactfront.pages import templates
 from exactfront.results import band, summary
 from exactfront.results.exports.sample import sample
 from exactfront.results.exports.wide import Solutions
-from exactfront.results.listing import Listing
+from exactfront.results.listing import Listing, thinned
+from exactfront.results.reading import Floats
 from exactfront.results.result import Result
 from exactfront.results.shopping import Market
 from exactfront.results.wording import joined, shown
@@ -21,9 +24,23 @@ MAX_POINTS, _MAX_NONZEROS, _LEAST_POINTS = 20_000, 10**6, 20
 _NAMED_OBJECTIVES = 4
 
 
+class Overlay(NamedTuple):
+    """Other results to draw beside this one."""
+
+    label: str
+    others: Mapping[str, Floats]
+    """By their labels, with two ends for each point or segment."""
+    findings: Sequence[str]
+
+
 @collector_paused()
 def render(
-    result: Result, suffix: str, title: str | None, *, back: str | None = None
+    result: Result,
+    suffix: str,
+    title: str | None,
+    *,
+    back: str | None = None,
+    overlay: Overlay | None = None,
 ) -> tuple[bytes, list[str]]:
     """`back` is the address of a campaign's report that links to this page."""
     record, listing, solutions = result.record, Listing.of(result), Solutions(result)
@@ -42,6 +59,7 @@ def render(
             "some values differ only beyond the 16 digits that the page tells apart; "
             "`exactfront pick` uses all digits"
         )
+    others = list(overlay.others.values()) if overlay else []
     # Names are never keys, since JavaScript gives some keys a meaning.
     data = {
         "noun": noun,
@@ -50,6 +68,9 @@ def render(
         "corners": corners.tolist(),
         "bounds": band.bounds(result).tolist(),
         "band": band.strips(result).tolist(),
+        "others": [
+            pieces[thinned(pieces[:, 0], MAX_POINTS // len(others))].tolist() for pieces in others
+        ],
         "names": listing.names,
         "signs": listing.signs.tolist(),
         "noisy": listing.noisy,
@@ -73,6 +94,7 @@ def render(
         model=Path(record["model"]).name,
         summary=summary.headline(result),
         back=back,
+        overlay=overlay,
         version=__version__,
         data=data,
     )

@@ -10,9 +10,10 @@ from exactfront.results import reading
 from exactfront.results.listing import Listing
 from exactfront.results.names import SOLUTIONS
 from exactfront.results.picking import rules
-from exactfront.results.picking.candidates import Candidates, Points, within
+from exactfront.results.picking.candidates import Candidates, Points, meeting, within
 from exactfront.results.picking.chosen import Pick, Values
-from exactfront.results.picking.limits import Limit, objective_index, parse_limit, parse_wish
+from exactfront.results.picking.limits import Limit, objective_index, parse_wish
+from exactfront.results.picking.variables import STORED_ONLY, parse_limits
 from exactfront.results.shopping import Market
 from exactfront.results.summary import caveats, labelled
 from exactfront.results.wording import denoised, shown, shown_as_limit
@@ -40,8 +41,7 @@ def pick(
         why = notes if result.status == "partial" else [outcome]
         raise NoPoint(f"{result.folder}: there is no point to pick: {'; '.join(why + warnings)}")
     names = listing.names
-    limits = [parse_limit(text, names, in_percent=bool(market)) for text in limit_texts]
-    limits = [limit._replace(is_noisy=listing.noisy[limit.objective]) for limit in limits]
+    limits, on_variables = parse_limits(result, listing, limit_texts)
     wish = None if near is None else parse_wish(near, names, in_percent=bool(market))
     objective = None if best is None else objective_index(best, names)
     free = set(range(len(names))).difference(limit.objective for limit in limits)
@@ -51,6 +51,9 @@ def pick(
     allowed = within(listing, limits)
     if not len(allowed):
         raise NoPoint("; ".join([_nearest_miss(listing, limits, noun), *notes, *warnings]))
+    if on_variables:
+        allowed = meeting(allowed, limits, on_variables)
+        notes.append(STORED_ONLY)
     if objective is not None:
         rule, (candidates, at) = f"the best {names[objective]}", rules.best(allowed, objective)
     elif wish is not None:
@@ -63,7 +66,8 @@ def pick(
     row, mix, objectives = int(candidates.rows[at]), candidates.mix(at), _objectives(candidates, at)
     solution = _solution(result, mix)
     where = f"{'inside ' if len(mix) > 1 else ''}{noun} {row}"
-    among = counted(len(allowed), noun) + (f" with {_joined(limits)}" if limits else "")
+    every = [*limits, *on_variables]
+    among = counted(len(allowed), noun) + (f" with {_joined(every)}" if every else "")
     near_rows = dict.fromkeys(rules.neighbours(listing, candidates.values[at]))
     return Pick(
         row,

@@ -7,8 +7,10 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from exactfront.errors import NoPoint
 from exactfront.results.listing import Listing, ranges
 from exactfront.results.picking.limits import Limit
+from exactfront.results.picking.variables import STORED_ONLY, VariableLimit, column_of
 from exactfront.results.reading import Floats
 
 _INSIDE = 1e-9
@@ -67,7 +69,7 @@ class Stretches:
         first = np.where(listing.closed[::2], 0, _INSIDE)
         last = np.where(listing.closed[1::2], 1, 1 - _INSIDE)
         for limit in limits:
-            start, end = listing.values[:, limit.objective].reshape(-1, 2).T
+            start, end = column_of(limit, listing).reshape(-1, 2).T
             crossing = (float(limit.value) - start) / np.where(start == end, 1, end - start)
             room = _INSIDE * limit.is_strict
             first = np.where(limit.admits(start), first, np.maximum(first, crossing + room))
@@ -92,7 +94,7 @@ class Stretches:
         noise = 4 * np.spacing(np.abs(self.listing.values).max(axis=0))
         for limit in self.limits:
             column, side = values[:, limit.objective], float(limit.value)
-            if not limit.is_strict:
+            if not limit.is_strict and not isinstance(limit, VariableLimit):
                 column[np.abs(column - side) <= noise[limit.objective]] = side
         return values
 
@@ -132,3 +134,13 @@ Candidates = Points | Stretches
 
 def within(listing: Listing, limits: Sequence[Limit]) -> Candidates:
     return (Points if listing.closed is None else Stretches).within(listing, limits)
+
+
+def meeting(
+    allowed: Candidates, limits: Sequence[Limit], on_variables: Sequence[VariableLimit]
+) -> Candidates:
+    """Those of the candidates within the limits whose solutions meet these further ones."""
+    if len(kept := within(allowed.listing, [*limits, *on_variables])):
+        return kept
+    wanted, among = (" and ".join(map(str, each)) for each in (on_variables, limits))
+    raise NoPoint(f"no point{f' with {among}' * bool(limits)} has {wanted}; {STORED_ONLY}")

@@ -37,16 +37,16 @@ class Pick:
     def _lines(self) -> Iterator[str]:
         unit = "%" if self.shopping_list else ""
         yield self._heading
-        yield from _table([(name, z + unit) for name, z in self._shown_objectives.items()])
+        yield from table([(name, z + unit) for name, z in self._shown_objectives.items()])
         if self.shopping_list:
             yield "shopping list"
-            yield from _table(_shopping_rows(self.shopping_list))
+            yield from table(_shopping_rows(self.shopping_list))
         else:
             yield (
                 "solution, without its zeros" if self.solution else "solution: all variables are 0"
             )
             rows = [(name, shown(value)) for name, value in self.solution.items()]
-            yield from _table(rows[:_SHOWN_VARIABLES])
+            yield from table(rows[:_SHOWN_VARIABLES])
             if len(rows) > _SHOWN_VARIABLES:
                 yield f"  and {len(rows) - _SHOWN_VARIABLES:,} more, which --json lists"
         if self._neighbours:
@@ -63,7 +63,7 @@ def _shopping_rows(shopping: ShoppingList) -> list[tuple[str, ...]]:
     return [*rows, ("cash left", "", "", f"{shopping.cash:,.2f}", f"{shopping.cash_weight:.1f}%")]
 
 
-def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+def table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for name, *cells in rows:
         numbers = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))

@@ -8,6 +8,7 @@ The field numbers are those of parquet.thrift in apache/parquet-format, and the 
 format_description.txt in google/snappy.
 """
 
+import json
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -77,7 +78,8 @@ def parquet(bits: Array, counts: Array, names: Sequence[str], *, whole: bool) ->
     schema: list[_Struct] = [{4: "schema", 5: len(kinds)}]
     for name, kind in kinds.items():
         schema.append({1: kind, 3: 0, 4: name} | ({6: 0, 10: {1: {}}} if kind == _TEXT else {}))
-    footer = _thrift({1: 1, 2: schema, 3: _Long(starts[-1]), 4: groups, 6: "exactfront"})[1]
+    own = {5: [{1: "variables", 2: json.dumps(list(names))}], 6: "exactfront"}
+    footer = _thrift({1: 1, 2: schema, 3: _Long(starts[-1]), 4: groups, **own})[1]
     return b"".join([*parts, footer, len(footer).to_bytes(4, "little"), _MAGIC])
 
 

@@ -1,6 +1,7 @@
 """Solutions in the stated variables: the way there, their table, and their values."""
 
 import io
+import json
 from collections.abc import Iterator
 from itertools import islice
 
@@ -42,7 +43,13 @@ def solutions_parquet(model: ScaledModel, points: Points) -> bytes:
             errors.append(error)
 
     table = register_io_source(frames, schema=schema)
-    table.sink_parquet(stream, compression_level=1, statistics=False, row_group_size=2**18)
+    table.sink_parquet(
+        stream,
+        compression_level=1,
+        statistics=False,
+        row_group_size=2**18,
+        metadata={"variables": json.dumps(names)},
+    )
     if errors:
         raise errors.pop()
     return stream.getvalue()

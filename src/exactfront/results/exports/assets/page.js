@@ -8,7 +8,7 @@ function draw() {
   if (key !== view.key) {
     const allowed = stretchesWithin(limits), hopes = hopesWithin(limits);
     const near = [...allowed.flatMap(endsOf), ...(data.band.length ? hopes : [])];
-    const plot = plotOf(extent(isZoomed && near.length ? near : [...data.values, ...bandCorners]), width);
+    const plot = plotOf(extent(isZoomed && near.length ? near : [...data.values, ...bandCorners, ...otherEnds]), width);
     view = { key, limits, allowed, hopes, plot, reachable: plot.draw(allowed, limits) };
     showVerdict(view);
   }

@@ -32,6 +32,8 @@ function ticks([low, high], count) {
   return Array.from({ length: clamp(Math.floor(high / step) - first + 1, 0, 12) }, (_, at) => (first + at) * step);
 }
 
+const otherEnds = data.others.flat(2);
+
 // A kind of plot sets `box` and `height`, and has `pixels`, `outline`, `drawBehind`, `drawMarks`, `drawAbove` and `drawValues`.
 class Plot {
   constructor(ranges, width, padded) {
@@ -63,11 +65,22 @@ class Plot {
     // An inner picture clips what lies beyond a zoom.
     const frame = { x: left - 9, y: top - 9, width: right - left + 18, height: bottom - top + 18 };
     const marks = add(svg, "svg", { ...frame, viewBox: Object.values(frame).join(" ") });
+    this.drawOthers(marks);
     const drawn = this.drawMarks(marks, allowed);
     this.chosen = add(marks, "g");
     this.drawAbove(limits);
     this.pointed = add(svg, "g");
     return drawn;
+  }
+
+  // The results that this one is compared with. Their dots are wider, so that a shared point shows both.
+  drawOthers(marks) {
+    data.others.forEach((pieces, at) => {
+      const isPlane = this instanceof Plane, isLines = !isPlane || pieces.some(([a, b]) => !areEqual(a, b));
+      const outlines = isPlane ? pieces.map((ends) => ends.flatMap((z) => this.pixels(z))) : spread(pieces, MAX_LINES).map(([z]) => this.pixels(z));
+      const width = !isPlane ? 1 : isLines ? 5 : pieces.length < 200 ? 13 : 7;
+      add(marks, "path", { class: `other other${at}`, "stroke-width": width, d: outlines.map((pixels) => `M${pixels.join("L")}`).join("") });
+    });
   }
 
   highlight(layer, place, className) {

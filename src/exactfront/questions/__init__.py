@@ -1,0 +1,1 @@
+"""What people ask once they have a front: other solutions, shared decisions, and differences."""

@@ -1,0 +1,125 @@
+"""Single solves of a changed model, asked and answered in its stated variables and units."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from exactfront import solvers
+from exactfront.deadline import TIME_LIMIT, Deadline
+from exactfront.errors import InputError, Stopped
+from exactfront.formats.text import placed
+from exactfront.model.numbers import Number, Value
+from exactfront.model.polynomial import Polynomial
+from exactfront.model.problem import Objective, Problem, unused_name
+from exactfront.reductions.scaling import ScaledModel, scale
+from exactfront.results.writers.solutions import restored
+from exactfront.runs.supervisor import GRACE_SECONDS, supervise
+from exactfront.search.points import Points
+from exactfront.solvers.oracle import Oracle, Solution, TimedOut
+
+UNTRUSTED = "the model's numbers are beyond those with which a solver is trusted"
+
+Worst = Sequence[Value | None]
+"""How bad each objective may be, in the model's own units and senses."""
+
+
+class Reply(NamedTuple):
+    x: list[Value] | None
+    """A solution that has been checked, with a value for each stated variable."""
+    values: tuple[Value, ...] = ()
+    """Its objectives, as they are stated."""
+    doubt: str | None = None
+    """Why it is not proven that `x` is the best, or that there is none."""
+
+
+class Variant:
+    """A problem with one further objective to minimise, its aim, and an oracle for it."""
+
+    def __init__(self, model: ScaledModel, oracle: Oracle) -> None:
+        self.model, self._oracle = model, oracle
+
+    def least(
+        self,
+        weights: Sequence[Number] | None,
+        worst: Worst = (),
+        *,
+        below: Value | None = None,
+        seconds: float = math.inf,
+    ) -> Reply:
+        """The least weighted sum of the scaled objectives, or for None the least aim.
+
+        No weights ask for any solution. After `seconds`, the best so far is the reply.
+        """
+        oracle, scales = self._oracle, self.model.scales
+        upper: list[Value | None] = [None] * len(scales)
+        for k, limit in enumerate(worst):
+            if limit is not None and scales[k].root and limit < 0:
+                if scales[k].sense == "min":
+                    return Reply(None)
+            elif limit is not None:
+                upper[k] = scales[k].scaled(limit)
+        unproven, known = oracle.unproven, oracle.seen
+        padded = [*(weights or ()), *[0] * len(scales)][: len(scales)]
+        objective = len(scales) - 1 if weights is None else padded if weights else Polynomial()
+        try:
+            best = oracle.minimise(objective, upper=upper, below=below, time_limit=seconds)
+        except TimedOut:
+            met = (each for each in oracle.seen if each not in known and _is_within(each, upper))
+            return self._reply(next(met, None), TIME_LIMIT)
+        untrusted = self.model.conditioning.untrusted or UNTRUSTED
+        return self._reply(best, untrusted if oracle.unproven > unproven else None)
+
+    def _reply(self, solution: Solution | None, doubt: str | None) -> Reply:
+        if solution is None:
+            return Reply(None, (), doubt)
+        stated, variables = restored(self.model, Points.of([solution])), self.model.stated.variables
+        x: list[Value] = [0] * len(variables)
+        for j, value in zip(stated.variables.tolist(), stated.entries.tolist(), strict=True):
+            x[j] = round(value) if variables[j].integer else value
+        values = (each.unscale(z) for each, z in zip(self.model.scales, solution.values[:-1]))  # noqa: B905
+        return Reply(x, tuple(values), doubt)
+
+
+def _is_within(solution: Solution, upper: Worst) -> bool:
+    return all(limit is None or z <= limit for z, limit in zip(solution.values, upper, strict=True))
+
+
+class Inquiry:
+    """One solver and one deadline for all the solves that a question takes."""
+
+    def __init__(self, solver: str, deadline: Deadline) -> None:
+        if solver not in solvers.SOLVERS:
+            raise InputError(f"unknown solver {solver!r} (known: {', '.join(solvers.SOLVERS)})")
+        self.solver, self.deadline = solver, deadline
+
+    @contextlib.contextmanager
+    def about(self, problem: Problem, aim: Polynomial | None = None) -> Iterator[Variant]:
+        """Presolve keeps a best solution for any limits and weights, as the aim is an objective."""
+        self.deadline.check()
+        name = unused_name("aim", [objective.name for objective in problem.objectives])
+        objectives = [*problem.objectives, Objective(name, "min", aim or Polynomial())]
+        with placed(problem.source):
+            model = scale(replace(problem, objectives=objectives), coarse=True).unrounded()
+            if model.degree > solvers.SOLVERS[self.solver].max_degree:
+                raise InputError(solvers.why_too_curved(self.solver))
+            backend = solvers.load_backend(self.solver)(0)
+            with contextlib.closing(backend), self.deadline.passed_on() as deadline:
+                oracle = Oracle(model, backend, deadline)
+                if model.degree <= 1 and not all(each.gamma for each in model.scales):
+                    oracle.tighten()
+                yield Variant(model, oracle)
+
+    def pursue(self, work: Callable[[], None]) -> str | None:
+        """Why the work has not come to its end, if it has not. It must keep what it has found."""
+        try:
+            ended = supervise(work, self.deadline, lambda: None, GRACE_SECONDS)
+        except Stopped as stop:
+            return str(stop)
+        return None if ended else self.deadline.reason or TIME_LIMIT
+
+
+def short(weights: Sequence[float]) -> list[Number]:
+    """Whole numbers up to 1,000 in about these proportions."""
+    return [max(round(1000 * weight / max(weights)), 1) for weight in weights]
