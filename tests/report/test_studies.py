@@ -139,8 +139,11 @@ def test_the_decrease_from_triangle_splitting_is_taken_on_models_that_both_solve
     assert (row["triangle-splitting solved"], row["triangle-bounds solved"]) == ("1 of 2", "3 of 3")
 
 
-def test_the_mean_size_of_fronts_counts_each_instance_once(tmp_path):
+def test_means_are_compared_on_the_same_instances(tmp_path):
     campaign = Campaign(tmp_path, studies=["partitioner"])
     for instance, algorithm, count in [("a", "fpa", 4), ("a", "fpa-star", 4), ("b", "fpa", 1)]:
         campaign.add(instance, algorithm, {"front.csv": POINTS[:count]}, algorithm=algorithm)
-    assert exhibits(campaign)["partitioner-methods"][0]["points"] == 2.5
+    found = exhibits(campaign)
+    # Only the first was given to both, so the comparison leaves out the other.
+    assert found["partitioner-methods"][0]["points"] == 4
+    assert found["partitioner-methods-all"][0]["points"] == 2.5

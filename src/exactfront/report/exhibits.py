@@ -1,6 +1,6 @@
 """What a report is made of, and the tables and figures that several of its parts share."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -76,6 +76,25 @@ def wide_table(
     ]
     columns = [*map(Column, (*keys, *shared)), *(Column(m, g) for g in groups for m in each)]
     return Table(name, title, note, columns, _cells(rows), len(keys))
+
+
+def like_for_like(
+    table: Callable[[str, str, pl.DataFrame], Table],
+    name: str,
+    title: str,
+    runs: pl.DataFrame,
+    keys: Sequence[str],
+    unit: str = "instance",
+) -> Iterator[Table]:
+    """Means are compared on the instances of each row that most contenders were given.
+
+    Those that were given more get a second table, over all of their instances.
+    """
+    runs = runs.with_columns(given=pl.n_unique("contender").over(unit))
+    runs = runs.with_columns(is_common=pl.col("given") == pl.max("given").over(keys))
+    yield table(name, title, runs.filter("is_common"))
+    if len(wider := runs.filter(~pl.col("is_common").all().over("contender"))):
+        yield table(f"{name}-all", f"{title}, on all instances", wider)
 
 
 def profile_steps(runs: pl.DataFrame, column: str) -> pl.DataFrame:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from exactfront.report import charts
-from exactfront.report.exhibits import COST_NOTE, Exhibit, Figure, wide_table
+from exactfront.report.exhibits import COST_NOTE, Exhibit, Figure, like_for_like, wide_table
 from exactfront.report.manifest import Manifest
 from exactfront.report.measures import IS_SOLVED, mean_cost, option, solved_count
 from exactfront.report.tables import Table
@@ -26,7 +26,9 @@ def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
     selections = runs.filter(verb="select", gap=0, disabled="none")
     bounds = runs.filter(pl.col("folder").is_not_null(), algorithm="triangle-bounds")
     standard = bounds.filter(gap=0, disabled="none", status="complete")
-    yield _comparison(pl.concat([selections, runs.filter(verb="solve")]))
+    compared = pl.concat([selections, runs.filter(verb="solve")])
+    name, title = "efficient-set-comparison", "Selecting against computing the whole frontier"
+    yield from like_for_like(_comparison, name, title, compared, ["class"], "pair")
     if len(standard):
         yield _operations(standard, campaign)
         yield from _enhancements(bounds.filter(gap=0, status="complete"))
@@ -38,14 +40,6 @@ def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
 def _described(runs: pl.DataFrame) -> pl.DataFrame:
     off = [pl.when(option(name) == "false").then(pl.lit(name.upper())) for name in _ENHANCEMENTS]
     names = {"": "none", ", ".join(_ENHANCEMENTS).upper(): "all"}
-    return runs.with_columns(
-        pl.coalesce(pl.format("C{}", "size"), "set").alias("class"),
-        gap=option("gap").cast(float, strict=False).fill_null(0),
-        disabled=pl.concat_str(off, separator=", ", ignore_nulls=True).replace(names),
-    )
-
-
-def _comparison(runs: pl.DataFrame) -> Table:
     # Instances that differ in the third function alone share their frontier.
     parameters = pl.col("parameters")
     model = (
@@ -53,7 +47,15 @@ def _comparison(runs: pl.DataFrame) -> Table:
         .then(parameters.str.replace(r'"function_seed": \d+', ""))
         .otherwise("instance")
     )
+    return runs.with_columns(
+        pl.coalesce(pl.format("C{}", "size"), "set").alias("class"),
+        pair=model,
+        gap=option("gap").cast(float, strict=False).fill_null(0),
+        disabled=pl.concat_str(off, separator=", ", ignore_nulls=True).replace(names),
+    )
 
+
+def _comparison(name: str, title: str, runs: pl.DataFrame) -> Table:
     def decrease(column: str) -> pl.Expr:
         own, baseline = (pl.col(f"{name} {column}") for name in _COMPARED)
         paired = own.is_not_null() & baseline.is_not_null() & pl.col("pair").is_first_distinct()
@@ -69,11 +71,11 @@ def _comparison(runs: pl.DataFrame) -> Table:
         for column in ("wall_seconds", "subproblems")
     }
     return wide_table(
-        "efficient-set-comparison",
-        "Selecting against computing the whole frontier",
+        name,
+        title,
         "Means. The decrease is from triangle-splitting to triangle-bounds, "
         f"on the models that both solved. {COST_NOTE}",
-        runs.with_columns(pair=model).with_columns(**means),
+        runs.with_columns(**means),
         keys=["class"],
         shared={"% less time": decrease("wall_seconds"), "% fewer MILPs": decrease("subproblems")},
         each=_COSTS | {"solved": solved_count()},

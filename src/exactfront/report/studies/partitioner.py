@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from exactfront.report.exhibits import COST_NOTE, Exhibit, profiles, wide_table
+from exactfront.planning.registry import AUTO
+from exactfront.report.exhibits import COST_NOTE, Exhibit, like_for_like, profiles, wide_table
 from exactfront.report.manifest import Manifest
 from exactfront.report.measures import FAMILY, IS_EXACT, IS_SOLVED, mean_cost, solved_count
+from exactfront.report.tables import Table
 
 TITLE = "The frontier partitioner study"
 
@@ -29,7 +31,8 @@ def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
     serial = runs.filter(threads=1)
 
     methods = serial.filter(algorithm.is_in(["fpa", "fpa-star", "balanced-box"]), plain)
-    yield from _comparison("partitioner-methods", "FPA against balanced box", methods)
+    default = serial.filter(algorithm == AUTO, plain)
+    yield from _comparison("partitioner-methods", "FPA against balanced box", methods, default)
 
     variants = serial.filter(algorithm == "fpa")
     variants = variants.filter(pl.n_unique("options").over("instance") > 1)
@@ -39,9 +42,15 @@ def exhibits(runs: pl.DataFrame, campaign: Manifest) -> Iterator[Exhibit]:
     yield _heuristics(serial)
 
 
-def _comparison(name: str, title: str, runs: pl.DataFrame) -> Iterator[Exhibit]:
-    yield wide_table(name, title, _MEANS, runs, keys=_KEYS, shared=_POINTS, each=_COSTS)
+def _comparison(
+    name: str, title: str, runs: pl.DataFrame, *only_in_tables: pl.DataFrame
+) -> Iterator[Exhibit]:
+    yield from like_for_like(_table, name, title, pl.concat([runs, *only_in_tables]), _KEYS)
     yield from profiles(f"{name}-profile", title, runs)
+
+
+def _table(name: str, title: str, runs: pl.DataFrame) -> Table:
+    return wide_table(name, title, _MEANS, runs, keys=_KEYS, shared=_POINTS, each=_COSTS)
 
 
 def _threads(runs: pl.DataFrame) -> Exhibit:
