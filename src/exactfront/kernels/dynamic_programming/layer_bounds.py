@@ -20,11 +20,12 @@ _LEAST_STRIDE = 2
 
 
 class BoundSets:
-    def __init__(self, layers: Layers, side: Side, context: Context, memory: int) -> None:
+    def __init__(
+        self, layers: Layers, side: Side, context: Context, memory: int, only_limits: bool = False
+    ) -> None:
         """The zones take up to `memory` bytes, and so do the tables, which skip some layers."""
-        self._reach = Reach(
-            layers.ranges(), context, memory, layers.limits[-1, : layers.objectives]
-        )
+        top = layers.limits[-1, : layers.objectives]
+        self._reach = Reach(layers.ranges(), context, memory, top, only_limits)
         coefficients = np.zeros(len(layers), np.int64)
         coefficients[side.items] = side.coefficients
         loads = np.outer(coefficients[layers.order], [-1, 1]).clip(min=0)
@@ -44,6 +45,8 @@ class BoundSets:
                 own = table[: cells[decided]].copy()
                 self._completions[decided] = Completions(own, int(capacities[decided]), cell)
         self._optima = table[-1].astype(np.int64)
+        if (top < layers.ranges()).any():
+            self.know(np.empty((0, layers.objectives), np.int64))
 
     def know(self, points: Array) -> None:
         """Labels that lead to a known point of the front stay, so its solution need not be kept."""

@@ -76,10 +76,6 @@ class LayerSearch(LabelSearch):
             sweep.keep(np.arange(0))
             raise
 
-    @property
-    def _is_limited(self) -> bool:
-        return bool((self._program.top < self._structure.items.program.top).any())
-
     def _found(self) -> Points:
         return self._points(self._running["layer"])
 
@@ -87,24 +83,25 @@ class LayerSearch(LabelSearch):
         """Take the sweep to its end, with bound sets from where they pay. Yields the work done."""
         sides, layers, bounds = self._structure.items.sides, sweep.layers, None
         least = BOUNDS_FROM.get(layers.objectives) if len(sides) == 1 else None
+        share, limits = self._memory // _SHARES_OF_MEMORY, None
+        if len(sides) == 1 and (self._program.top < self._structure.items.program.top).any():
+            limits = BoundSets(layers, sides[0], self.context, share, only_limits=True)
         while not sweep.finished:
             ahead = len(sweep.labels) * (len(layers) - sweep.decided)
             if bounds is None and least is not None and (ahead > least or self.state["known"]):
-                share = self._memory // _SHARES_OF_MEMORY
+                limits = None
                 bounds = BoundSets(layers, sides[0], self.context, share)
                 yield from self._beams(layers, bounds)
             work = sweep.advance()
-            if bounds:
-                bounds.prune(sweep)
+            if pruning := bounds or limits:
+                pruning.prune(sweep)
             yield work
 
     def _beams(self, layers: Layers, bounds: BoundSets) -> Iterator[int]:
         """Find good points by sweeps of limited width, until one has room to spare."""
         known = np.empty((0, layers.objectives), np.int64)
         if self.state["known"]:
-            known = np.column_stack(self.state["known"])
-        if len(known) or self._is_limited:
-            bounds.know(known)
+            bounds.know(known := np.column_stack(self.state["known"]))
         while width := self.state["beam"]:
             beam = self._resume("beam_layer", self._new_sweep(layers))
             while not beam.finished:

@@ -15,21 +15,33 @@ from exactfront.kernels.dynamic_programming.sums import CEILING, Completions, We
 from exactfront.search.context import Context
 from exactfront.search.points import Array
 
-_WEIGHTS = 64
+_WEIGHTS, _WEIGHTS_FOR_LIMITS = 64, 36
 _SUM_BITS = 29
 _BYTES_PER_ZONE = 20 * _WEIGHTS
 
 
 class Reach:
     def __init__(
-        self, ranges: Array, context: Context, memory: int, top: Array | None = None
+        self,
+        ranges: Array,
+        context: Context,
+        memory: int,
+        top: Array | None = None,
+        only_limits: bool = False,
     ) -> None:
-        """The objectives run from 0 to `ranges`, and the zones to `top`, in `memory` bytes."""
+        """The objectives run from 0 to `ranges`, and the zones to `top`, in `memory` bytes.
+
+        To tell only whether a label can stay below `top`, a few sums of the limited ones do.
+        """
         self._top = ranges if top is None else np.minimum(ranges, top)
         self._context, self._memory = context, memory
-        factors = np.ones((1, 1), np.int64)
-        if len(ranges) > 1:
-            factors = weights.evened(weights.grid(len(ranges), _WEIGHTS), ranges).T.copy()
+        used = np.flatnonzero(self._top < ranges) if only_limits else np.arange(len(ranges))
+        own = np.ones((1, 1), np.int64)
+        if len(used) > 1:
+            grid = weights.grid(len(used), _WEIGHTS_FOR_LIMITS if only_limits else _WEIGHTS)
+            own = weights.evened(grid, ranges[used]).T
+        factors = np.zeros((len(ranges), own.shape[1]), np.int64)
+        factors[used] = own
         bits = max(int(((ranges + 1) @ factors).max()).bit_length() - _SUM_BITS, 0)
         self._weights = Weights(factors, bits)
         self._stopped = np.frombuffer(context.deadline.flag, np.uint8)
