@@ -3,6 +3,7 @@
 import random
 import tempfile
 import traceback
+import warnings
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective
-from fuzzing import gammas, questions, upsets
+from fuzzing import gammas, questions, scopes, upsets
 from fuzzing.approximations import compare_approximation
 from fuzzing.approximations import request as drawn_request
 from fuzzing.expect import Wrong, expect
@@ -32,6 +33,7 @@ from fuzzing.product import (
 from fuzzing.truth import Enumeration
 
 TIME_LIMIT = 20
+SCOPED = "scoped"
 VERDICTS = ["right", "wrong", "crash", "hang", "refused", "heuristic", "partial"]
 FAILURES = ["wrong", "crash"]
 
@@ -81,35 +83,56 @@ class Case:
         return used & set(truth.continuous) <= defined
 
     def run(self, method):
+        """The verb `scoped` is `solve`, with limits and rates, several times in one folder."""
+        if method.verb != SCOPED:
+            with tempfile.TemporaryDirectory() as scratch:
+                return self._run(method, Path(scratch), self.seed)
+        if self.truth.status != "complete" or len(self.problem.objectives) < 2:
+            return Outcome(method, "skipped")
+        asked = scopes.requests(self.truth, self.seed)
+        with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*moved the earlier result")
+            for turn, scope in enumerate(asked, start=1):
+                plain, seed = method._replace(verb="solve"), f"{self.seed} {turn}"
+                outcome = self._run(plain, Path(scratch), seed, scope, go_on=turn == len(asked))
+                if outcome.verdict not in ("right", "partial", "heuristic"):
+                    break
+        where = f" (turn {turn}: {scope and scope.settings(self.truth)})"
+        return Outcome(method, outcome.verdict, outcome.detail + where)
+
+    def _run(self, method, out, upset, scope=None, *, go_on=True):
+        """`upset` seeds what befalls the run. Without `go_on`, a stopped one is left so."""
         truth = self.truth_for(method.verb)
         # A function without a least value may still have one among the solutions that count.
         if method.verb in ("select", "lexicographic") and truth.status == "unbounded":
             return Outcome(method, "skipped")
-        with tempfile.TemporaryDirectory() as scratch:
-            request = truth.problem, method, Path(scratch), self.time_limit
-            try:
-                options = drawn_request(self.seed) if method.algorithm == "enclosure" else None
-                options = options or gammas.request(truth, method)
-                if method.verb == "lexicographic":
-                    options = drawn_order(truth.problem, self.seed)
-                with upsets.quadratic_tree(self.seed):
-                    with upsets.drawn(self.seed):
-                        given = stopped = answer(*request, options)
-                    if stopped.record["message"] == upsets.STOPPED:
-                        given = answer(*request, options)
-                faults = faults_found(*request) if self.verify else []
-                if method[:2] == ("solve", "auto") and not options and self.seed % 3 == 0:
-                    questions.ask(truth, Path(scratch), self.seed, method.solver)
-            except Wrong as error:
-                return Outcome(method, "wrong", f"in a question about the result, {error}")
-            except InputError as error:
-                skipped = isinstance(error, UnsupportedError) and method.algorithm != "auto"
-                return Outcome(method, "skipped" if skipped else "refused", str(error))
-            except Exception:
-                return Outcome(method, "crash", traceback.format_exc(limit=-3))
+        request = truth.problem, method, out, self.time_limit
+        settings = scope.settings(truth) if scope else {}
+        try:
+            options = drawn_request(self.seed) if method.algorithm == "enclosure" else None
+            options = options or gammas.request(truth, method)
+            if method.verb == "lexicographic":
+                options = drawn_order(truth.problem, self.seed)
+            with upsets.quadratic_tree(self.seed):
+                with upsets.drawn(upset):
+                    given = stopped = answer(*request, options, **settings)
+                if go_on and stopped.record["message"] == upsets.STOPPED:
+                    given = answer(*request, options, **settings)
+            faults = faults_found(*request) if self.verify else []
+            is_plain = upset == self.seed and not options
+            if method[:2] == ("solve", "auto") and is_plain and self.seed % 3 == 0:
+                questions.ask(truth, out, self.seed, method.solver)
+        except Wrong as error:
+            return Outcome(method, "wrong", f"in a question about the result, {error}")
+        except InputError as error:
+            skipped = isinstance(error, UnsupportedError) and method.algorithm != "auto"
+            return Outcome(method, "skipped" if skipped else "refused", str(error))
+        except Exception:
+            return Outcome(method, "crash", traceback.format_exc(limit=-3))
         try:
             for each in [given] if given is stopped else [stopped, given]:
-                compare(truth, method.verb, each)
+                own, told = scopes.restated(truth, scope, each) if scope else (truth, each)
+                compare(own, method.verb, told)
         except Wrong as error:
             missed = "; verify passes it" if self.verify and not faults else ""
             return Outcome(method, "wrong", f"{each.record['status']}, but {error}{missed}")
@@ -123,7 +146,7 @@ class Case:
         return Outcome(method, "right", status)
 
     def runs(self, methods=METHODS, *, every=False, announce=None):
-        """Outcomes of `auto`, of one other method and of `lexicographic`, or of them all."""
+        """Outcomes of `auto`, of another method, of `lexicographic` and of a scope, or of all."""
         verb = "solve" if self.solvable else "hull"
         able = solvers_for(self.problem)
         methods = [method for method in methods if method.solver in able]
@@ -131,7 +154,10 @@ class Case:
         automatic = [Method(verb, "auto", solver) for solver in solvers]
         rng = random.Random(self.seed)
         named = [method for method in methods if method.algorithm != "auto"]
-        for group in (automatic, named, [m for m in PRIORITIES if m.solver in solvers]):
+        scoped = [m._replace(verb=SCOPED) for m in (*automatic * 5, *named) if m.verb == "solve"]
+        priorities = [m for m in PRIORITIES if m.solver in solvers]
+        scoped = list(dict.fromkeys(scoped)) if every else scoped * (self.seed % 3 == 1)
+        for group in (automatic, named, priorities, scoped):
             for method in group if every else rng.sample(group, len(group)):
                 if announce:
                     announce(method)

@@ -59,9 +59,9 @@ def rely_on_solvers(patch, spread=None):
         patch(conditioning, "TRUSTED_SPREAD", spread)
 
 
-def answer(problem, method, out, time_limit=None, options=None):
+def answer(problem, method, out, time_limit=None, options=None, **scope):
     # This limit leaves out the compilation of a kernel, which is no hang.
-    limit = {"total_time_limit": time_limit, "options": options or {}}
+    limit = {"total_time_limit": time_limit, "options": options or {}, **scope}
     settings = Settings(algorithm=method.algorithm, solver=method.solver, **limit)
     record = run(method.verb, scale(received(problem)), out, settings)
     names = [name for name in record["files"] if name.endswith(".csv")]

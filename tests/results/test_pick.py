@@ -91,8 +91,8 @@ def test_the_text_names_the_solution_and_the_neighbours(tmp_path, capsys):
         "solution, without its zeros",
         "  x  2",
         "neighbours",
-        "  point 0 gains 1 in cost and loses 4 in risk, outside the limits",
-        "  point 2 gains 1 in risk and loses 2 in cost",
+        "  point 0 saves 1 in cost and adds 4 to risk, outside the limits",
+        "  point 2 saves 1 in risk and adds 2 to cost",
         "note: this result is partial: points may be missing",
     ]
 

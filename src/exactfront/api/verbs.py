@@ -62,6 +62,7 @@ def solve(
     out: PathLike | None = None,
     *,
     limit: Sequence[str] | None = None,
+    worth: Sequence[str] | None = None,
     points: int | None = None,
     tolerance: float | str | None = None,
     algorithm: str = AUTO,
@@ -78,6 +79,8 @@ def solve(
         out: The folder for the results, in which the same call resumes. Default: a temporary one.
         limit: "NAME<=VALUE" or "NAME>=VALUE", in quotes: how bad an objective may be. Only that
             part of the front is searched. Give it once for each limit.
+        worth: "NAME=LOW..HIGH OTHER": one unit of NAME is worth so many of OTHER. Only the points
+            that no other beats at every such rate are listed. Give it once for each pair.
         points: List at most so many points, and prove how close they are to the whole front.
         tolerance: List as few points as prove this share of each range, such as 0.05 or 5%.
         algorithm: Default: the fastest exact method that fits.
@@ -94,7 +97,8 @@ def solve(
     """
     options |= {"points": points, "tolerance": tolerance}
     settings = _settings(algorithm, solver, threads, time_limit, seed, options)
-    return _search("solve", model, out, replace(settings, limits=texts(limit)))
+    settings = replace(settings, limits=texts(limit), worth=texts(worth))
+    return _search("solve", model, out, settings)
 
 
 def hull(

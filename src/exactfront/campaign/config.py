@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from exactfront.api.generators import own_family
 from exactfront.campaign.document import SIZES
+from exactfront.errors import InputError
 from exactfront.report import STUDIES
 from exactfront.search.options import unknown
 from exactfront.solvers import DEFAULT_SOLVER, SOLVERS
@@ -46,6 +47,22 @@ def _with_units(units: Mapping[str, int], plain: str) -> BeforeValidator:
 
 def _or_single(item: Any) -> BeforeValidator:
     return BeforeValidator(_listed, json_schema_input_type=item | list[item])
+
+
+def _spelt(*, is_worth: bool) -> AfterValidator:
+    """In one spelling and order, so that another does not make a run stale."""
+
+    def convert(texts: list[str]) -> list[str]:
+        if not texts:
+            return texts
+        from exactfront.planning.scope import spelt
+
+        try:
+            return sorted({spelt(text, is_worth=is_worth) for text in texts})
+        except InputError as error:
+            raise ValueError(str(error).removesuffix("; a shell needs the quotes")) from None
+
+    return AfterValidator(convert)
 
 
 def _listed(value: Any) -> Any:
@@ -177,6 +194,10 @@ class RunSettings(_Strict):
         DEFAULT_SOLVER
     ]
     """Each gets a run of its own, unless the algorithm needs no solver."""
+    limit: Annotated[list[str], _or_single(str), _spelt(is_worth=False)] = []
+    """For solve: how bad each objective may be, as in "cost<=500"."""
+    worth: Annotated[list[str], _or_single(str), _spelt(is_worth=True)] = []
+    """For solve: ranges of rates between objectives, as in "co2=50..200 cost"."""
     threads: int = Field(default=1, ge=1, le=1024)
     """Threads per job."""
     repetitions: int = Field(default=1, ge=1)
@@ -211,7 +232,7 @@ class AlgorithmEntry(RunSettings):
 
     @model_validator(mode="after")
     def _one_kind(self) -> "AlgorithmEntry":
-        ours = {"algorithm", "options", "solvers", "shards", "verb"}
+        ours = {"algorithm", "options", "solvers", "shards", "verb", "limit", "worth"}
         for key in sorted((ours if self.command else {"format"}) & self.model_fields_set):
             cause = "does not go with" if self.command else "goes only with"
             raise KeyRefused(key, f"{key!r} {cause} a command")

@@ -42,7 +42,7 @@ class Roster:
                 "verb": variant.verb,
                 "label": variant.label,
                 "algorithm": variant.algorithm,
-                "options": variant.options,
+                "options": {**variant.options, **variant.scope_texts},
                 "solver": None if variant.command else variant.solver,
                 "threads": run.threads,
                 "repetition": run.repetition,

@@ -15,6 +15,7 @@ from exactfront.planning.registry import AUTO
 def key_of(record: Mapping[str, Any], step: Step) -> Key:
     """Put together from what was stored. For the rest, the step's own key stands."""
     key = {name: value for name, value in step.settings.items() if not name.startswith(OPTION)}
+    key = {name: value for name, value in key.items() if name not in ("limit", "worth")}
     told = {"verb", "solver", "command", "threads", "seed"}
     told |= set() if key.get("algorithm") == AUTO else {"algorithm"}
     key |= {name: record[name] for name in told & record.keys() & key.keys()}

@@ -175,6 +175,8 @@ class Plan:
             "solver": variant.solver,
             "options": as_flags(variant.options),
             "seed": seed,
+            "limits": variant.scope.get("limit", ()),
+            "worth": variant.scope.get("worth", ()),
         }
         compiled = variant.algorithm != AUTO and variant.candidates[0].compiled
         return Step(

@@ -25,6 +25,8 @@ from exactfront.runs.identity import options_as_json
 from exactfront.search.options import option_names, parse_options, unknown
 from exactfront.solvers import DEFAULT_SOLVER, SOLVERS
 
+_SCOPE = "limit", "worth"
+
 
 @dataclass(frozen=True)
 class Variant:
@@ -53,10 +55,22 @@ class Variant:
         every = options_as_json(_parsed(self.candidates, self.options))
         return {name: every.get(name) for name in self.options} if self.algorithm == AUTO else every
 
+    @property
+    def scope(self) -> dict[str, list[str]]:
+        """The limits and rates that apply to it, of which only our `solve` takes any."""
+        asked = {key: getattr(self.settings, key) for key in _SCOPE}
+        applies = self.verb == "solve" and not self.command
+        return {key: texts for key, texts in asked.items() if texts and applies}
+
+    @property
+    def scope_texts(self) -> dict[str, str]:
+        return {name: " and ".join(texts) for name, texts in self.scope.items()}
+
     @functools.cached_property
     def key(self) -> Key:
         """Its part of a run's key. Neither its name nor an option's default is in it."""
         key = {"verb": self.verb, "algorithm": self.algorithm, "threads": self.settings.threads}
+        key |= self.scope_texts
         if any(candidate.needs_solver for candidate in self.candidates):
             package = SOLVERS[self.solver].package
             key |= {"solver": self.solver, SOLVER_VERSION: f"{package} {package_version(package)}"}
@@ -124,6 +138,8 @@ def _expand(campaign: Campaign, name: str, entry: AlgorithmEntry) -> Iterator[Va
     algorithm = OUTSIDE if entry.command else entry.algorithm or name
     place = [*path, "algorithm"] if entry.algorithm else path
     verb = "solve" if entry.command else _verb(campaign, place, algorithm, shared)
+    for key in (key for key in _SCOPE if verb != "solve" and getattr(entry, key)):
+        raise campaign.document.refusal([*path, key], f"{key!r} goes only with solve, not {verb}")
     if math.prod(map(len, entry.grid.values())) > MAX_JOBS // 100:
         raise campaign.document.refusal(path, f"its grid is beyond {MAX_JOBS // 100:,} variants")
     candidates = [] if entry.command else candidates_for(verb, algorithm)

@@ -24,6 +24,8 @@ def pick(
     best: str | None = None,
     knee: Switch = False,
     near: Annotated[str | None, Parameter(allow_leading_hyphen=True)] = None,
+    worth: Annotated[list[str] | None, Parameter(negative=(), allow_leading_hyphen=True)] = None,
+    weights: Annotated[str | None, Parameter(allow_leading_hyphen=True)] = None,
     as_json: Annotated[Switch, Parameter(name="--json")] = False,
 ) -> int:
     """Choose one point of a result, and show its solution.
@@ -37,19 +39,26 @@ def pick(
         best: Take the point that is best in this objective.
         knee: Take the point where the front bends most.
         near: Take the point nearest to these values, one for each objective: V1,V2,...
+        worth: "NAME=LOW..HIGH OTHER": one unit of NAME is worth so many of OTHER. Take the best at
+            the middle rate, or by the rule among the points that no other beats at every rate.
+        weights: Take the best weighted sum, in the objectives' own units: W1,W2,... or NAME=W,...
         as_json: Print the point, its objectives and its solution as JSON.
     """
     from exactfront.results.result import Result
     from exactfront.results.summary import labelled
 
     try:
-        chosen = Result(folder).pick(limit or (), best=best, knee=knee, near=near)
+        chosen = Result(folder).pick(
+            limit or (), best=best, knee=knee, near=near, worth=worth or (), weights=weights
+        )
     except NoPoint as error:
         print(for_terminal(f"exactfront: {error}"), file=sys.stderr)
         return 1
     if as_json:
         keys = ["point", "objectives", "solution", *["warnings"] * bool(chosen.warnings)]
-        print(json.dumps({key: getattr(chosen, key) for key in keys}))
+        rates = {name: rate._asdict() for name, rate in chosen.rates.items()}
+        more = {"rates": rates} if worth or weights else {}
+        print(json.dumps({key: getattr(chosen, key) for key in keys} | more))
         for remark in labelled(chosen.notes, chosen.warnings):
             print(for_terminal(f"exactfront: {remark}"), file=sys.stderr)
     else:

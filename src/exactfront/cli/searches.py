@@ -29,6 +29,8 @@ from exactfront.planning.registry import AUTO, algorithms_for
 from exactfront.results.kinds import VERBS
 from exactfront.solvers import DEFAULT_SOLVER
 
+_SCOPE = "limit", "worth"
+
 
 @Parameter(name="*")
 @dataclasses.dataclass(kw_only=True)
@@ -53,6 +55,7 @@ def _command(verb: str) -> Callable[..., int]:
         without=Common.__annotations__,
         relax=SWITCH,
         limit=Parameter(allow_leading_hyphen=True),
+        worth=Parameter(allow_leading_hyphen=True),
         algorithm=Parameter(help=f"One of {', '.join([AUTO, *sorted(algorithms_for(verb))])}."),
         options=Parameter(help="An algorithm's own option; `exactfront algorithms` lists them."),
     )
@@ -74,7 +77,7 @@ def _run(verb: str, path: Path, common: Common, options: dict[str, Any], deadlin
     from exactfront.runs.settings import Settings
 
     algorithm = options.pop("algorithm", AUTO)
-    limits = verbs.texts(options.pop("limit", None) if verb == "solve" else None)
+    limits, worth = (verbs.texts(options.pop(k, None) if verb == "solve" else None) for k in _SCOPE)
     _refuse_unknown_flags(verb, algorithm, options)
     settings = Settings(
         algorithm=algorithm,
@@ -84,6 +87,7 @@ def _run(verb: str, path: Path, common: Common, options: dict[str, Any], deadlin
         seed=common.seed,
         options=options,
         limits=limits,
+        worth=worth,
         quiet=common.quiet,
     )
     model = functools.cache(lambda: scale(common.reading.problem(path)))
@@ -105,7 +109,7 @@ def _refuse_unknown_flags(verb: str, algorithm: str, options: dict[str, Any]) ->
 
     schemas = [Common, *(a.load().Options for a in algorithms_with(algorithm, verb).values())]
     known = {field.name for each in schemas for field in dataclasses.fields(each)}
-    known |= {"algorithm", *["limit"] * (verb == "solve")}
+    known |= {"algorithm", *_SCOPE * (verb == "solve")}
     for name in sorted({name.replace("-", "_") for name in options} - known):
         hint = f"; see `exactfront {verb} --help` and `exactfront algorithms`"
         if close := difflib.get_close_matches(name, known, n=1, cutoff=0.7):

@@ -1,5 +1,6 @@
 """All that is decided before a search begins: the reductions, the method and its fallbacks."""
 
+import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,8 +11,9 @@ from exactfront.formats.text import placed
 from exactfront.planning.choice import Choice, choices, choose
 from exactfront.planning.registry import AUTO
 from exactfront.planning.scope import Scope
-from exactfront.reductions.limits import Limits
-from exactfront.reductions.scaling import ScaledModel, scale, scale_as_stated
+from exactfront.planning.scoped import limited, with_rates
+from exactfront.reductions.scaling import Rounding, ScaledModel, scale, scale_as_stated
+from exactfront.reductions.worth import Sums
 from exactfront.search.context import Window
 from exactfront.solvers.safety import require_float_range
 
@@ -33,6 +35,7 @@ class Request:
     options: Mapping[str, Any] = field(default_factory=dict)
     window: Window | None = None
     limits: Sequence[str] = ()
+    worth: Sequence[str] = ()
 
     @property
     def is_default(self) -> bool:
@@ -55,8 +58,13 @@ class Plan:
     def gives(self) -> str:
         """Which file a model gives must not depend on what presolve finds out about it."""
         gives = self.method.algorithm.gives
-        segments = gives == "front" and self.request.is_default and self.model.has_frontier
+        segments = gives == "front" and self.request.is_default and self.written.has_frontier
         return "frontier" if segments else gives
+
+    @property
+    def written(self) -> ScaledModel:
+        """With the objectives that the result lists, which are not the sums that rates lead to."""
+        return sums.before if (sums := Sums.of(self.model)) else self.model
 
     @property
     def fallback_form(self) -> str | None:
@@ -105,12 +113,17 @@ def plans(verb: str, scaled: ScaledModel, request: Request, form: str) -> Iterat
     model = FORMS[form](scaled)
     with placed(model.source):
         require_float_range(model)
-    scope = Scope.of(request.limits, model)
-    limited = Limits.apply(model, scope.limits)
-    for choice in choices(verb, request.algorithm, request.solver, request.options, limited):
+    scope = Scope.of(request.limits, request.worth, model)
+    name, solver, options = request.algorithm, request.solver, request.options
+    reduced: Callable[[bool], ScaledModel] = functools.partial(limited, model, scope)
+    if scope.worths:
+        usual = next(plans(verb, scaled, replace(request, worth=()), form))
+        reduced, name = with_rates(usual.gives, model, scope, name, options, FORMS[form])
+    searched = reduced(True)
+    for choice in choices(verb, name, solver, options, searched):
         if choice.algorithm.needs_solver:
-            solvers.load_backend(request.solver)
-        own = limited
-        if not choice.search.needs_steps and (unrounded := model.unrounded()) is not model:
-            own = Limits.apply(unrounded, scope.limits)
-        yield Plan(verb, request, scaled, form, own, choice, scope)
+            solvers.load_backend(solver)
+        is_same = choice.search.needs_steps or Rounding() not in searched.reductions
+        yield Plan(
+            verb, request, scaled, form, searched if is_same else reduced(False), choice, scope
+        )

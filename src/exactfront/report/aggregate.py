@@ -10,7 +10,7 @@ import polars as pl
 
 from exactfront.errors import InputError
 from exactfront.files import write_atomically
-from exactfront.report import UNVERIFIED, WRONG, agreement, scores
+from exactfront.report import OUTSIDE, UNVERIFIED, WRONG, agreement, scores
 from exactfront.report.manifest import RUNS, Manifest, read_runs
 from exactfront.results.names import FRONT
 from exactfront.results.result import Result
@@ -47,6 +47,8 @@ def aggregate(manifest: Path, out: Path) -> None:
             alike[row["instance"], row["verb"], row["question"]].append((row, result))
     for group in alike.values():
         _compare(group)
+    for (instance, verb, _), group in alike.items():
+        _compare_with_whole(group, alike.get((instance, verb, ""), []))
     table = pl.DataFrame(rows, schema=_PLANNED | _MEASURED | _DERIVED)
     planned = pl.col("parameters").str.json_path_match("$.objectives").cast(int, strict=False)
     objectives = pl.coalesce(pl.max("objectives").over("instance"), planned)
@@ -125,6 +127,24 @@ def _compare(group: list[tuple[dict[str, Any], Result]]) -> None:
             row |= scores.PERFECT
         if row["status"] == UNVERIFIED:
             row |= _verdict(row, reference)
+
+
+def _compare_with_whole(
+    group: list[tuple[dict[str, Any], Result]], unlimited: list[tuple[dict[str, Any], Result]]
+) -> None:
+    """Exact fronts with limits or rates are also held against a whole one."""
+
+    def is_exact_front(row: dict[str, Any], result: Result) -> bool:
+        is_front = row["status"] in ("complete", "infeasible") and result.kind.name == "front"
+        is_ours = is_front and row["algorithm"] != OUTSIDE
+        return is_ours and row["agreement"] != "disagrees" and not agreement.is_floating(result)
+
+    for whole, reference in [run for run in unlimited if is_exact_front(*run)][:1]:
+        for row, result in (run for run in group if is_exact_front(*run) and run[1].scope):
+            cause = agreement.difference_from_whole(result, reference)
+            row["agreement"] = "disagrees" if cause else "agrees"
+            if cause:
+                row["message"] = f"{_DISAGREES} that part of {whole['contender']}: {cause}"
 
 
 def _verdict(row: dict[str, Any], reference: Result) -> dict[str, Any]:

@@ -1,10 +1,15 @@
 """Whether two finished runs gave the same answer to the same question."""
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 import polars as pl
 
 from exactfront.report import distances
-from exactfront.results.names import FACETS
+from exactfront.results import folder
+from exactfront.results.names import FACETS, FRONT, SOLUTIONS
+from exactfront.results.narrowing import narrowed
 from exactfront.results.reading import Floats, read_texts
 from exactfront.results.result import Result
 
@@ -18,7 +23,7 @@ _ZERO = 1e-9
 
 def question(options: dict[str, object]) -> str:
     """The options that change what is asked, and not only how the answer is found."""
-    names = "relax", "function", "gap"
+    names = "relax", "function", "gap", "limit", "worth"
     return ", ".join(f"{name}={options[name]}" for name in names if options.get(name))
 
 
@@ -38,6 +43,16 @@ def difference(first: Result, second: Result) -> str | None:
         return _too_far((_hull_distance if "hull" in kinds else _front_distance)(first, second))
     names = [name for name in first.kind.tables if first.has(name) and second.has(name)]
     return next(filter(None, (_exact_difference(first, second, name) for name in names)), None)
+
+
+def difference_from_whole(part: Result, whole: Result) -> str | None:
+    """Of a front with limits or rates, from what these leave of the whole one."""
+    files = {name: (whole.folder / name).read_bytes() for name in (FRONT, SOLUTIONS)}
+    files, record = narrowed(files, whole.record, part.scope)
+    record = record | {"status": "complete" if record["points"] else "infeasible"}
+    with tempfile.TemporaryDirectory() as scratch:
+        folder.publish(Path(scratch), files, record)
+        return difference(part, Result(scratch))
 
 
 def is_floating(result: Result) -> bool:

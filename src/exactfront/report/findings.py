@@ -48,7 +48,7 @@ def headline(runs: pl.DataFrame) -> Iterator[tuple[str, str]]:
     yield f"{solved:,} of {total:,}", meaning
     yield f"{len(runs.filter(IS_FINISHED)):,} of {len(runs):,}", "runs finished"
     for verb, meaning in _RESULTS.items():
-        sizes = exact.filter(verb=verb).unique("instance", keep="first")["points"]
+        sizes = exact.filter(verb=verb).sort("question").unique("instance", keep="first")["points"]
         if sizes.sum():
             yield f"{sizes.sum():,}", meaning
     yield duration(float(runs["wall_seconds"].sum())), "of search in all"

@@ -67,7 +67,12 @@ def summary(listed: Sequence[Instance]) -> Table:
 
 
 def _instance(runs: list[_Run], pictures: list[Picture], campaign: Manifest) -> Instance:
-    best = min(runs, key=lambda run: (_BEST_FIRST.index(run["status"]), run["wall_seconds"] or 0))
+    def rank(run: _Run) -> tuple[object, ...]:
+        """A run within limits is quick, but says less than one of the whole front."""
+        is_part = bool({"limit", "worth"} & json.loads(run["options"]).keys())
+        return is_part, _BEST_FIRST.index(run["status"]), run["wall_seconds"] or 0
+
+    best = min(runs, key=rank)
     outcome = [best["status"], best["points"], best["wall_seconds"]]
     outcome.append(None if best["points"] is None else best["contender"])
     outcome.append(f"{sum(run['solved'] for run in runs)} of {len(runs)}")

@@ -1,12 +1,17 @@
 """The points of any kind of result in one form."""
 
+import contextlib
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from exactfront.reductions.worth import Weights
 from exactfront.results import reading
 from exactfront.results.names import CLOSED_COLUMNS, END_COLUMNS, EXPLORED
 
@@ -51,6 +56,37 @@ class Listing:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def unbeaten(self, rows: NDArray[np.intp], cone: Sequence[Weights]) -> NDArray[np.intp]:
+        """Of these rows, those that no other beats at every weight of a cone, by exact sums."""
+        import moocore
+
+        if len(rows) < 2:
+            return rows
+        numerators, denominators = zip(*map(_in_whole_numbers, self.texts[rows]), strict=True)
+        losses, ranks = np.column_stack(numerators) * self.signs.astype(int), []
+        for weights in cone:
+            factors = list(map(Fraction, weights, denominators))
+            multiple = math.lcm(*(factor.denominator for factor in factors))
+            sums = losses @ np.array([int(factor * multiple) for factor in factors], object)
+            with contextlib.suppress(OverflowError):
+                sums = sums.astype(np.int64)
+            ranks.append(np.unique(sums, return_inverse=True)[1])
+        # A single rate leaves one sum, and the filter takes two or more.
+        table = np.column_stack([*ranks, ranks[0]][: max(len(ranks), 2)]).astype(float)
+        kept: NDArray[np.intp] = rows[moocore.is_nondominated(table, keep_weakly=True)]
+        return kept
+
+
+def _in_whole_numbers(texts: pl.Series) -> tuple[NDArray[Any], int]:
+    """Python's integers, and their common denominator."""
+    if not (whole := texts.cast(pl.Int64, strict=False)).null_count():
+        return whole.to_numpy().astype(object), 1
+    numbers = list(map(Fraction, texts))
+    denominator = math.lcm(*{number.denominator for number in numbers})
+    return np.array(
+        [z.numerator * denominator // z.denominator for z in numbers], object
+    ), denominator
 
 
 def ranges(values: reading.Floats) -> reading.Floats:

@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from exactfront.planning.scope import Scope
+from exactfront.reductions.worth import rays
 from exactfront.results import reading
 from exactfront.results.folder import Record
 from exactfront.results.listing import Listing
@@ -56,6 +57,9 @@ def _wanted(listing: Listing, record: Record, scope: Scope) -> NDArray[np.bool_]
             side = float(limit.value)
             admitted |= np.abs(listing.values[:, k] - side) <= _SOLVER_NOISE * max(abs(side), 1)
         kept &= admitted
+    if scope.worths:
+        unbeaten = listing.unbeaten(np.flatnonzero(kept), rays(scope.worths, len(listing.names)))
+        return np.isin(np.arange(len(listing)), unbeaten)
     return kept
 
 
@@ -68,7 +72,10 @@ def _rows(table: bytes, kept: NDArray[np.bool_]) -> bytes:
 def _solutions(table: bytes, kept: NDArray[np.bool_]) -> bytes:
     point, numbers = pl.col("point"), pl.lit(pl.Series(kept.cumsum() - 1))
     rows = pl.scan_parquet(io.BytesIO(table)).filter(point.is_in(np.flatnonzero(kept).tolist()))
-    rows.collect().with_columns(point=numbers.gather(point)).write_parquet(stream := io.BytesIO())
+    notes = pl.read_parquet_metadata(io.BytesIO(table))
+    notes.pop("ARROW:schema", None)
+    renumbered = rows.collect().with_columns(point=numbers.gather(point))
+    renumbered.write_parquet(stream := io.BytesIO(), metadata=notes)
     return stream.getvalue()
 
 

@@ -4,7 +4,7 @@ import base64
 import functools
 import html
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -152,13 +152,18 @@ class Result:
         best: str | None = None,
         knee: bool = False,
         near: str | Iterable[float] | None = None,
+        worth: str | Iterable[str] = (),
+        weights: str | Iterable[float] | Mapping[str, float] | None = None,
     ) -> picking.Pick:
         """One point that meets the limits, such as "co2<=300", chosen by one rule.
 
         Without a rule, it is the best in the one objective that has no limit, or else the knee.
+        `worth`, such as "co2=50..200 cost", leaves the points that no other beats at every such
+        rate, and then the rule is the best at the middle rate. `weights` give the best sum.
         Raises `LookupError`, which names the nearest point, if none meets the limits.
         """
-        return picking.pick(self, [limit] if isinstance(limit, str) else limit, best, knee, near)
+        limits, worths = ([each] if isinstance(each, str) else each for each in (limit, worth))
+        return picking.pick(self, limits, best, knee, near, worths, weights)
 
     def chart(self) -> "alt.TopLevelMixin":
         """An Altair chart. A large front is thinned, and the subtitle says so."""

@@ -1,13 +1,20 @@
 """What a result is and what to know of it, in words."""
 
+import os
+import shlex
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from exactfront.model.numbers import format_number
+from exactfront.planning.scope import Scope
+from exactfront.reductions.limits import Limit
 from exactfront.results.listing import Listing
 from exactfront.results.names import INCUMBENTS
 from exactfront.results.wording import joined, rounded_up
+from exactfront.solvers import DEFAULT_SOLVER
 from exactfront.wording import counted, percent
 
 if TYPE_CHECKING:
@@ -36,9 +43,12 @@ def caveats(result: "Result", listing: Listing | None = None) -> Iterator[str]:
         yield f"this result lists only {result.scope.described()}"
     if status == "partial":
         unproven = f", and {INCUMBENTS} lists unproven ones" if result.has(INCUMBENTS) else ""
-        yield f"this result is partial: points may be missing{unproven}"
+        beaten = " that beat listed ones at these rates" * bool(result.scope.worths)
+        yield f"this result is partial: points may be missing{beaten}{unproven}"
     elif status == "heuristic":
         yield "this result is heuristic: its points are feasible, but not proven to be the best"
+    elif status == "approximate" and result.scope.worths:
+        yield f"this result is approximate: {_in_sums(result)}"
     elif status == "approximate":
         share = record["tolerance"]
         yield (
@@ -56,6 +66,41 @@ def caveats(result: "Result", listing: Listing | None = None) -> Iterator[str]:
         yield "the selected point is an open end of the frontier, so another weakly dominates it"
 
 
+def closer_look(result: "Result", limits: Iterable[Limit]) -> list[str]:
+    """How to search within limits that no listed point meets, unless that would be in vain."""
+    record, signs, scope = result.record, result.signs, result.scope
+    if record.get("verb") != "solve" or result.status == "unbounded":
+        return []
+    own = [each for each in limits if each.is_upper == (signs[each.objective] > 0)]
+    is_settled = result.status in ("complete", "infeasible") and not scope.worths
+    if is_settled and scope.covers(Scope(tuple(own))):
+        return []
+    texts, floating = [], record.get("floating_point", ())
+    for each in own:  # A search takes a strict limit only where values move in steps.
+        relation = each.relation[0] + "=" * (not each.is_strict or each.name in floating)
+        texts.append(f"{each.name}{relation}{format_number(each.value)}")
+    asked = {key: record.get("options", {}).get(key) for key in ("points", "tolerance", "function")}
+    asked["solver"] = record.get("solver") != DEFAULT_SOLVER and record.get("solver")
+    asked = {key: value for key, value in asked.items() if value}
+    if not Path(record["model"]).suffix:
+        keywords = "".join(f", {key}={value!r}" for key, value in asked.items())
+        return [f"to look there, call solve(model, limit={texts}{keywords})"]
+    # A campaign's folder is that of one job.
+    out = "closer" if "campaign" in record else os.path.relpath(result.folder)
+    words = ["exactfront", "solve", record["model"], "--out", min(out, str(result.folder), key=len)]
+    for key, value in [*(("limit", text) for text in texts), *asked.items()]:
+        words += [f"--{key}", str(value)]
+    return [f"to look there, run: {shlex.join(words)}"]
+
+
+def _in_sums(result: "Result") -> str:
+    return (
+        "for every feasible point, a listed one is worse by at most "
+        f"{rounded_up(100 * result.record['tolerance'], 3)}% of the range in each of "
+        + "; ".join(result.record["sums"])
+    )
+
+
 def _amounts(listing: Listing, share: float) -> str:
     sizes = zip(listing.names, share * np.ptp(listing.values, axis=0), strict=True)
     return f"{joined(f'{rounded_up(size, 4)} in {name}' for name, size in sizes)}, which is "
@@ -66,7 +111,9 @@ def labelled(notes: Iterable[str], warnings: Iterable[str]) -> list[str]:
 
 
 def guarantee(result: "Result") -> Iterator[str]:
-    if tolerance := result.tolerance:
+    if result.tolerance and result.scope.worths:
+        yield _in_sums(result)
+    elif tolerance := result.tolerance:
         sizes = zip(result.names, tolerance * np.ptp(result.values(), axis=0), strict=True)
         amounts = ", ".join(f"{name} {size:.4g}" for name, size in sizes)
         band = "; the front lies in the shaded band" * (len(result.names) == 2)

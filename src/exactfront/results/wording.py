@@ -1,7 +1,7 @@
 """The numbers of a result as people read them."""
 
 import decimal
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 
 def shown(value: int | float, digits: int = 8) -> str:
@@ -40,6 +40,21 @@ def rounded_up(amount: float, digits: int) -> str:
 def denoised(value: float) -> float:
     """Without the last digits of a computed float, which rounding up would bring into sight."""
     return float(f"{value:.14g}")
+
+
+def trade(losses: Mapping[str, int | float], signs: Iterable[float]) -> str:
+    """A change, by how much worse each objective gets. A sign above 0 is for one to minimise.
+
+    >>> trade({"cost": -33216, "yield": -2, "co2": 5}, [1, -1, 1])
+    'saves 33,216 in cost, gains 2 in yield and adds 5 to co2'
+    """
+    parts: dict[str, list[str]] = {"saves": [], "gains": [], "adds": [], "loses": []}
+    for (name, loss), sign in zip(losses.items(), signs, strict=True):
+        verb = list(parts)[2 * bool(loss > 0) + bool(sign < 0)]
+        if loss:
+            parts[verb].append(f"{shown(abs(loss), 5)} {'to' if verb == 'adds' else 'in'} {name}")
+    phrases = [f"{verb} {', '.join(amounts)}" for verb, amounts in parts.items() if amounts]
+    return joined(phrases or ["changes nothing"])
 
 
 def joined(items: Iterable[str]) -> str:

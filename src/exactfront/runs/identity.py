@@ -47,7 +47,7 @@ def run_fingerprint(plan: Plan, settings: Settings, *code: str) -> str:
     code = code or revisions(plan.verb, model)
     options, stopping = options_as_json(choice.options), stopping_option_names(type(choice.options))
     parts = [
-        model.digest,
+        plan.scaled.digest,
         [choice.algorithm.verb, choice.algorithm.name, *code, *own_version(choice.algorithm)],
         {name: value for name, value in options.items() if name not in stopping},
         [settings.solver, settings.seed, settings.window],

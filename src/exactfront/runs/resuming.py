@@ -39,7 +39,7 @@ def afresh(plan: Plan, settings: Settings) -> Saved:
 def recalled(plan: Plan, settings: Settings, out: Path) -> folder.Record | None:
     """The record of the same run, if that ran to its end and its files are untouched."""
     record = folder.intact_record(out)
-    if record is None or record.get("model_hash") != plan.model.digest:
+    if record is None or record.get("model_hash") != plan.scaled.digest:
         return None
     asked, answered = options_as_json(plan.method.options), record.get("options", {})
     stopping = stopping_option_names(type(plan.method.options))
@@ -130,6 +130,8 @@ def can_carry(plan: Plan) -> bool:
     model, algorithm = plan.model, plan.method.algorithm
     thinned = getattr(plan.method.options, "step", None)
     if algorithm.gives != "front" or algorithm.heuristic or thinned or plan.request.window:
+        return False
+    if plan.scope.worths:
         return False
     return not (fits.integer_valued_objectives(model) or any(s.rounding for s in model.scales))
 

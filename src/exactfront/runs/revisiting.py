@@ -110,7 +110,10 @@ def _held(plan: Plan, out: Path) -> Iterator[_Held]:
     names = [scale.name for scale in plan.scaled.scales]
     for place in folder.places(out):
         record = folder.own_record(place)
-        if not record or (record["model_hash"], record.get("verb")) != (plan.model.digest, "solve"):
+        if not record or (record["model_hash"], record.get("verb")) != (
+            plan.scaled.digest,
+            "solve",
+        ):
             continue
         # Runs from before there was a presolve name no form, and not all of them can be trusted.
         is_whole = record.get("form") and not record.get("window") and FRONT in record["files"]
@@ -133,4 +136,4 @@ def _has_all(held: _Held, scope: Scope) -> bool:
     if record["status"] != "partial":
         return record["status"] in ("complete", "infeasible")
     corners = [box["best"] for box in record.get("open_region", ())]
-    return bool(corners) and all(map(scope.rules_out, corners))
+    return bool(corners) and not held.scope.worths and all(map(scope.rules_out, corners))

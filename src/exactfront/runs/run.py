@@ -14,10 +14,11 @@ from exactfront.formats.text import placed
 from exactfront.planning.plan import Plan, plan, plans
 from exactfront.planning.registry import algorithms_for
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.reductions.worth import Sums
 from exactfront.results import folder
 from exactfront.results.names import BOUNDS, INCUMBENTS
 from exactfront.results.narrowing import narrowed
-from exactfront.results.writers import Rendered, incumbents, render
+from exactfront.results.writers import Rendered, incumbents, render, sums
 from exactfront.results.writers.solutions import restored
 from exactfront.runs import compilation, record, revisiting
 from exactfront.runs.attempt import Attempt, Watcher
@@ -166,7 +167,11 @@ def _fuller_hull(out: Path, facts: folder.Record) -> folder.Record | None:
 
 
 def _rendered(plan: Plan, answer: Answer, carried: Points | None = None) -> Rendered:
-    model = written = plan.model
+    model = written = plan.written
+    if (reduction := Sums.of(plan.model)) and not isinstance(answer, Front):
+        return sums.render(answer, plan.model, reduction)
+    if reduction and isinstance(answer, Front):
+        answer = sums.front(answer, reduction)
     if isinstance(answer, Front) and carried:
         points = Points.join([carried, restored(model, answer.points)])
         answer, written = replace(answer, points=points), model.in_stated_variables()
@@ -180,7 +185,7 @@ def _rendered(plan: Plan, answer: Answer, carried: Points | None = None) -> Rend
 def _result(
     plan: Plan, settings: Settings, attempt: Attempt
 ) -> tuple[dict[str, bytes], folder.Record]:
-    model, answer = plan.model, attempt.answer()
+    model, answer = plan.written, attempt.answer()
     files, found = _rendered(plan, answer, attempt.carried)
     search, unproven = attempt.search, bool(attempt.totals["unproven"])
     facts = {
@@ -199,10 +204,13 @@ def _result(
         if facts["tolerance"] is None:
             files.pop(BOUNDS, None)
     elif facts["status"] == "partial":
-        proven = Points.join([attempt.carried, *attempt.batches]).values
+        proven = Points.join([attempt.carried, *attempt.batches])
         axes = [k for k, s in enumerate(model.scales) if s.name != found.get("function")]
         unsure = Points.of(attempt.incumbents())
-        files[INCUMBENTS] = incumbents.render(model, unsure, proven, axes)
+        if reduction := Sums.of(plan.model):
+            is_front = isinstance(answer, Front)
+            proven, unsure = (sums.restated(p, reduction, copy=is_front) for p in (proven, unsure))
+        files[INCUMBENTS] = incumbents.render(model, unsure, proven.values, axes)
     if plan.scope and plan.gives == "front":
         files, facts = narrowed(files, facts, plan.scope)
         facts |= outcome(search, attempt.ending, facts["points"], unproven, plan.scope)

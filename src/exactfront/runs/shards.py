@@ -42,7 +42,7 @@ _EVERYTHING = {"best": [None, None], "worst": [None, None]}
 def split(model: ScaledModel, settings: Settings, count: int) -> list[Window | None]:
     """At most `count` ranges of equal width, rising; just None for a front that cannot be split."""
     planned = plan("solve", model, settings)
-    if planned.gives == "approximation" or planned.form != PRESOLVED:
+    if planned.gives == "approximation" or planned.form != PRESOLVED or planned.scope.worths:
         return [None]
     if fits.two_objectives(model) or fits.integer_variables(model) or fits.polynomial(model):
         return [None]

@@ -9,7 +9,15 @@ from exactfront.reductions.noise import without_noise
 from exactfront.results.folder import is_untouched
 from exactfront.results.names import FRONT, RECORD
 from exactfront.runs.migrations.literal_floats import literal_digest
-from exactfront.verification import approximations, frontiers, fronts, hulls, levels, selections
+from exactfront.verification import (
+    approximations,
+    frontiers,
+    fronts,
+    hulls,
+    levels,
+    selections,
+    sums,
+)
 from exactfront.verification.case import Case
 from exactfront.verification.prover import Budget, Prover
 from exactfront.verification.records import read_claims
@@ -44,12 +52,17 @@ def verify(problem: Problem, path: Path, solver: str, budget: Budget) -> Verdict
         )
         return verdict
     prover = Prover(problem, solver, budget, record)
+    if prover.factors:
+        problem, record = prover.model.stated, sums.restated(record, problem, prover)
     finite = without_infinities(problem)
     problem = without_noise(finite)
     if problem is not finite:
         verdict.notes.append("the model's computed floats are read without their last-digit noise")
     if prover.scope:
         verdict.notes.append(f"all of this is about {prover.scope.described()}")
+    if prover.factors:
+        names = "; ".join(objective.name for objective in problem.objectives)
+        verdict.notes.append(f"the points are checked, and named, in the sums ({names})")
     case = Case(problem, path, record, verdict, prover)
     try:
         case.prover.supervised(lambda: _check_content(case))

@@ -25,7 +25,7 @@ def check(case: Case) -> None:
         # It claims a whole front, which the exact checks can follow.
         fronts.check(case)
         return
-    columns = case.read(FRONT, len(model.scales))
+    columns = case.in_scope(case.read(FRONT, len(case.listed_names)))
     # The search takes an objective with very long numbers in floats, even if it has a γ.
     case.check_solutions(columns, range(len(columns)), case.record["floating_point"] or ())
     case.check_dominance(points := rows_of(columns), "dominated by another listed one")

@@ -12,7 +12,7 @@ from exactfront.model.problem import Problem
 from exactfront.reductions.scaling import COMPUTED
 from exactfront.results.folder import Record
 from exactfront.results.names import SOLUTIONS
-from exactfront.verification import gaps, solutions, tables
+from exactfront.verification import gaps, solutions, sums, tables
 from exactfront.verification.prover import Prover
 from exactfront.verification.tables import Column
 from exactfront.verification.verdict import Point, Verdict, spell
@@ -86,7 +86,6 @@ class Case:
                 f"that of point {wrong[0]} gives {gives}, not {listed}"
             )
         self.verdict.faults += faults
-        self._check_limits(dict(zip(objectives, stated, strict=True)))
         if count and not faults:
             exact = found.integer_valued and all(image.exact for image in images)
             how = "in exact arithmetic" if exact else f"to within {solutions.TOLERANCE:g}"
@@ -95,11 +94,21 @@ class Case:
             )
         return found, [Column(image.numerators[feasible], image.denominator) for image in images]
 
+    @property
+    def listed_names(self) -> list[str]:
+        """Of the objectives in the tables."""
+        return [scale.name for scale in self.prover.stated_scales]
+
+    def in_scope(self, columns: Sequence[Column], axes: Sequence[int] = ()) -> list[Column]:
+        """The listed values of these objectives, or of all, as those of the problem's."""
+        self._check_limits(dict(zip(axes or range(len(columns)), columns, strict=True)))
+        return [sums.summed(columns, each) for each in self.prover.factors] or list(columns)
+
     def _check_limits(self, columns: dict[int, Column]) -> None:
         for limit in (each for each in self.prover.scope.limits if each.objective in columns):
             column, side = columns[limit.objective], float(limit.value)
             values = column.floats()
-            if not (column.exact and self.prover.model.scales[limit.objective].gamma):
+            if not (column.exact and self.prover.stated_scales[limit.objective].gamma):
                 room = solutions.TOLERANCE * max(abs(side), 1)
                 beyond = (~limit.admits(values) & (np.abs(values - side) > room)).sum()
             else:

@@ -22,6 +22,7 @@ def check(case: Case) -> None:
     plane, verdict = Plane(case), case.verdict
     cells = [column.floats() for column in case.read(SEGMENTS, len(END_COLUMNS))]
     ends = [Column(np.column_stack(cells[k::2]).ravel()) for k in (0, 1)]
+    ends = case.in_scope(ends, plane.axes)
     _check_convex(case, case.check_solutions(ends, plane.axes)[0], len(cells[0]))
     order = case.signs[plane.axes[0]]
     chain = plane.scaled(ends)[::order]

@@ -43,12 +43,12 @@ def check(case: Case) -> None:
 def read_listed(case: Case) -> tuple[list[Column], list[Point], Array, set[Point]]:
     """The table, its scaled points, which of them lie on steps, and what its solutions reach."""
     path, faults = case.path / FRONT if case.path.is_dir() else case.path, case.verdict.faults
-    names = [objective.name for objective in case.problem.objectives]
+    names = case.listed_names
     if case.record and FRONT not in case.changed:
         columns = tables.read_own(path, len(names))
     else:
         columns = tables.read_foreign(path, names, case.verdict.notes)
-    points, on_steps = _scaled(case, columns)
+    points, on_steps = _scaled(case, columns := case.in_scope(columns))
     case.check_count("points", FRONT, len(points))
     reached, before = [], len(faults)
     if case.record or (case.path / SOLUTIONS).exists():
@@ -110,7 +110,9 @@ def _value_noise(scale: Scale, values: Array) -> Array:
 
 def _without_repeats(case: Case, points: list[Point]) -> list[Point]:
     distinct = list(dict.fromkeys(points))
-    if repeats := len(points) - len(distinct):
+    # Different points have the same sums if they tie at a single rate.
+    may_tie = any(worth.low == worth.high for worth in case.prover.scope.worths)
+    if (repeats := len(points) - len(distinct)) and not may_tie:
         lines = case.verdict.faults if case.record else case.verdict.notes
         lines.append(f"{counted(repeats, 'row')} repeating an earlier point")
     return distinct

@@ -14,13 +14,14 @@ from exactfront.deadline import TIME_LIMIT, Deadline
 from exactfront.errors import InputError, Stopped, UnsupportedError
 from exactfront.formats.text import placed
 from exactfront.model.bounds import implied_bounds
-from exactfront.model.numbers import Value
+from exactfront.model.numbers import Number, Value
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Problem, Row
 from exactfront.planning.scope import Scope
 from exactfront.processes import Child, Ended
 from exactfront.reductions.limits import Limits
 from exactfront.reductions.scaling import ScaledModel, scale, scale_as_stated
+from exactfront.reductions.worth import Sums, factors, rays, with_sums
 from exactfront.results.folder import Record
 from exactfront.results.names import RECORD
 from exactfront.runs.supervisor import GRACE_SECONDS, supervise
@@ -61,7 +62,18 @@ class Prover:
             problem = replace(problem, variables=relaxed)
         with placed(RECORD):
             self.scope = Scope.recorded(record, [each.name for each in problem.objectives])
+        self.factors: list[list[Number]] = []
+        """If the result is checked in the sums that its rates lead to, those of each sum."""
+        stated, places = problem, None
+        # A stopped search has only shown that nothing dominates its points.
+        if self.scope.worths and (record["status"] != "partial" or record["sums"]):
+            cone = rays(self.scope.worths, len(problem.objectives))
+            self.factors = [factors(problem.objectives, weights) for weights in cone]
+            problem, places = with_sums(problem, cone)
         self.model = Limits.apply(_model(problem, record), self.scope.limits)
+        self.stated_scales = self.model.scales[: len(stated.objectives)]
+        if places:
+            self.model = Sums.apply(self.model, stated, places)
         self.solver, self.budget = solver, budget
         if self.model.degree > solvers.SOLVERS[solver].max_degree:
             raise InputError(solvers.why_too_curved(solver))

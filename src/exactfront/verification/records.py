@@ -34,6 +34,8 @@ class _Claims(pydantic.BaseModel):
     files: dict[str, int]
     window: tuple[pydantic.NonNegativeInt, int | None, int | None] | None = None
     limits: list[str] = []
+    worth: list[str] = []
+    sums: dict[str, pydantic.NonNegativeFloat] | None = None
     open_region: list[_Box] | None = None
     ideal: _Point | None = None
     nadir: _Point | None = None

@@ -26,14 +26,17 @@ LABELS_PER_STEP = 20_000
 
 
 class Paths:
-    def __init__(self, network: Network, deadline: Deadline, memory: int) -> None:
+    def __init__(
+        self, network: Network, deadline: Deadline, memory: int, top: Array | None = None
+    ) -> None:
         distances, tails, heads = network.distances(deadline), network.tails, network.heads
         arcs = np.flatnonzero((distances[heads, 0] != UNREACHABLE) & (tails != heads))
         self._arcs = arcs = arcs[np.argsort(tails[arcs], kind="stable")]
         starts = np.searchsorted(tails[arcs], np.arange(network.nodes + 1))
         reduced = network.program.costs.T[arcs] + distances[heads[arcs]] - distances[tails[arcs]]
         degree, self._memory = int(np.diff(starts).max()), memory
-        self._graph = Graph(starts, heads[arcs], reduced.copy("C"), network.sink, degree)
+        top = np.full(distances.shape[1], UNREACHABLE) if top is None else top
+        self._graph = Graph(starts, heads[arcs], reduced.copy("C"), network.sink, degree, top)
         self._labels = np.array([[network.source, 0, 0, *distances[network.source]]], np.int64)
         self._queue = np.zeros(1, np.int64)
         self._counts = np.array([1, distances[network.source, 0] != UNREACHABLE], np.int64)

@@ -37,7 +37,9 @@ class PathSearch(LabelSearch):
         return {"most_labels": paths.made} if paths else {}
 
     def _search(self) -> Iterator[Points | None]:
-        paths = Paths(self._structure.network, self.context.deadline, self._memory)
+        paths = Paths(
+            self._structure.network, self.context.deadline, self._memory, self._program.top
+        )
         self._resume("labels", paths)
         while not paths.finished:
             self.context.deadline.check()

@@ -18,6 +18,8 @@ class Graph(NamedTuple):
     sink: int
     degree: int
     """The most arcs that leave a node."""
+    top: Array
+    """The most that each objective may be."""
 
 
 @entry_point
@@ -34,7 +36,7 @@ def settle(
 
     It returns early when `labels` or a node's front is full.
     """
-    starts, heads, costs, sink, degree = graph
+    starts, heads, costs, sink, degree, top = graph
     made, queued, arrivals, node = counts[MADE], counts[QUEUED], 0, sink
     for _ in range(len(arrived)):
         if not queued or made + degree > len(labels) or sizes[node] == fronts.shape[2]:
@@ -49,9 +51,11 @@ def settle(
             arrived[arrivals], arrivals = label, arrivals + 1
             continue
         for arc in range(starts[node], starts[node + 1]):
+            within = True
             for k in range(costs.shape[1]):
                 labels[made, VALUES + k] = labels[label, VALUES + k] + costs[arc, k]
-            if not _is_covered(labels, made, fronts, sizes, heads[arc], sink):
+                within &= labels[made, VALUES + k] <= top[k]
+            if within and not _is_covered(labels, made, fronts, sizes, heads[arc], sink):
                 labels[made, NODE], labels[made, PARENT], labels[made, ARC] = heads[arc], label, arc
                 _rise(labels, queue, queued, made)
                 made, queued = made + 1, queued + 1

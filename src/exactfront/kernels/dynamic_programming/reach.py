@@ -15,7 +15,7 @@ from exactfront.kernels.dynamic_programming.sums import CEILING, Completions, We
 from exactfront.search.context import Context
 from exactfront.search.points import Array
 
-_WEIGHTS, _WEIGHTS_FOR_LIMITS = 64, 36
+_WEIGHTS, _WEIGHTS_FOR_LIMITS = 64, 16
 _SUM_BITS = 29
 _BYTES_PER_ZONE = 20 * _WEIGHTS
 

@@ -40,12 +40,16 @@ class SwitchSearch(LabelSearch):
 
     def _search(self) -> Iterator[Points | None]:
         parts: Parts = self._structure.parts
-        tree = self._resume("tree", SwitchTree(parts, self.context, self._memory))
+        items = self._structure.items
+        least = items.costs[parts.switches].clip(max=0).sum(axis=0)
+        least += sum((options @ items.costs[own]).min(axis=0) for own, options in parts.contents)
+        top = (self._program.top - least).clip(min=0)
+        tree = self._resume("tree", SwitchTree(parts, self.context, self._memory, top))
         for factors in self._open_weights(parts.ranges(), _MOST_SUMS):
             single = SwitchTree(parts.weighted(factors), self.context, self._memory)
             yield from self._work_off(self._resume("sum", single))
             self._forget("sum")
-            yield self._note_sum(parts.points(self._structure.items, single.choices))
+            yield self._note_sum(parts.points(items, single.choices))
             for settings in single.choices[:, : len(parts.switches)]:
                 tree.sum_up(np.r_[settings.astype(np.int64), ON])
         yield from self._work_off(tree)

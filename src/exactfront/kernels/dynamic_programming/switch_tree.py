@@ -20,9 +20,12 @@ _COPIES = 6
 class SwitchTree:
     """If a method raises `Stopped` or `OutOfRoom`, the nodes still cover all that is not found."""
 
-    def __init__(self, parts: Parts, context: Context, memory: int) -> None:
+    def __init__(
+        self, parts: Parts, context: Context, memory: int, top: Array | None = None
+    ) -> None:
+        """`top` limits the objectives, counted like the costs."""
         self._parts, self._memory = parts, memory // 2
-        self._reach = Reach(parts.ranges(), context, memory // 4)
+        self._reach = Reach(parts.ranges(), context, memory // 4, top)
         count, objectives = len(parts.starts) - 1, parts.costs.shape[1]
         self.nodes = [np.r_[np.full(len(parts.switches), UNDECIDED), ON]]
         self.values = np.empty((0, objectives), np.int64)

@@ -9,6 +9,7 @@ import numpy as np
 from exactfront.errors import UnsupportedError
 from exactfront.kernels.quadratic_branch_and_bound.lines import Domain, Line, power_of_two
 from exactfront.model.bounds import implied_bounds
+from exactfront.reductions.limits import separated
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 
@@ -32,6 +33,7 @@ class Fit:
 @fits.once_per_model
 def recognise(model: ScaledModel) -> Fit:
     """Raises `UnsupportedError`."""
+    model = separated(model)[0]
     if reason := _why_not_shaped(model) or fits.no_indicators(model):
         raise UnsupportedError(reason)
     domain = _domain(model)

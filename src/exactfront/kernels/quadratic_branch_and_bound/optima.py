@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from exactfront.errors import Stopped
@@ -13,6 +14,7 @@ from exactfront.kernels.quadratic_branch_and_bound import fit
 from exactfront.kernels.quadratic_branch_and_bound.lines import Line
 from exactfront.model.numbers import Value, magnitude
 from exactfront.model.problem import Row
+from exactfront.reductions.limits import separated
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.budget import Budget, Engine
 from exactfront.search.context import Context
@@ -146,13 +148,14 @@ class Optima:
     def _new_tree(self, request: Request) -> "Subproblem":
         from exactfront.kernels.quadratic_branch_and_bound.subproblem import Limited, Subproblem
 
-        own, model, weights = self._fit, self._model, list(request.weights)
+        own, (model, ceilings), weights = self._fit, separated(self._model), list(request.weights)
         if sum(weights) == 1:
             goal = own.relaxed_objectives[weights.index(1)]
         else:
             goal = Line.weighted_sum(weights, own.objectives).relaxed(own.domain)
-        pairs = zip(own.relaxed_objectives, request.upper, strict=False)
-        limits = [Limited(line, None, limit) for line, limit in pairs if limit is not None]
+        pairs = zip_longest(own.relaxed_objectives, request.upper, ceilings)
+        tightest = [(line, most if at is None else min(at, most)) for line, at, most in pairs]
+        limits = [Limited(line, None, limit) for line, limit in tightest if limit < math.inf]
         if window := self._context.window:
             limits.append(Limited(own.relaxed_objectives[window[0]], *window[1:]))
         for line, row in zip(own.relaxed_rows, model.rows, strict=True):

@@ -22,7 +22,8 @@ def result_chart(
     else:
         chart = plot([{}]).mark_text(text="There is no point to show.", color=GREY, fontSize=13)
         note = record["message"] or "no points"
-    subtitle = f"{record['algorithm']}, {record['status']}: {note}"
+    within = " within limits" * bool(result.scope.limits) + " for rates" * bool(result.scope.worths)
+    subtitle = f"{record['algorithm']}, {record['status']}{within}: {note}"
     return finished(chart, title or Path(record["model"]).name, subtitle)
 
 

@@ -48,7 +48,7 @@ def render(
     room = _MAX_NONZEROS * len(listing) // max(len(solutions.values), 1)
     rows, corners = sample(listing, ends, min(max(room, _LEAST_POINTS), MAX_POINTS))
     points = (ends * rows[:, None] + np.arange(ends)).ravel()
-    is_whole, notes = result.status == "complete" and not len(corners), []
+    is_whole, notes = result.status == "complete" and not (len(corners) or result.scope), []
     if len(corners):
         notes.append(
             f"the page is thinned to {len(rows):,} of {record['points']:,} {noun}s, and says "
@@ -65,6 +65,7 @@ def render(
         "noun": noun,
         "rows": rows.tolist(),
         "whole": is_whole,
+        "searched": " within the limits of the search" * bool(result.scope.limits),
         "corners": corners.tolist(),
         "bounds": band.bounds(result).tolist(),
         "band": band.strips(result).tolist(),
@@ -122,12 +123,13 @@ def _opening(result: Result, listing: Listing, meaning: str, is_whole: bool) -> 
     if kind.choice:
         return f"The {mark} is {kind.choice.format_map(result.record)}."
     marks = f"Each {mark} is a {meaning}"
+    asked = f" The search was only for {result.scope.described()}." * bool(result.scope)
     if result.status == "approximate":
-        band = ", which lie in the shaded band" * (count == 2)
-        return f"{marks}. Together they stand for all the best trade-offs{band}."
+        band = ", which lie in the shaded band" * (count == 2 and not result.scope.worths)
+        return f"{marks}. Together they stand for all the best trade-offs{band}.{asked}"
     if result.status != "heuristic" and result.record.get("tolerance", 0) == 0:
         both = f"both {joined(listing.names)}" if count == 2 else "every objective"
         marks += f" that no other beats in {both}"
     together = " Together they are all the best trade-offs." * (is_whole and not kind.caveat)
     has_open_end = listing.closed is not None and not listing.closed.all()
-    return f"{marks}.{together}{' A hollow end is not one of them.' * has_open_end}"
+    return f"{marks}.{together}{asked}{' A hollow end is not one of them.' * has_open_end}"

@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from exactfront.errors import InputError, NoPoint
+from exactfront.planning.scope import parse_worths
+from exactfront.reductions.worth import rays
 from exactfront.results import reading
 from exactfront.results.listing import Listing
 from exactfront.results.names import SOLUTIONS
-from exactfront.results.picking import rules
+from exactfront.results.picking import rates, rules
 from exactfront.results.picking.candidates import Candidates, Points, meeting, within
 from exactfront.results.picking.chosen import Pick, Values
 from exactfront.results.picking.limits import Limit, objective_index, parse_wish
 from exactfront.results.picking.variables import STORED_ONLY, parse_limits
 from exactfront.results.shopping import Market
-from exactfront.results.summary import caveats, labelled
-from exactfront.results.wording import denoised, shown, shown_as_limit
+from exactfront.results.summary import caveats, closer_look, labelled
+from exactfront.results.wording import denoised, shown, shown_as_limit, trade
 from exactfront.wording import counted
 
 if TYPE_CHECKING:
@@ -31,31 +33,49 @@ def pick(
     best: str | None,
     knee: bool,
     near: str | Iterable[float] | None,
+    worth_texts: Iterable[str] = (),
+    weight_texts: object = None,
 ) -> Pick:
-    if (best is not None) + bool(knee) + (near is not None) > 1:
+    if (ruled := (best is not None) + bool(knee) + (near is not None)) > 1:
         raise InputError("give only one of best, knee and near")
+    if weight_texts is not None and ruled:
+        raise InputError("weights choose a point by themselves; give none of best, knee and near")
     listing, noun, market = Listing.of(result), result.kind.noun, Market.of(result.record)
     notes, warnings = list(caveats(result, listing)), labelled([], result.warnings)
+    names = listing.names
+    limits, on_variables = parse_limits(
+        result, listing, limit_texts if result.record["files"] else ()
+    )
+    worths = parse_worths(list(worth_texts), names)
+    weights = None if weight_texts is None else rates.parse_weights(weight_texts, names)
     if not len(listing):
         outcome = result.record.get("message") or result.status
-        why = notes if result.status == "partial" else [outcome]
-        raise NoPoint(f"{result.folder}: there is no point to pick: {'; '.join(why + warnings)}")
-    names = listing.names
-    limits, on_variables = parse_limits(result, listing, limit_texts)
+        why = [*(notes if result.status == "partial" else [outcome]), *warnings]
+        why += closer_look(result, limits) if limits else ()
+        raise NoPoint(f"{result.folder}: there is no point to pick: {'; '.join(why)}")
     wish = None if near is None else parse_wish(near, names, in_percent=bool(market))
     objective = None if best is None else objective_index(best, names)
     free = set(range(len(names))).difference(limit.objective for limit in limits)
-    if best is None and wish is None and not knee and len(free) == 1:
+    if not (ruled or worths) and weights is None and len(free) == 1:
         (objective,) = free
 
     allowed = within(listing, limits)
     if not len(allowed):
-        raise NoPoint("; ".join([_nearest_miss(listing, limits, noun), *notes, *warnings]))
+        miss = _nearest_miss(listing, limits, noun)
+        raise NoPoint("; ".join([miss, *notes, *warnings, *closer_look(result, limits)]))
     if on_variables:
         allowed = meeting(allowed, limits, on_variables)
         notes.append(STORED_ONLY)
+    rivals, rule = allowed, "the best by these weights"
+    per = worths[0].other if worths else 0
+    if worths:
+        allowed = rates.unbeaten(allowed, cone := rays(worths, len(names)))
+        if weights is None:
+            weights, rule = rates.middle(allowed, cone, per), "the best at the middle rates"
     if objective is not None:
         rule, (candidates, at) = f"the best {names[objective]}", rules.best(allowed, objective)
+    elif weights is not None and not ruled:
+        candidates, at = allowed, rates.least_sum(allowed, weights)
     elif wish is not None:
         target = np.array(wish, float)
         rule = f"the nearest to ({'; '.join(map(shown, target.tolist()))})"
@@ -68,6 +88,8 @@ def pick(
     where = f"{'inside ' if len(mix) > 1 else ''}{noun} {row}"
     every = [*limits, *on_variables]
     among = counted(len(allowed), noun) + (f" with {_joined(every)}" if every else "")
+    among += f" that no other beats at every rate of {_joined(worths)}" if worths else ""
+    found = rates.Found.of(rivals, candidates.values[at], weights, per)
     near_rows = dict.fromkeys(rules.neighbours(listing, candidates.values[at]))
     return Pick(
         row,
@@ -79,6 +101,8 @@ def pick(
         f"{where}: {rule} of {among}",
         _shown_objectives(candidates, at),
         [_neighbour(listing, other, objectives, limits, noun) for other in near_rows],
+        found.rates,
+        found.lines,
     )
 
 
@@ -89,7 +113,7 @@ def _nearest_miss(listing: Listing, limits: Sequence[Limit], noun: str) -> str:
     return f"no point has {_joined(limits)}; the nearest is {where}, with {values}"
 
 
-def _joined(limits: Sequence[Limit]) -> str:
+def _joined(limits: Sequence[object]) -> str:
     return " and ".join(map(str, limits))
 
 
@@ -134,8 +158,5 @@ def _neighbour(listing: Listing, row: int, own: Values, limits: Sequence[Limit],
         name: int(sign) * (theirs[name] - own[name])
         for name, sign in zip(listing.names, listing.signs, strict=True)
     }
-    gained = [f"{shown(-loss, 5)} in {name}" for name, loss in losses.items() if loss < 0]
-    lost = [f"{shown(loss, 5)} in {name}" for name, loss in losses.items() if loss > 0]
     is_within = all(limit.admits(theirs[limit.name]) for limit in limits)
-    trade = f"gains {', '.join(gained) or 'nothing'} and loses {', '.join(lost) or 'nothing'}"
-    return f"{label} {trade}{'' if is_within else ', outside the limits'}"
+    return f"{label} {trade(losses, listing.signs)}{'' if is_within else ', outside the limits'}"

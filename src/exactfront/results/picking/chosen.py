@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from exactfront.results.picking.rates import Rate
 from exactfront.results.shopping import ShoppingList
 from exactfront.results.summary import labelled
 from exactfront.results.wording import shown
@@ -30,6 +31,9 @@ class Pick:
     _heading: str = field(repr=False)
     _shown_objectives: dict[str, str] = field(repr=False)
     _neighbours: list[str] = field(repr=False)
+    rates: dict[str, Rate] = field(repr=False)
+    """If it was picked by worth or weights: for which rates of each objective it is the best."""
+    _rate_lines: list[str] = field(repr=False)
 
     def __str__(self) -> str:
         return "\n".join(map(for_terminal, self._lines()))
@@ -38,6 +42,7 @@ class Pick:
         unit = "%" if self.shopping_list else ""
         yield self._heading
         yield from table([(name, z + unit) for name, z in self._shown_objectives.items()])
+        yield from self._rate_lines
         if self.shopping_list:
             yield "shopping list"
             yield from table(_shopping_rows(self.shopping_list))

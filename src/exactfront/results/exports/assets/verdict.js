@@ -46,7 +46,7 @@ function countText(wanted, count, drawn) {
 
 function missText(wanted, hasHope) {
   if (hasHope) return `No listed ${data.noun} has ${wanted}, but ${UNLISTED} may.`;
-  if (isApproximate) return `No solution has ${wanted}, listed or not.`;
+  if (isApproximate) return `No solution${data.searched} has ${wanted}, listed or not.`;
   return `No ${data.whole ? "" : "listed "}${data.noun} has ${wanted}${corners.length ? ", nor has one that the page leaves out" : ""}.`;
 }
 
