@@ -33,6 +33,12 @@ class Deadline:
         """The same time limit, for a search that starts again after its threads were stopped."""
         return self if self.signal else Deadline(self.remaining())
 
+    def reopen(self) -> None:
+        """For a further search, once the last was cut short and its threads have ended."""
+        self._interrupts.clear()
+        if not self.signal:
+            self.reason, self.flag[0] = None, 0
+
     def on_stop(self, interrupt: Callable[[], None]) -> None:
         self._interrupts.append(interrupt)
 

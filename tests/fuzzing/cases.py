@@ -33,7 +33,7 @@ from fuzzing.product import (
 from fuzzing.truth import Enumeration
 
 TIME_LIMIT = 20
-SCOPED = "scoped"
+SCOPED, LAZY = "scoped", "lazy"
 VERDICTS = ["right", "wrong", "crash", "hang", "refused", "heuristic", "partial"]
 FAILURES = ["wrong", "crash"]
 
@@ -83,7 +83,15 @@ class Case:
         return used & set(truth.continuous) <= defined
 
     def run(self, method):
-        """The verb `scoped` is `solve`, with limits and rates, several times in one folder."""
+        """The verb `scoped` is `solve`, with limits and rates, several times in one folder.
+
+        The verb `lazy` is `solve` with some of the rows held back.
+        """
+        if method.verb == LAZY:
+            with tempfile.TemporaryDirectory() as scratch:
+                plain, seed = method._replace(verb="solve"), f"{self.seed} lazy"
+                _, verdict, detail = self._run(plain, Path(scratch), seed, lazy_seed=self.seed)
+            return Outcome(method, "skipped" if "still unknown" in detail else verdict, detail)
         if method.verb != SCOPED:
             with tempfile.TemporaryDirectory() as scratch:
                 return self._run(method, Path(scratch), self.seed)
@@ -100,14 +108,14 @@ class Case:
         where = f" (turn {turn}: {scope and scope.settings(self.truth)})"
         return Outcome(method, outcome.verdict, outcome.detail + where)
 
-    def _run(self, method, out, upset, scope=None, *, go_on=True):
+    def _run(self, method, out, upset, scope=None, *, go_on=True, lazy_seed=None):
         """`upset` seeds what befalls the run. Without `go_on`, a stopped one is left so."""
         truth = self.truth_for(method.verb)
         # A function without a least value may still have one among the solutions that count.
         if method.verb in ("select", "lexicographic") and truth.status == "unbounded":
             return Outcome(method, "skipped")
         request = truth.problem, method, out, self.time_limit
-        settings = scope.settings(truth) if scope else {}
+        settings = scope.settings(truth) if scope else {"lazy_seed": lazy_seed}
         try:
             options = drawn_request(self.seed) if method.algorithm == "enclosure" else None
             options = options or gammas.request(truth, method)
@@ -118,7 +126,7 @@ class Case:
                     given = stopped = answer(*request, options, **settings)
                 if go_on and stopped.record["message"] == upsets.STOPPED:
                     given = answer(*request, options, **settings)
-            faults = faults_found(*request) if self.verify else []
+            faults = faults_found(*request, lazy_seed) if self.verify else []
             is_plain = upset == self.seed and not options
             if method[:2] == ("solve", "auto") and is_plain and self.seed % 3 == 0:
                 questions.ask(truth, out, self.seed, method.solver)
@@ -146,7 +154,7 @@ class Case:
         return Outcome(method, "right", status)
 
     def runs(self, methods=METHODS, *, every=False, announce=None):
-        """Outcomes of `auto`, of another method, of `lexicographic` and of a scope, or of all."""
+        """Outcomes of `auto`, of another method, of `lexicographic`, a scope or lazy rows, or of all."""
         verb = "solve" if self.solvable else "hull"
         able = solvers_for(self.problem)
         methods = [method for method in methods if method.solver in able]
@@ -156,8 +164,10 @@ class Case:
         named = [method for method in methods if method.algorithm != "auto"]
         scoped = [m._replace(verb=SCOPED) for m in (*automatic * 5, *named) if m.verb == "solve"]
         priorities = [m for m in PRIORITIES if m.solver in solvers]
+        lazy = [m._replace(verb=LAZY) for m in scoped]
+        lazy = list(dict.fromkeys(lazy)) if every else lazy * (self.seed % 3 == 2)
         scoped = list(dict.fromkeys(scoped)) if every else scoped * (self.seed % 3 == 1)
-        for group in (automatic, named, priorities, scoped):
+        for group in (automatic, named, priorities, scoped, lazy):
             for method in group if every else rng.sample(group, len(group)):
                 if announce:
                     announce(method)

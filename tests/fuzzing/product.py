@@ -18,6 +18,7 @@ from exactfront.runs.settings import Settings
 from exactfront.solvers import SOLVERS
 from exactfront.solvers.rational import budget
 from exactfront.verification import Budget, verify
+from fuzzing.lazy import held_back
 from fuzzing.routes import received
 
 __all__ = ["InputError", "UnsupportedError", "write_problem"]
@@ -59,11 +60,14 @@ def rely_on_solvers(patch, spread=None):
         patch(conditioning, "TRUSTED_SPREAD", spread)
 
 
-def answer(problem, method, out, time_limit=None, options=None, **scope):
+def answer(problem, method, out, time_limit=None, options=None, lazy_seed=None, **scope):
+    stated = received(problem)
+    if lazy_seed is not None:
+        stated, scope["lazy"] = held_back(stated, lazy_seed)
     # This limit leaves out the compilation of a kernel, which is no hang.
     limit = {"total_time_limit": time_limit, "options": options or {}, **scope}
     settings = Settings(algorithm=method.algorithm, solver=method.solver, **limit)
-    record = run(method.verb, scale(received(problem)), out, settings)
+    record = run(method.verb, scale(stated), out, settings)
     names = [name for name in record["files"] if name.endswith(".csv")]
     tables = {name.removesuffix(".csv"): _rows(out / name) for name in names}
     count = record["points"] * (2 if "segments" in tables else 1)
@@ -71,9 +75,10 @@ def answer(problem, method, out, time_limit=None, options=None, **scope):
     return Answer(record, tables, [list(map(_exact, x)) for x in solutions])
 
 
-def faults_found(problem, method, out, time_limit=None):
+def faults_found(problem, method, out, time_limit=None, lazy_seed=None):
     """What `verify` has against a result."""
-    return verify(received(problem), out, method.solver, Budget(seconds=time_limit)).faults
+    stated = received(problem) if lazy_seed is None else held_back(received(problem), lazy_seed)[0]
+    return verify(stated, out, method.solver, Budget(seconds=time_limit)).faults
 
 
 def _exact(value):

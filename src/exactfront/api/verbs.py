@@ -63,6 +63,7 @@ def solve(
     *,
     limit: Sequence[str] | None = None,
     worth: Sequence[str] | None = None,
+    lazy: Callable[[dict[str, Any]], Any] | None = None,
     points: int | None = None,
     tolerance: float | str | None = None,
     algorithm: str = AUTO,
@@ -81,6 +82,8 @@ def solve(
             part of the front is searched. Give it once for each limit.
         worth: "NAME=LOW..HIGH OTHER": one unit of NAME is worth so many of OTHER. Only the points
             that no other beats at every such rate are listed. Give it once for each pair.
+        lazy: A function that gets a solution's non-zero variables by name, and returns a list of
+            constraints that it breaks, or [] to accept it.
         points: List at most so many points, and prove how close they are to the whole front.
         tolerance: List as few points as prove this share of each range, such as 0.05 or 5%.
         algorithm: Default: the fastest exact method that fits.
@@ -98,6 +101,10 @@ def solve(
     options |= {"points": points, "tolerance": tolerance}
     settings = _settings(algorithm, solver, threads, time_limit, seed, options)
     settings = replace(settings, limits=texts(limit), worth=texts(worth))
+    if lazy is not None:
+        from exactfront.api.lazy import lazy_function
+
+        settings = replace(settings, lazy=lazy_function(lazy, model))
     return _search("solve", model, out, settings)
 
 

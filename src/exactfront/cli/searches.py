@@ -52,7 +52,7 @@ class Common:
 def _command(verb: str) -> Callable[..., int]:
     @like(
         getattr(verbs, verb),
-        without=Common.__annotations__,
+        without={*Common.__annotations__, "lazy"},
         relax=SWITCH,
         limit=Parameter(allow_leading_hyphen=True),
         worth=Parameter(allow_leading_hyphen=True),

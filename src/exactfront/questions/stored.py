@@ -44,6 +44,11 @@ class Stored(NamedTuple):
 
 
 def require_own_model(result: Result, problem: Problem) -> None:
+    if result.record.get("lazy"):
+        raise InputError(
+            f"{result.folder}: it was found with lazy rows, without which the model has other "
+            "solutions; state all rows in the model, and solve that"
+        )
     stored = result.record.get("model_hash")
     if stored != problem.digest() and stored != literal_digest(problem):
         raise InputError(

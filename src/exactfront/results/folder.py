@@ -151,7 +151,8 @@ def _improves(record: Record, earlier: Record, continued: str | None) -> bool:
     if record == earlier or not earlier["files"]:
         return True
     same = earlier.get("fingerprint") in (record.get("fingerprint"), continued or "")
-    if not same or any(earlier.get(key) != record.get(key) for key in ("model_hash", "verb")):
+    hashes = {each.get("lazy", each).get("model_hash") for each in (earlier, record)}
+    if not same or len(hashes) > 1 or earlier.get("verb") != record.get("verb"):
         return False
     if record["status"] in ("complete", "infeasible"):
         return True

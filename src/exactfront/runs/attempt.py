@@ -10,6 +10,7 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from exactfront import memory
 from exactfront.errors import InputWarning, Stopped, Unbounded
@@ -44,6 +45,13 @@ class Progress:
 Watcher = Callable[[Progress], None]
 
 
+class Screen(NamedTuple):
+    """How a run with lazy rows takes part in an attempt."""
+
+    steps: Callable[[Iterable[Points | None]], Iterable[Points | None]]
+    stored: Callable[[], dict[str, Any]]
+
+
 class Attempt:
     """A search that hangs, crashes or runs out of memory may be halfway through a change.
 
@@ -56,8 +64,9 @@ class Attempt:
         checkpoint: Checkpoint,
         saved: Saved,
         reserve: Reserve | None = None,
+        screen: Screen | None = None,
     ) -> None:
-        self.execution, self.reserve = execution, reserve
+        self.execution, self.reserve, self._screen = execution, reserve, screen
         self.batches = list(saved.batches)
         execution.search.recall(self.batches)
         self.carried = saved.carried
@@ -130,6 +139,8 @@ class Attempt:
 
     def incumbents(self) -> list[Solution]:
         """Feasible solutions that this attempt and earlier ones have met."""
+        if self._screen:
+            return []  # They may break rows that are still unknown.
         model = self._context.model
         stored = [{int(j): value for j, value in pairs} for pairs in self._saved.incumbents]
         earlier = [tuple(x.get(j, 0) for j in range(len(model.variables))) for x in stored]
@@ -163,7 +174,7 @@ class Attempt:
             prepare()
             self._clocks = time.perf_counter(), _cpu_seconds()
             with contextlib.closing(self.execution.steps()) as steps:
-                self._follow(steps)
+                self._follow(self._screen.steps(steps) if self._screen else steps)
         except Exception as error:
             ending = error
         try:
@@ -232,6 +243,7 @@ class Attempt:
 
     def _write(self, state: State) -> None:
         saved = replace(self._saved, state=state, totals=self.totals, batches=self.batches)
+        saved.lazy = self._screen.stored() if self._screen else None
         self._checkpoint.save(saved, self.search.model)
 
     def _add_up(self) -> None:

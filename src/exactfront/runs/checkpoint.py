@@ -55,6 +55,8 @@ class Saved:
     """Proven points, in the stated variables, from a state that could not be continued."""
     successor: str | None = None
     """The method that has taken over since."""
+    lazy: dict[str, Any] | None = None
+    """The lazy rows so far, as `Rounds.stored` gives them."""
 
 
 _HEADER = [each.name for each in fields(Saved) if each.name not in ("batches", "stated", "carried")]

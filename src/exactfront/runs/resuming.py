@@ -20,7 +20,7 @@ from exactfront.runs.settings import Settings
 from exactfront.search import fits
 from exactfront.search.context import Context
 from exactfront.search.options import stopping_option_names
-from exactfront.search.points import Points
+from exactfront.search.points import Array, Points
 from exactfront.search.protocol import Remainder
 
 _SUCCESSOR = "regions"
@@ -136,10 +136,10 @@ def can_carry(plan: Plan) -> bool:
     return not (fits.integer_valued_objectives(model) or any(s.rounding for s in model.scales))
 
 
-def searching_between(plan: Plan, fresh: Saved) -> tuple[Plan, Saved]:
+def searching_between(plan: Plan, fresh: Saved, zones: Array | None = None) -> tuple[Plan, Saved]:
     """A run that has not begun, changed to search only the zones between its carried points."""
     plan = plan.with_method(_SUCCESSOR)
     search = plan.method.create(Context(plan.model))
-    search.take_over(Remainder(Points.of([]), fresh.carried.values))
+    search.take_over(Remainder(Points.of([]), fresh.carried.values, zones))
     version = search.state_version
     return plan, replace(fresh, successor=_SUCCESSOR, state=search.state, version=version)

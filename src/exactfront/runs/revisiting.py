@@ -67,7 +67,7 @@ def answered(plan: Plan, settings: Settings, out: Path) -> folder.Record | None:
         return None
     for held in _held(plan, out):
         if settings.algorithm in (AUTO, held.record["algorithm"]) and _has_all(held, plan.scope):
-            dropped = ("open_region", "hypervolume", *held.scope.facts())
+            dropped = ("open_region", "hypervolume", "lazy", *held.scope.facts())
             facts = {key: value for key, value in held.record.items() if key not in dropped}
             files, facts = narrowed(held.files(), facts, plan.scope, ends=True)
             fresh = afresh(plan, settings)

@@ -27,6 +27,7 @@ from exactfront.runs.conflict import explained
 from exactfront.runs.outcome import as_approximation, outcome
 from exactfront.runs.reserve import Reserve
 from exactfront.runs.resuming import afresh, recalled, resumed
+from exactfront.runs.rounds import Rounds
 from exactfront.runs.settings import Settings
 from exactfront.runs.supervisor import GRACE_SECONDS, prepared, stopping_on_signals
 from exactfront.search.context import Context
@@ -63,6 +64,14 @@ def run(
     with stopping_on_signals(deadline), memory.named():
         requested = prepared(planned, deadline, READING_GRACE_SECONDS)
         with folder.locked(out):
+            if settings.lazy:
+                own, result = Rounds(requested, settings, out, deadline).run(
+                    lambda own, saved, rounds: _execute(
+                        own, settings, out, saved, watcher, deadline, rounds
+                    ),
+                    lambda own, attempt: _result(own, settings, attempt),
+                )
+                return explained(result, own, out, deadline)
             if revisited := revisiting.is_revisited(requested, settings, out):
                 revisiting.make_room(requested, settings, out)
             if finished := recalled(requested, settings, out):
@@ -99,6 +108,7 @@ def _execute(
     saved: Saved,
     watcher: Watcher | None,
     deadline: Deadline,
+    rounds: Rounds | None = None,
 ) -> tuple[Plan, Attempt]:
     """Also gives the plan that was followed in the end, which may be in the fallback form."""
 
@@ -123,7 +133,8 @@ def _execute(
     reserve = Reserve(deadline, write, may_skip=bool(saved.batches)) if limited else None
     try:
         execution = prepared(lambda: create(saved.state), deadline, GRACE_SECONDS)
-        attempt = Attempt(execution, Checkpoint(out), saved, reserve)
+        screen = rounds.screen(plan) if rounds else None
+        attempt = Attempt(execution, Checkpoint(out), saved, reserve, screen)
         del execution  # The attempt may have to free it.
         attempt.run(prepare, create, watcher)
     except TooManySteps:
@@ -134,7 +145,7 @@ def _execute(
         if not plan.model.denoised:
             raise
         with stopping_on_signals(renewed := deadline.renewed()):
-            return _execute(plan, settings, out, afresh(plan, settings), watcher, renewed)
+            return _execute(plan, settings, out, afresh(plan, settings), watcher, renewed, rounds)
     return plan, attempt
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from exactfront.errors import InputError
+from exactfront.model.lazy import LazyFunction
 from exactfront.planning.plan import Request
 
 _MAX_THREADS = 1024
@@ -23,6 +24,7 @@ class Settings(Request):
     """What a campaign adds to `run.json`."""
     quiet: bool = False
     """Do not announce that a kernel is being compiled."""
+    lazy: LazyFunction | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= self.threads <= _MAX_THREADS:

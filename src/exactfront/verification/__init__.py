@@ -19,6 +19,7 @@ from exactfront.verification import (
     sums,
 )
 from exactfront.verification.case import Case
+from exactfront.verification.lazy import as_solved
 from exactfront.verification.prover import Budget, Prover
 from exactfront.verification.records import read_claims
 from exactfront.verification.verdict import Verdict
@@ -44,6 +45,7 @@ def verify(problem: Problem, path: Path, solver: str, budget: Budget) -> Verdict
         raise InputError(f"{problem.source}: the model has no objective")
     path = path.parent if path.name == RECORD else path
     record, verdict = read_claims(path), Verdict()
+    problem = as_solved(problem, path, record, verdict)
     stored = record.get("model_hash", digest := problem.digest())
     if stored != digest and stored != literal_digest(problem):
         verdict.faults.append(

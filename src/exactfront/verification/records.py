@@ -25,6 +25,10 @@ class _Level(pydantic.BaseModel):
     relative_tolerance: _Number
 
 
+class _Lazy(pydantic.BaseModel):
+    model_hash: str
+
+
 class _Claims(pydantic.BaseModel):
     status: Literal["complete", "approximate", "heuristic", "infeasible", "partial", "unbounded"]
     verb: Literal[*VERBS]  # type: ignore[valid-type]
@@ -36,6 +40,7 @@ class _Claims(pydantic.BaseModel):
     limits: list[str] = []
     worth: list[str] = []
     sums: dict[str, pydantic.NonNegativeFloat] | None = None
+    lazy: _Lazy | None = None
     open_region: list[_Box] | None = None
     ideal: _Point | None = None
     nadir: _Point | None = None
