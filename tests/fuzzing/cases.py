@@ -154,7 +154,7 @@ class Case:
         return Outcome(method, "right", status)
 
     def runs(self, methods=METHODS, *, every=False, announce=None):
-        """Outcomes of `auto`, of another method, of `lexicographic`, a scope or lazy rows, or of all."""
+        """Outcomes of `auto`, another method, `lexicographic`, a scope and lazy rows, or of all."""
         verb = "solve" if self.solvable else "hull"
         able = solvers_for(self.problem)
         methods = [method for method in methods if method.solver in able]
