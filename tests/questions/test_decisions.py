@@ -13,6 +13,8 @@ from support.results import HOSTILE, plant
 
 import exactfront as ef
 from exactfront.cli import execute
+from exactfront.model.builder import Builder
+from exactfront.questions import efficient
 from exactfront.results.writers import binary_table
 
 
@@ -141,3 +143,16 @@ def test_the_picture_shows_names_as_text(tmp_path):
     assert "<img" not in text
     with pytest.raises(ef.InputError, match="must end in one of"):
         found.export(tmp_path / "picture.txt")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_search_for_each_claim_proves_the_same(monkeypatch, seed):
+    problem = random_problem(seed, size=2, variables=5, rows=1)
+    result, searches = ef.solve(problem, algorithm="branch-and-bound"), []
+    if result.status == "complete":
+        usual = ef.decisions(result, model=problem)
+        monkeypatch.setattr(efficient, "_SOLVE_SECONDS", 1000)
+        monkeypatch.setattr(efficient, "Builder", lambda p: searches.append(p) or Builder(p))
+        found = ef.decisions(result, model=problem)
+        assert (found.always, found.never, found.unproven) == (usual.always, usual.never, [])
+        assert len(searches) >= len(found.always + found.never)

@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from exactfront.api.verbs import PathLike, passing_signals_on, solve, texts
 from exactfront.deadline import Deadline
@@ -78,20 +78,22 @@ def decisions(
         time_limit: Seconds for that proof.
     """
     from exactfront.api.model import as_problem
-    from exactfront.questions.decisions import proven_decisions, stored_decisions
+    from exactfront.questions.decisions import stored_decisions
+    from exactfront.questions.efficient import proven_decisions
 
     inquiry, own, limits = _inquiry(solver, time_limit), _result(result), texts(limit)
     if model is None:
         return stored_decisions(own, limits)
-    problem = as_problem(model)
 
-    def completed(within: Sequence[str], seconds: float) -> "Result | None":
+    def search(
+        changed: Any, limit: Sequence[str], worth: Sequence[str], seconds: float
+    ) -> "Result | None":
         try:
-            return solve(problem, limit=within, solver=solver, time_limit=seconds)  # type: ignore[arg-type]
+            return solve(changed, limit=limit, worth=worth, solver=solver, time_limit=seconds)
         except (InputError, TimeoutError):
             return None
 
-    return proven_decisions(own, limits, problem, inquiry, completed)
+    return proven_decisions(own, limits, as_problem(model), inquiry, search)
 
 
 def compare(*results: "Result | PathLike") -> "Comparison":

@@ -55,6 +55,8 @@ class Alternatives:
         used = dict.fromkeys(name for solution in listed for name in solution)
         cells = {name: [shown(x.get(name, 0), 6) for x in listed] for name in used}
         differing = [(name, *row) for name, row in cells.items() if len(set(row)) > 1]
+        # Whole numbers are the decisions, and the others mostly follow from them.
+        differing.sort(key=lambda row: any("." in cell for cell in row[1:]))
         rows = [("", *(f"#{number}" for number in range(1, len(listed) + 1)))]
         for name in self.objectives[0]:
             rows.append((name, *(shown(each[name]) for each in self.objectives[: len(listed)])))

@@ -22,7 +22,7 @@ from exactfront.results.picking.chosen import table
 from exactfront.results.reading import Floats
 from exactfront.results.result import Result
 from exactfront.results.summary import caveats, labelled
-from exactfront.results.wording import shown
+from exactfront.results.wording import joined, shown
 from exactfront.verification.tables import read_foreign
 from exactfront.wording import counted, for_terminal
 
@@ -146,6 +146,7 @@ class Comparison:
             status = side.result.status if side.result else "a table"
             rows.append((side.label, status, counted(len(side.pieces), side.noun), *shares))
         yield from table(rows)
+        yield "  epsilon: the share of the ranges by which it falls short of the best points of all"
         size = counted(len(self.sides[0].pieces), self.sides[0].noun)
         for side, difference in zip(self.sides[1:], self.differences, strict=True):
             yield (
@@ -157,6 +158,7 @@ class Comparison:
             yield from (f"  {_worded(lead, self._own)}" for lead in kept)
             if more := len(difference.leads) - len(kept):
                 yield f"  and {counted(more, 'smaller lead')}"
+            yield from self._gaps(side)
             if changed := list(difference.changed.items()):
                 yield f"  decisions that changed ({len(changed):,}), as means over the points:"
                 rows = [
@@ -165,6 +167,22 @@ class Comparison:
                 ]
                 yield from table([("", "A", side.letter), *rows])
         yield from labelled(self.notes, [])
+
+    def _gaps(self, side: Side) -> Iterator[str]:
+        """With many objectives, few points dominate another, so this tells more than the leads."""
+        names, signs, pair = self._own.names, self._own.signs, (self.sides[0], side)
+        for own, other in (
+            (pair, pair[::-1]) if len(names) > 2 and all(len(s.pieces) for s in pair) else ()
+        ):
+            if gap := leads.widest_gap(own.pieces * signs, other.pieces * signs):
+                at = ", ".join(
+                    f"{n} {shown(z, 7)}" for n, z in zip(names, gap[0] * signs, strict=True)
+                )
+                lost = joined(
+                    f"{shown(z, 5)} in {n}" for n, z in zip(names, gap[1], strict=True) if z > 0
+                )
+                yield f"  {own.letter} is farthest ahead at {at}"
+                yield f"    there, the nearest point of {other.letter} loses {lost}"
 
 
 def _worded(lead: Lead, own: Result) -> str:

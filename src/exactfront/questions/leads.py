@@ -11,7 +11,7 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
-from exactfront.results.listing import thinned
+from exactfront.results.listing import ranges, thinned
 from exactfront.results.reading import Floats
 
 _MOST_PAIRS = 2 * 10**7
@@ -84,6 +84,19 @@ def leads(first: Floats, second: Floats, room: Floats) -> tuple[list[Lead], bool
             if column.max() > 0:
                 found.append(Lead(is_second, k, column.max(), points[kept][column.argmax()]))
     return found, is_whole
+
+
+def widest_gap(pieces: Floats, rivals: Floats) -> tuple[Floats, Floats] | None:
+    """The point that the rivals match worst, in shares of the ranges, and what their nearest loses.
+
+    Among many points, it is the worst in a sample.
+    """
+    points, rivals = pieces[:, 0], rivals[:, 0]
+    points = points[thinned(points, max(_MOST_PAIRS // len(rivals), 10))]
+    spreads = ranges(np.vstack([points, rivals]))
+    losses = np.array([rivals[((rivals - z) / spreads).max(axis=1).argmin()] - z for z in points])
+    at = (losses / spreads).max(axis=1).argmax()
+    return (points[at], losses[at]) if losses[at].max() > 0 else None
 
 
 class _Border:

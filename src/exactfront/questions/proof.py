@@ -1,17 +1,16 @@
 """Whether what the stored solutions share holds for every efficient solution.
 
 A complete result lists the point of each efficient solution. So a claim is proven once no solution
-that breaks it is as good as a listed point. One solve settles many points at once, if the best
-weighted sum of such solutions is worse than theirs.
+that breaks it is as good as a listed point. That takes one solve for each point, whatever the
+number of claims, and a tight limit on every objective makes it a quick one.
 """
 
 import contextlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exactfront.errors import Stopped, Unbounded
 from exactfront.model.bounds import implied_bounds
@@ -19,28 +18,31 @@ from exactfront.model.builder import Builder
 from exactfront.model.numbers import Number, magnitude, printed
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Indicator, Problem, Row
-from exactfront.results.listing import ranges
 from exactfront.results.picking.variables import ZERO
 from exactfront.results.reading import Floats
-from exactfront.runs.inquiry import Inquiry, Reply, Variant, Worst, short
+from exactfront.runs.inquiry import Inquiry, Reply, Variant, Worst
 
 USED_SHARE = 1e-3
 """A continuous variable counts as used from this share of its bound, or of a usual value, on."""
 
 _ON_SEGMENT, _CLEAR = 1e-8, 1e-6
-"""Shares of the ranges by which a solution may miss a segment, and must miss a group of points."""
+"""Shares of the ranges by which a solution may miss a segment, and up to which it is sought."""
 _GATHERING_SECONDS = 1.0
 
-_Rows = NDArray[np.intp]
 
-
-class Pieces(NamedTuple):
-    """The points or the segments that a result lists within the limits."""
+class Piece(NamedTuple):
+    """A listed point or segment, or its part within the limits."""
 
     ends: Floats
-    """For each, its two ends in the model's units. Those of a point are the same."""
-    worst: Callable[[_Rows], Worst]
-    """The worst values among some of them: exactly, or with room for a tie in floats."""
+    """Two rows, in the model's units. Those of a point are the same."""
+    worst: Worst
+    """Their worst values: exactly, or with room for a tie in floats."""
+
+
+class Pieces(Protocol):
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, at: int) -> Piece: ...
 
 
 @dataclass
@@ -61,14 +63,36 @@ class Proof:
             j: used for j, used in self.claims.items() if not (j in self.proven or j in self.broken)
         }
 
-    def on(self, pieces: Pieces) -> None:
-        """Settle every claim. What is ruled out stays so when a broken claim is dropped."""
-        groups = [np.arange(len(pieces.ends))]
-        while groups and (claims := self.open):
+    def open_of(self, *, integer: bool) -> dict[int, bool]:
+        variables = self.problem.variables
+        return {j: used for j, used in self.open.items() if variables[j].integer == integer}
+
+    def on(self, pieces: Pieces, suspects: Mapping[int, list[int]], spreads: Floats) -> None:
+        """Settle every claim, those of integers first. `spreads` are the objectives' ranges.
+
+        `suspects` has, for some variables, the only pieces on which their claims can fail.
+        """
+        for j, waiting in suspects.items():
+            self._settle([j], waiting, pieces, spreads)
+        for integer in (True, False):
+            # In this order, a claim that fails somewhere fails early.
+            waiting = np.random.default_rng(0).permutation(len(pieces)).tolist()
+            self._settle(list(self.open_of(integer=integer)), waiting, pieces, spreads)
+
+    def _settle(
+        self, variables: Sequence[int], waiting: list[int], pieces: Pieces, spreads: Floats
+    ) -> None:
+        """A piece that is ruled out stays so when a broken claim is dropped."""
+        while waiting and (
+            claims := {j: self.claims[j] for j in variables if j not in self.broken}
+        ):
             with self.inquiry.about(*self._breaking(claims)) as variant:
-                found = _first_tie(variant, pieces, groups)
-                self.broken |= self._broken_at(variant, found, claims) if found else set()
-        self.proven.update(self.open)
+                while waiting:
+                    if (found := _solution_on(variant, pieces[waiting[-1]], spreads)).x:
+                        self.broken |= self._broken_at(variant, found, claims)
+                        break
+                    waiting.pop()
+        self.proven.update(j for j in variables if j not in self.broken)
 
     def within(self, worst: Worst) -> None:
         """Prove the claims that no solution within these limits breaks, efficient or not."""
@@ -141,42 +165,24 @@ class Proof:
         return built.problem(), Polynomial.weighted_sum([-1], [count])
 
 
-def _first_tie(variant: Variant, pieces: Pieces, groups: list[_Rows]) -> Reply | None:
-    """A solution on one of the pieces. Those that have none are taken out of `groups`."""
-    scales = variant.model.scales[:-1]
-    powers, constants, factors = np.array(
-        [(1 + each.root, each.constant, each.factor) for each in scales], float
-    ).T
-    ends = (pieces.ends**powers - constants) / factors
-    spreads = ranges(ends.reshape(-1, len(scales)))
-    while groups:
-        rows = groups[-1]
-        own, low = ends[rows], ends[rows].min(axis=(0, 1))
-        worst, sizes = pieces.worst(rows), own.max(axis=(0, 1)) - low
-        if len(rows) == 1 and not sizes.all():
-            if (found := _certain(variant.least((), worst))).x:
-                return found
-            groups.pop()
-            continue
-        weights = short((1 / np.maximum(sizes, spreads / 100)).tolist())
-        if len(rows) == 1:
-            weights = [printed(float(f"{w:.13g}")) for w in 100 * sizes.min() / sizes]
-        floats = np.array(weights, float)
-        levels, unit = (own @ floats).max(axis=1), spreads @ floats
-        room = _CLEAR * max(unit, np.abs(levels).max())
-        found = _certain(variant.least(weights, worst, below=float(levels.max() + room)))
-        groups.pop()
-        if not found.x:
-            continue
-        level = floats @ [float(s.scaled(z)) for s, z in zip(scales, found.values, strict=True)]
-        if len(rows) == 1 and level <= levels[0] + _ON_SEGMENT * unit:
-            groups.append(rows)
-            return found
-        left = rows[levels + room >= level]
-        if len(rows) > 1 and len(left):
-            widest = (np.ptp(ends[left], axis=(0, 1)) / spreads).argmax()
-            groups += filter(len, np.array_split(left[ends[left, 0, widest].argsort()], 2))
-    return None
+def _solution_on(variant: Variant, piece: Piece, spreads: Floats) -> Reply:
+    """Nothing is better than a listed piece, so a solution that is as good lies on it."""
+    if not (piece.ends[0] != piece.ends[1]).all():
+        return _certain(variant.least((), piece.worst, is_typical=True))
+    scales = variant.model.scales[:2]
+    ends = np.array(
+        [[s.scaled(z) for s, z in zip(scales, end.tolist(), strict=True)] for end in piece.ends]
+    )
+    sizes = np.ptp(ends, axis=0)
+    weights = [printed(float(f"{weight:.13g}")) for weight in 100 * sizes.min() / sizes]
+    normal = np.array(weights, float)
+    level, unit = (ends @ normal).max(), normal @ (spreads / [float(s.unit) for s in scales])
+    cutoff = float(level + _CLEAR * max(unit, abs(level)))
+    found = _certain(variant.least(weights, piece.worst, below=cutoff, is_typical=True))
+    if found.x is None:
+        return found
+    own = normal @ [float(s.scaled(z)) for s, z in zip(scales, found.values, strict=True)]
+    return found if own <= level + _ON_SEGMENT * unit else Reply(None)
 
 
 def _certain(reply: Reply) -> Reply:

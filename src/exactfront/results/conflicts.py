@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from exactfront.results.folder import Record
 from exactfront.results.wording import denoised, joined, shown_as_limit
 
-_SHOWN = 20
+_SHOWN, _SHOWN_SIGNS = 20, 4
 
 
 def conflict_lines(record: Record) -> Iterator[str]:
@@ -16,9 +16,14 @@ def conflict_lines(record: Record) -> Iterator[str]:
             yield "these conflict, and without any one of them the others can be met:"
         else:
             yield "this alone cannot be met:"
+        signs = [name.removesuffix(" >= 0") for name in names if name.endswith(" >= 0")]
+        if len(signs) > _SHOWN_SIGNS:
+            names = [name for name in names if not name.endswith(" >= 0")]
+            first, more = ", ".join(signs[:_SHOWN_SIGNS]), len(signs) - _SHOWN_SIGNS
+            names.append(f"{first} and {more:,} more are each >= 0")
         yield from (f"  {name}" for name in names[:_SHOWN])
         if len(names) > _SHOWN:
-            yield f"  and {len(names) - _SHOWN:,} more, which run.json lists as `conflict`"
+            yield "  and more, which run.json lists as `conflict`"
     senses = {each["name"]: each["sense"] for each in record["objectives"]}
     for each in record.get("nearest", ()):
         name, value = each["objective"], each["value"]

@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from operator import mul
 from typing import NamedTuple
 
 from exactfront import solvers
@@ -17,8 +18,11 @@ from exactfront.reductions.scaling import ScaledModel, scale
 from exactfront.results.writers.solutions import restored
 from exactfront.runs.supervisor import GRACE_SECONDS, supervise
 from exactfront.search.points import Points
+from exactfront.solvers.emphasis import EmphasisMeter
 from exactfront.solvers.oracle import Oracle, Solution, TimedOut
 
+_LIGHT_SECONDS = 0.2
+"""So long is a single solve tried without presolve, cuts and heuristics."""
 UNTRUSTED = "the model's numbers are beyond those with which a solver is trusted"
 
 Worst = Sequence[Value | None]
@@ -37,8 +41,8 @@ class Reply(NamedTuple):
 class Variant:
     """A problem with one further objective to minimise, its aim, and an oracle for it."""
 
-    def __init__(self, model: ScaledModel, oracle: Oracle) -> None:
-        self.model, self._oracle = model, oracle
+    def __init__(self, model: ScaledModel, oracle: Oracle, meter: EmphasisMeter) -> None:
+        self.model, self._oracle, self._meter = model, oracle, meter
 
     def least(
         self,
@@ -47,10 +51,12 @@ class Variant:
         *,
         below: Value | None = None,
         seconds: float = math.inf,
+        is_typical: bool = False,
     ) -> Reply:
         """The least weighted sum of the scaled objectives, or for None the least aim.
 
-        No weights ask for any solution. After `seconds`, the best so far is the reply.
+        No weights ask for any solution. After `seconds`, the best so far is the reply. A
+        typical solve is one of many that are alike.
         """
         oracle, scales = self._oracle, self.model.scales
         upper: list[Value | None] = [None] * len(scales)
@@ -60,14 +66,18 @@ class Variant:
                     return Reply(None)
             elif limit is not None:
                 upper[k] = scales[k].scaled(limit)
-        unproven, known = oracle.unproven, oracle.seen
-        padded = [*(weights or ()), *[0] * len(scales)][: len(scales)]
-        objective = len(scales) - 1 if weights is None else padded if weights else Polynomial()
+        oracle.set_emphasis(
+            self._meter.typical if is_typical else EmphasisMeter(_LIGHT_SECONDS).unusual
+        )
+        unproven, known = oracle.unproven, oracle.seen if seconds < math.inf else []
+        padded = [*[*(weights or ()), *[0] * len(scales)][: len(scales) - 1], int(weights is None)]
+        objective = padded if any(padded) else Polynomial()
         try:
             best = oracle.minimise(objective, upper=upper, below=below, time_limit=seconds)
         except TimedOut:
             met = (each for each in oracle.seen if each not in known and _is_within(each, upper))
-            return self._reply(next(met, None), TIME_LIMIT)
+            best = min(met, key=lambda each: sum(map(mul, padded, each.values)), default=None)
+            return self._reply(best, TIME_LIMIT)
         untrusted = self.model.conditioning.untrusted or UNTRUSTED
         return self._reply(best, untrusted if oracle.unproven > unproven else None)
 
@@ -92,7 +102,7 @@ class Inquiry:
     def __init__(self, solver: str, deadline: Deadline) -> None:
         if solver not in solvers.SOLVERS:
             raise InputError(f"unknown solver {solver!r} (known: {', '.join(solvers.SOLVERS)})")
-        self.solver, self.deadline = solver, deadline
+        self.solver, self.deadline, self._meter = solver, deadline, EmphasisMeter()
 
     @contextlib.contextmanager
     def about(self, problem: Problem, aim: Polynomial | None = None) -> Iterator[Variant]:
@@ -109,7 +119,7 @@ class Inquiry:
                 oracle = Oracle(model, backend, deadline)
                 if model.degree <= 1 and not all(each.gamma for each in model.scales):
                     oracle.tighten()
-                yield Variant(model, oracle)
+                yield Variant(model, oracle, self._meter)
 
     def pursue(self, work: Callable[[], None]) -> str | None:
         """Why the work has not come to its end, if it has not. It must keep what it has found."""

@@ -13,7 +13,7 @@ _MOST_VARIABLES, _MOST_COLUMNS, _ROW_HEIGHT, _LABELS = 60, 140, 13, 6
 
 
 def draw(usage: Any, title: str | None) -> Chart:
-    """`usage` is a `questions.decisions.Usage`."""
+    """`usage` is a `questions.usage.Usage`."""
     kept = usage.varying(_MOST_VARIABLES)
     sizes, along = usage.profile(kept, _MOST_COLUMNS)
     names, count = [printable(usage.variables[j]) for j in kept], sizes.shape[1]
