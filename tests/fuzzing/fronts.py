@@ -73,7 +73,7 @@ def compare_hull(truth, answer):
 def stated_resolution(truth, record):
     """The run's resolution, which only a model beyond the exact range may have."""
     resolution = resolutions(truth.problem, record)
-    if any(resolution) and all(truth.integer_valued):
+    if any(resolution) and all(truth.integer_valued) and "in_sums" not in record:
         sizes = zip(truth.problem.objectives, noise(truth.problem), strict=True)
         steps = max(size * 10**14 / step(o.function) for o, size in sizes if slopes(o.function))
         expect(steps > _EXACT_STEPS, "a model of {} steps has a resolution", steps)

@@ -11,7 +11,7 @@ from exactfront.model.nonlinear import weighted_sum
 from exactfront.model.numbers import format_number
 from exactfront.model.problem import Objective, Row
 from fuzzing.expect import expect, expect_solution, noise
-from fuzzing.fronts import margins_of
+from fuzzing.fronts import margins_of, stated_resolution
 from fuzzing.truth import Enumeration, covers
 
 _RATES = [0, Fraction(1, 3), Fraction(1, 2), 1, 2, Fraction(37, 10), 10]
@@ -118,7 +118,10 @@ def restated(whole, scope, answer):
     floating = [o.name in record["floating_point"] for o in whole.problem.objectives]
     stated, own = record.get("resolution") or [0] * len(floating), record.get("sums", {}).values()
     more = max(own, default=0) * max(map(max, weights)) if any(own) else 0
+    if "sums" not in record:
+        stated_resolution(limited, record)  # Terms may cancel in a sum, so it is checked here.
     record = record | {
+        "in_sums": True,
         "resolution": [more + sum(map(operator.mul, row, stated)) for row in weights],
         "floating_point": [
             objective.name
