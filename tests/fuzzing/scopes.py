@@ -138,7 +138,9 @@ def _check_listed(limited, answer, summed, truth):
     for point, x in zip(listed, answer.solutions, strict=True):
         margins = margins_of(limited, x, noise(limited.problem))
         expect_solution(limited, x, limited.minimised(point), margins)
-    if record["status"] == "complete" and not record["floating_point"] and "sums" not in record:
+    is_exact = all(hasattr(o.function, "terms") for o in limited.problem.objectives)
+    is_exact &= not record["floating_point"] and "sums" not in record
+    if record["status"] == "complete" and is_exact:
         for point in map(limited.minimised, limited.points):
             is_beaten = any(y != summed(point) and covers(y, summed(point)) for y in truth.points)
             expect(is_beaten or point in listed or "resolution" in record, "{} is missing", point)

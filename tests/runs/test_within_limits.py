@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.enumeration import enumerated_front
 from support.models import random_portfolio, random_problem
+from support.results import plant
 from support.running import assert_exact, fail_after, solve
 
 import exactfront
@@ -129,6 +130,31 @@ def test_frontiers_and_approximations_keep_to_limits():
     assert (few.status, min(costs(few)), max(costs(few))) == ("approximate", 50, 60)
     assert exactfront.verify(mixed, frontier).passed
     assert exactfront.verify(ladder(100), few).passed
+
+
+@pytest.mark.parametrize("limits", [["cost<=20.5"], ["waste<=20", "cost<=17.5"], ["waste<=25"]])
+def test_a_frontier_in_the_folder_is_cut_to_what_a_search_gives(tmp_path, limits):
+    exactfront.solve(plant(), tmp_path)
+    cut, searched = (exactfront.solve(plant(), out, limit=limits) for out in (tmp_path, None))
+    assert cut.record["details"]["from_earlier_result"]
+    assert cut.values() == pytest.approx(searched.values())
+    assert cut.segments[:, 4:].equals(searched.segments[:, 4:])
+    assert exactfront.verify(plant(), cut).passed
+
+
+def test_the_points_of_an_approximation_are_kept_in_a_closer_look(tmp_path, monkeypatch):
+    before = costs(exactfront.solve(ladder(100), tmp_path, points=5))
+    fail_after(monkeypatch, "scip", 0)
+    closer = exactfront.solve(ladder(100), tmp_path, points=5, limit="cost<=60")
+    assert (closer.status, costs(closer)) == ("partial", [z for z in before if z <= 60])
+    exact = exactfront.solve(ladder(100), tmp_path, limit="cost<=60")
+    assert exact.incumbents["cost"].to_list() == costs(closer)
+
+
+@pytest.mark.filterwarnings("ignore:.*starts afresh")
+def test_the_whole_front_can_follow_an_approximation_in_its_folder(tmp_path):
+    exactfront.solve(ladder(30), tmp_path, points=3)
+    assert costs(exactfront.solve(ladder(30), tmp_path)) == list(range(31))
 
 
 @pytest.mark.parametrize(("limit", "fault"), [("cost <= 6", "missing"), ("cost < 5", "beyond")])

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -64,18 +65,26 @@ def _wanted(listing: Listing, record: Record, scope: Scope) -> NDArray[np.bool_]
 
 
 def _rows(table: bytes, kept: NDArray[np.bool_]) -> bytes:
-    """A name in the header may hold a line break, and a row does not."""
-    header, *rows = table.removesuffix(b"\n").rsplit(b"\n", len(kept))
-    return b"\n".join([header, *(rows[at] for at in np.flatnonzero(kept)), b""])
+    header = header_of(table, len(kept))
+    return header + b"".join(compress(table[len(header) :].splitlines(keepends=True), kept))
+
+
+def header_of(table: bytes, rows: int) -> bytes:
+    """A name in it may hold a line break, and a row does not."""
+    return table.rsplit(b"\n", rows + 1)[0] + b"\n"
 
 
 def _solutions(table: bytes, kept: NDArray[np.bool_]) -> bytes:
     point, numbers = pl.col("point"), pl.lit(pl.Series(kept.cumsum() - 1))
     rows = pl.scan_parquet(io.BytesIO(table)).filter(point.is_in(np.flatnonzero(kept).tolist()))
+    return parquet_like(table, rows.collect().with_columns(point=numbers.gather(point)))
+
+
+def parquet_like(table: bytes, rows: pl.DataFrame) -> bytes:
+    """With the notes of another table, which name the model's variables."""
     notes = pl.read_parquet_metadata(io.BytesIO(table))
     notes.pop("ARROW:schema", None)
-    renumbered = rows.collect().with_columns(point=numbers.gather(point))
-    renumbered.write_parquet(stream := io.BytesIO(), metadata=notes)
+    rows.write_parquet(stream := io.BytesIO(), metadata=notes)
     return stream.getvalue()
 
 

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from exactfront import memory
 from exactfront.errors import InputWarning, Stopped, Unbounded
+from exactfront.reductions.scaling import ScaledModel
 from exactfront.runs.checkpoint import Checkpoint, Saved
 from exactfront.runs.footprint import is_short, why_too_large
 from exactfront.runs.reserve import Reserve
@@ -29,7 +30,7 @@ _SHOW_SECONDS = 0.1
 _SNAPSHOT_SHARE = 0.005
 """The part of the time that may go into copying the state between checkpoints."""
 _FREE_SNAPSHOT_SECONDS = 0.002
-_MOST_INCUMBENTS = 200
+MOST_INCUMBENTS = 200
 _MOST_UNSAVED_NONZEROS = 2**21
 """A save undoes the presolve for each of them, and cannot be stopped."""
 
@@ -76,6 +77,8 @@ class Attempt:
         """None if the search ran to its end."""
         self._checkpoint, self._saved = checkpoint, saved
         self._context = execution.context
+        self._earlier = [_dense(pairs, self._context.model) for pairs in saved.incumbents]
+        self._context.incumbents += self._earlier * (saved.state is None)
         self._points = sum(map(len, self.batches))
         self._held_bytes = sum(batch.nbytes for batch in self.batches)
         self._warned_of_size = False
@@ -142,9 +145,7 @@ class Attempt:
         if self._screen:
             return []  # They may break rows that are still unknown.
         model = self._context.model
-        stored = [{int(j): value for j, value in pairs} for pairs in self._saved.incumbents]
-        earlier = [tuple(x.get(j, 0) for j in range(len(model.variables))) for x in stored]
-        return [Solution(x, model.evaluate(x)) for x in {*earlier, *self._context.seen()}]
+        return [Solution(x, model.evaluate(x)) for x in {*self._earlier, *self._context.seen()}]
 
     def _warn_of_size(self) -> None:
         if self._warned_of_size:
@@ -163,7 +164,7 @@ class Attempt:
         found = self.incumbents()
         best = [found[at] for at in nondominated(Points.of(found).values).tolist()]
         sparse = [[[j, value] for j, value in enumerate(s.x) if value] for s in best]
-        self._saved = replace(self._saved, incumbents=sparse[-_MOST_INCUMBENTS:])
+        self._saved = replace(self._saved, incumbents=sparse[-MOST_INCUMBENTS:])
         self._save()
 
     def _work(self, prepare: Callable[[], None]) -> None:
@@ -255,6 +256,13 @@ class Attempt:
             "attempts": 1,
         }
         self.totals = {key: value + self._saved.totals.get(key, 0) for key, value in own.items()}
+
+
+def _dense(pairs: list[list[float]], model: ScaledModel) -> tuple[float, ...]:
+    x: list[float] = [0] * len(model.variables)
+    for j, value in pairs:
+        x[int(j)] = int(value) if model.variables[int(j)].integer else value
+    return tuple(x)
 
 
 def _cpu_seconds() -> float:

@@ -56,7 +56,7 @@ def explained(record: Record, plan: Plan, out: Path, deadline: Deadline) -> Reco
         return record
     seconds = min(max(3 * record["wall_seconds"], LEAST_SECONDS), MOST_SECONDS)
     seconds = 0 if deadline.signal else min(seconds, deadline.remaining())
-    search = _Search(without_infinities(plan.model.stated), plan.scope.limits, seconds)
+    search = _Search(without_infinities(plan.written.stated), plan.scope.limits, seconds)
     search.inquiry.pursue(search.run)
     kept = list(search.kept)
     record = {key: value for key, value in record.items() if key != "nearest"}

@@ -24,6 +24,7 @@ from exactfront.search.points import Array, Points
 from exactfront.search.protocol import Remainder
 
 _SUCCESSOR = "regions"
+_FEW_POINTS = "points", "tolerance"
 
 
 def afresh(plan: Plan, settings: Settings) -> Saved:
@@ -82,6 +83,10 @@ def stored_plan(
     """
     fingerprint, form = stored.get("fingerprint"), stored.get("form") or STATED
     if fingerprint is None or form not in FORMS:
+        return None
+    # Those who have asked for a few points, and now do not, want the whole front.
+    asked = record.get("options", {}) if record and record.get("fingerprint") == fingerprint else {}
+    if plan.verb == "solve" and plan.gives != "approximation" and any(map(asked.get, _FEW_POINTS)):
         return None
     candidates = plans(plan.verb, plan.scaled, settings, form)
     if form == plan.form:

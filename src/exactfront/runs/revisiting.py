@@ -3,25 +3,31 @@
 The last answer lies in the folder, and the others in its `earlier-N`. Each is of use to the next.
 """
 
+import contextlib
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from exactfront.errors import InputWarning
+from exactfront.errors import InputError, InputWarning
+from exactfront.planning import plan as planning
 from exactfront.planning.plan import Plan
 from exactfront.planning.registry import AUTO
 from exactfront.planning.scope import Scope
 from exactfront.results import folder
+from exactfront.results.clipping import clipped
 from exactfront.results.kinds import kind_of
 from exactfront.results.names import FRONT, SOLUTIONS
 from exactfront.results.narrowing import narrowed
 from exactfront.results.writers.solutions import read_points, scaled_values
 from exactfront.runs import record as records
+from exactfront.runs.attempt import MOST_INCUMBENTS
 from exactfront.runs.checkpoint import Checkpoint, Saved
+from exactfront.runs.migrations.revisions import revisions
 from exactfront.runs.outcome import nothing_found
 from exactfront.runs.resuming import afresh, can_carry, searching_between, stored_plan
 from exactfront.runs.settings import Settings
@@ -37,8 +43,13 @@ class _Held(NamedTuple):
     record: folder.Record
     scope: Scope
 
+    @property
+    def kind(self) -> str:
+        return kind_of(self.record).name
+
     def files(self) -> dict[str, bytes]:
-        return {name: (self.place / name).read_bytes() for name in (FRONT, SOLUTIONS)}
+        names = kind_of(self.record).table, SOLUTIONS
+        return {name: (self.place / name).read_bytes() for name in names}
 
 
 def is_revisited(plan: Plan, settings: Settings, out: Path) -> bool:
@@ -63,34 +74,42 @@ def make_room(plan: Plan, settings: Settings, out: Path) -> None:
 
 def answered(plan: Plan, settings: Settings, out: Path) -> folder.Record | None:
     """The result without any search, if an earlier one has all its points."""
-    if plan.gives != "front" or settings.options:
-        return None
-    for held in _held(plan, out):
-        if settings.algorithm in (AUTO, held.record["algorithm"]) and _has_all(held, plan.scope):
+    for held in () if settings.options else _held(plan, settings, out):
+        is_alike = (
+            settings.algorithm in (AUTO, held.record["algorithm"]) and held.kind == plan.gives
+        )
+        if is_alike and _has_all(held, plan.scope) and (part := _part_of(held, plan.scope)):
+            (files, facts), fresh = part, afresh(plan, settings)
             dropped = ("open_region", "hypervolume", "lazy", *held.scope.facts())
-            facts = {key: value for key, value in held.record.items() if key not in dropped}
-            files, facts = narrowed(held.files(), facts, plan.scope, ends=True)
-            fresh = afresh(plan, settings)
+            facts = {key: value for key, value in facts.items() if key not in dropped}
             facts |= {"status": "complete", "message": None, **_NO_WORK, **plan.scope.facts()}
             facts |= {} if facts["points"] else nothing_found(plan.scope)
             facts |= {key: getattr(fresh, key) for key in ("fingerprint", "form", "plan")}
             facts |= {"model": plan.model.source, **records.environment(settings.solver)}
+            facts["details"] = {**facts["details"], "from_earlier_result": True}
             folder.set_aside(out)
-            return folder.publish(out, files, facts | {"details": {"from_earlier_result": True}})
+            return folder.publish(out, files, facts)
     return None
 
 
-def with_known_points(plan: Plan, saved: Saved, out: Path) -> tuple[Plan, Saved]:
-    """What other runs have proven within the scope is listed from the start."""
-    if not can_carry(plan):
-        return plan, saved
-    known = [saved.carried]
-    for held in _held(plan, out):
-        if held.place != out and _is_proven_front(held.record):
+def with_known_points(
+    plan: Plan, settings: Settings, saved: Saved, out: Path
+) -> tuple[Plan, Saved]:
+    """What other runs have found within the limits is there from the start."""
+    model, proven, feasible = plan.written, [saved.carried], list[Points]()
+    for held in _held(plan, settings, out):
+        if held.place != out and FRONT in held.record["files"]:
             files, facts = narrowed(held.files(), held.record, plan.scope)
-            points = read_points(plan.model, files[SOLUTIONS], facts["points"])
-            known.append(replace(points, values=scaled_values(plan.model, points)))
-    if len(points := Points.join(known)) == len(saved.carried):
+            points = read_points(model, files[SOLUTIONS], facts["points"])
+            if can_carry(plan) and _is_proven(held):
+                proven.append(replace(points, values=scaled_values(model, points)))
+            elif not model.changes_variables:
+                feasible.append(points)
+    if saved.state is None and len(points := Points.join(feasible)):
+        some = points.take(np.arange(0, len(points), len(points) // MOST_INCUMBENTS + 1))
+        nonzeros = map(list, zip(some.variables.tolist(), some.entries.tolist(), strict=True))
+        saved = replace(saved, incumbents=[list(islice(nonzeros, count)) for count in some.counts])
+    if len(points := Points.join(proven)) == len(saved.carried):
         return plan, saved
     saved = replace(saved, carried=points.take(np.sort(nondominated(points.values))))
     gains = plan.method.name in _ONE_SOLVE_FOR_EACH_POINT and plan.request.is_default
@@ -105,35 +124,57 @@ def _holds(place: Path, plan: Plan, settings: Settings) -> bool:
     return bool(saved and stored_plan(plan, settings, vars(saved), None))
 
 
-def _held(plan: Plan, out: Path) -> Iterator[_Held]:
-    """The untouched lists of points of the same model, the latest first."""
+def _held(plan: Plan, settings: Settings, out: Path) -> Iterator[_Held]:
+    """The untouched results for the same model, the latest first."""
     names = [scale.name for scale in plan.scaled.scales]
     for place in folder.places(out):
-        record = folder.own_record(place)
-        if not record or (record["model_hash"], record.get("verb")) != (
-            plan.scaled.digest,
-            "solve",
-        ):
-            continue
-        # Runs from before there was a presolve name no form, and not all of them can be trusted.
-        is_whole = record.get("form") and not record.get("window") and FRONT in record["files"]
-        if is_whole and folder.intact_record(place, _USABLE):
-            yield _Held(place, record, Scope.recorded(record, names))
+        record = folder.own_record(place) or {}
+        is_same = record.get("model_hash") == plan.scaled.digest and record.get("verb") == "solve"
+        if is_same and not record.get("window") and folder.intact_record(place, _USABLE):
+            held = _Held(place, record, Scope.recorded(record, names))
+            if _is_believed(held, plan, settings):
+                yield held
 
 
-def _is_proven_front(record: folder.Record) -> bool:
-    if kind_of(record).name != "front" or record.get("unproven"):
+def _is_believed(held: _Held, plan: Plan, settings: Settings) -> bool:
+    """Where an earlier release may have been wrong, only a run that would be recalled counts."""
+    record = held.record
+    if not record.get("form") or not revisions("solve", plan.scaled):
+        return bool(record.get("form"))
+    asked = {"limits": record.get("limits", ()), "worth": record.get("worth", ())}
+    theirs = replace(settings, **asked)
+    with contextlib.suppress(InputError):
+        return _holds(held.place, planning.plan("solve", plan.scaled, theirs), theirs)
+    return False
+
+
+def _is_proven(held: _Held) -> bool:
+    """Without any option that thins the front, or that the proof would rest on."""
+    record = held.record
+    if held.kind == "approximation" or record.get("unproven"):
         return False
-    is_usual = record.get("plan", {}).get("automatic") and not record["options"].get("step")
-    return bool(record["status"] in ("complete", "infeasible") or is_usual)
+    if any(map(record["options"].get, ("step", "gamma", "function"))):
+        return False
+    if record["status"] == "partial":
+        return bool(record.get("plan", {}).get("automatic"))
+    return record["status"] in ("complete", "infeasible")
 
 
 def _has_all(held: _Held, scope: Scope) -> bool:
-    """A stopped run has them if all that it left open lies beyond the limits."""
-    record = held.record
-    if not (_is_proven_front(record) and held.scope.covers(scope)):
+    """A stopped front has them if all that it left open lies beyond the limits."""
+    if not (_is_proven(held) and held.scope.covers(scope)):
         return False
-    if record["status"] != "partial":
-        return record["status"] in ("complete", "infeasible")
-    corners = [box["best"] for box in record.get("open_region", ())]
-    return bool(corners) and not held.scope.worths and all(map(scope.rules_out, corners))
+    if held.record["status"] != "partial":
+        return True
+    corners = [box["best"] for box in held.record.get("open_region", ())]
+    is_plain = held.kind == "front" and not held.scope.worths
+    return is_plain and bool(corners) and all(map(scope.rules_out, corners))
+
+
+def _part_of(held: _Held, scope: Scope) -> tuple[dict[str, bytes], folder.Record] | None:
+    if held.kind == "front":
+        return narrowed(held.files(), held.record, scope, ends=True)
+    if scope.worths or not held.record["points"]:
+        return None
+    limits = [limit for limit in scope.limits if limit not in held.scope.limits]
+    return clipped(held.files(), held.record, limits)

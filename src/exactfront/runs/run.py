@@ -80,7 +80,7 @@ def run(
                 return explained(finished, requested, out, deadline)
             own, saved, continued = resumed(requested, settings, out)
             if revisited:
-                own, saved = revisiting.with_known_points(own, saved, out)
+                own, saved = revisiting.with_known_points(own, settings, saved, out)
             with placed(own.model.source):
                 own, attempt = _execute(own, settings, out, saved, watcher, deadline)
             if continued and (earlier := _in_place_of_a_late_result(out, attempt, continued)):

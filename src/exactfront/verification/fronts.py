@@ -163,8 +163,13 @@ def _is_open(case: Case, point: Point) -> bool:
         (1e-15 if scale.gamma else 1e-9) * abs(value)
         for scale, value in zip(scales, at, strict=True)
     ]
-    return not case.record["open_region"] or any(
-        is_no_worse(signed(box["best"], -math.inf), at, slack)
-        and is_no_worse(at, signed(box["worst"], math.inf), slack)
-        for box in case.record["open_region"]
+    # What its own points beat at the rates is missing on purpose, wherever it lies.
+    return (
+        bool(case.prover.scope.worths)
+        or not case.record["open_region"]
+        or any(
+            is_no_worse(signed(box["best"], -math.inf), at, slack)
+            and is_no_worse(at, signed(box["worst"], math.inf), slack)
+            for box in case.record["open_region"]
+        )
     )

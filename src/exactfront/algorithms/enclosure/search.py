@@ -88,6 +88,10 @@ class Enclosure(Search):
     def steps(self) -> Steps:
         moves = self._moves
         moves.start(self._earlier, self.state["kept"])
+        for x in self.context.incumbents:  # What the folder held within the same limits.
+            moves.pool.add(Solution(x, self._floating.evaluate(x)), doubtful=True)
+        if len(moves.pool) > len(self.state["kept"]):
+            yield self._saved()
         if (yield from self._try_whole_front(by_kernel=True)):
             return
         self._seconds = min(
