@@ -15,6 +15,7 @@ from exactfront.search.protocol import State
 
 NEWER_METHODS = {
     "quadratic-branch-and-bound",
+    "parametric",
     "front-first",
     "dynamic-programming",
     "cores",
