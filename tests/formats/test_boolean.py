@@ -4,17 +4,23 @@ import itertools
 import math
 import operator
 import re
+import warnings
+from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.enumeration import image, is_feasible
+from pysat.solvers import Solver
+from support.enumeration import image
+from support.logic import holds
 from support.places import REFERENCE, needs_reference
 from support.running import solve
 
 from exactfront.errors import InputError, InputWarning
-from exactfront.formats import read_problem
+from exactfront.formats import read_problem, write_problem
 from exactfront.model.logic import lowered
+from exactfront.model.polynomial import Polynomial
+from exactfront.model.problem import Indicator, Objective, Problem, Row, Variable
 
 BOOLEAN = REFERENCE.parent / "boolean"
 RELATIONS = {
@@ -59,7 +65,7 @@ def value(terms, true):
 
 def images(problem):
     every = itertools.product((0, 1), repeat=len((problem := lowered(problem)).variables))
-    return {image(problem, x) for x in every if is_feasible(problem, x)}
+    return {image(problem, x) for x in every if holds(problem, x)}
 
 
 def front_of(points):
@@ -147,6 +153,89 @@ def test_an_mcnf_file_means_what_it_says(read, hard, objectives):
     }
     problem = read("mcnf", "\n".join(" ".join(map(str, line)) for line in lines))
     assert front_of(images(problem)) == front_of(expected)
+
+
+numbers = st.builds(Fraction, st.integers(-6, 6), st.sampled_from([1, 1, 1, 2, 3]))
+
+
+def functions(most_factors):
+    term = st.tuples(st.lists(st.integers(0, 3), max_size=most_factors), numbers)
+    return st.lists(term, max_size=6).map(Polynomial.from_terms)
+
+
+def rows_of(most_factors):
+    equation = st.builds(lambda f, side: Row(f, side, side), functions(most_factors), numbers)
+    return equation | st.builds(Row, functions(most_factors), *[st.none() | numbers] * 2)
+
+
+@st.composite
+def problems(draw, most_factors):
+    bounds = st.sampled_from([(0, 1)] * 5 + [(0, 0), (1, 1)])
+    variables = [Variable(name, *draw(bounds)) for name in ("x3", "a;\nb", "x1", "x02")]
+    senses = st.sampled_from(["min", "max"])
+    objectives = [Objective(name, draw(senses), draw(functions(most_factors))) for name in "fg"]
+    indicator = st.builds(Indicator, st.integers(0, 3), st.integers(0, 1), rows_of(1))
+    rows, indicators = (draw(st.lists(s, max_size=2)) for s in (rows_of(most_factors), indicator))
+    return Problem(variables, objectives, rows, indicators=indicators)
+
+
+def written(problem, path):
+    """The images that the file must have, by what the warnings say of its objectives."""
+    with warnings.catch_warnings(record=True, action="always") as given:
+        write_problem(problem, path)
+    pattern = r"objective '(\w)' .* multiplied by (-?\d+)(?:, and (\d+))?"
+    said = re.findall(pattern, "\n".join(str(each.message) for each in given))
+    changes = {"f": (1, 0), "g": (1, 0)} | {n: (int(a), int(b or 0)) for n, a, b in said}
+    (a, b), (c, d) = changes.values()
+    return {(a * f + b, c * g + d) for f, g in images(problem)}
+
+
+@settings(max_examples=50)
+@given(problems(2))
+def test_a_written_opb_file_has_the_same_solutions(tmp_path_factory, problem):
+    expected = written(problem, path := tmp_path_factory.getbasetemp() / "model.mopb.xz")
+    copy = read_problem(path)
+    assert images(copy) == expected
+    assert [o.sense for o in copy.objectives] == [o.sense for o in problem.objectives]
+
+
+@settings(max_examples=80)
+@given(problems(1))
+def test_a_written_mcnf_file_has_the_same_solutions_for_a_sat_solver(tmp_path_factory, problem):
+    expected = written(problem, path := tmp_path_factory.getbasetemp() / "model.mcnf")
+    lines = [line.split() for line in path.read_text().splitlines() if line[0] != "c"]
+    lines = [(kind, list(map(int, words[:-1]))) for kind, *words in lines]
+    found = set()
+    with Solver() as solver:
+        for clause in (words for kind, words in lines if kind == "h"):
+            solver.add_clause(clause)
+        for true in itertools.product(*((v, -v) for v in (1, 3, 4, 5))):
+            if solver.solve(true):
+                lost = [
+                    (kind, own[0])
+                    for kind, own in lines
+                    if kind != "h" and not {*own[1:]} & {*true}
+                ]
+                found.add(tuple(sum(w for kind, w in lost if kind == k) for k in ("o1", "o2")))
+    assert found == expected
+    assert len(read_problem(path).objectives) == 2
+
+
+@pytest.mark.parametrize("suffix", ["opb", "mcnf"])
+def test_only_binary_variables_are_written(suffix, tmp_path):
+    problem = Problem([Variable("n", 0, 2)], [Objective("z1", "min", Polynomial({0: 1}))])
+    with pytest.raises(InputError, match="only binary variables, and 'n' is none"):
+        write_problem(problem, tmp_path / f"model.{suffix}")
+    assert not list(tmp_path.iterdir())
+
+
+@needs_reference
+@pytest.mark.parametrize(
+    "name", ["mlic-636a2698.mopb.xz", "knapsack-0cfefe56.mopb.xz", "mcnf/spot5.mcnf"]
+)
+def test_a_benchmark_file_is_the_same_model_once_written(name, tmp_path):
+    write_problem(problem := read_problem(BOOLEAN / name), path := tmp_path / name.split("/")[-1])
+    assert read_problem(path).digest() == problem.digest()
 
 
 @needs_reference

@@ -218,3 +218,18 @@ def test_unclear_objective_rows_need_the_option(read, objective, sides, hint):
 def test_a_misplaced_option(read, name, count, cause):
     with pytest.raises(InputError, match=cause):
         read(name, sample(name), objective_rows=count)
+
+
+def test_rows_on_one_line_are_read_as_those_that_are_wrapped(read):
+    rows = [
+        "a: - 2 x + y[1,2] - 0.5 z(3) >= -1.5",
+        "b: x + 2 x - 3 x + 0 w + y[1,2] = 2e1",
+        "1 <= x + 2",
+        "c: 0.3333333333333333 w <= 4",
+        "d: on = 1 -> x <= - 3",
+        "e: infant - x <= 0",
+        "f: - x >= -1e30",
+    ]
+    text = "Minimize\n obj: x\nSubject To\n {}\nEnd\n".format("\n ".join(rows))
+    plain, wrapped = (read("lp", t, objective_rows=0) for t in (text, text.replace(": ", ":\n ")))
+    assert plain == wrapped and [row.name for row in plain.rows] == [*"ab", "", *"cef"]

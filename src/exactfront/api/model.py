@@ -120,7 +120,7 @@ class Model:
         return model_of(adopted(model, objectives, senses, names))
 
     def write(self, path: PathLike) -> None:
-        """Write a .mof.json, .lp, .mps or .mop file, gzipped if the name ends in .gz."""
+        """Write a .mof.json, .lp, .mps, .mop, .opb, .mopb or .mcnf file; .gz or .xz packs it."""
         write_problem(problem_of(self), as_path(path))
 
     @overload

@@ -19,7 +19,8 @@ def convert(model: ModelFile, /, out: Out, *, reading: Reading = USUAL) -> None:
     """Write a model in another file format.
 
     Args:
-        out: The file to write: .mof.json, .lp, .mps or .mop, with .gz to compress it.
+        out: The file to write: .mof.json, .lp, .mps, .mop, .opb, .mopb or .mcnf, with .gz or .xz
+            to compress it.
     """
     from exactfront.formats.paths import require_another_file
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from exactfront.errors import InputError
 from exactfront.files import write_atomically
 from exactfront.formats import kirlik, lp, mof, mps, vlp
-from exactfront.formats.boolean import mcnf, opb
+from exactfront.formats.boolean import mcnf, opb, writer
 from exactfront.formats.conventions import Conventions
 from exactfront.formats.text import Warn, placed, read_text
 from exactfront.model.problem import Problem
@@ -33,9 +33,9 @@ _FORMATS = {
     ".mop": _Format(mps.parse, mps.render_mop),
     ".vlp": _Format(lambda text, *_: vlp.parse(text)),
     ".dat": _Format(lambda text, *_: kirlik.parse(text)),
-    ".opb": _Format(lambda text, warn, _: opb.parse(text, warn)),
-    ".mopb": _Format(lambda text, warn, _: opb.parse(text, warn)),
-    ".mcnf": _Format(lambda text, *_: mcnf.parse(text)),
+    ".opb": _Format(lambda text, warn, _: opb.parse(text, warn), writer.render_opb),
+    ".mopb": _Format(lambda text, warn, _: opb.parse(text, warn), writer.render_opb),
+    ".mcnf": _Format(lambda text, *_: mcnf.parse(text), writer.render_mcnf),
 }
 _PACKERS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": lambda content: gzip.compress(content, compresslevel=6, mtime=0),

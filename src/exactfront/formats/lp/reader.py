@@ -99,7 +99,9 @@ def _read_objectives(tokens: Tokens, draft: Draft, sense: Sense) -> bool:
 
 
 def _read_statement(kind: str, tokens: Tokens, draft: Draft, integers: set[int]) -> None:
-    if kind == "rows":
+    if kind == "rows" and (row := tokens.plain_row()):
+        draft.rows.append(row)
+    elif kind == "rows":
         name, condition = tokens.label(), tokens.condition()
         row = _row(tokens, name)
         if condition:

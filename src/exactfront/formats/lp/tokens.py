@@ -14,6 +14,8 @@ from exactfront.formats.text import Warn, listed, quoted
 from exactfront.limits import MAX_DEGREE
 from exactfront.model.builder import Sum
 from exactfront.model.numbers import Number, divide
+from exactfront.model.polynomial import Polynomial
+from exactfront.model.problem import Row
 
 _OPERATORS = r"\s+\-*^<>=:\[\]\\"
 _SUBSCRIPT = r"\[(?:[^\s\[\]]++|\[[^\s\[\]]*+\])*+\]|\([^\s()]*+\)"
@@ -24,6 +26,12 @@ _COMPARISONS = {"<": "<", "<=": "<", "=<": "<", ">": ">", ">=": ">", "=>": ">", 
 _LISTS = ("binary", "general", "integer", "semicontinuous")
 _UNFINISHED = frozenset(["+", "-", "*", "^", "/", "[", "->", "<->", *_COMPARISONS])
 _SPACED_LABEL = re.compile(r" *+(?!multi-objective)([^-+*^/\[\]<>=:][^<>=]*):", re.IGNORECASE)
+_WORD = r"(?!(?i:inf))[A-Za-z_][\w.]*+(?:\[[\w,]*+\]|\([\w,]*+\))?+"
+_TERM = rf"(?:{NUMBER} ++)?+{_WORD} ++"
+# `b = 1` may be the condition of an indicator, whose arrow is on the next line.
+_PLAIN_ROW = re.compile(
+    rf" *+{_WORD}: ++(?!{_WORD} ++=)(?:[+-] ++)?{_TERM}(?:[+-] ++{_TERM})*+[<>]?= ++-?{NUMBER} *+"
+)
 _SIGNS = ("+", "-")
 _NUMBER_STARTS = frozenset("0123456789.")
 
@@ -70,6 +78,10 @@ class Tokens:
         self._unbroken = unbroken
         self._numbers = Numbers()
         for line in section.text.split("\n"):
+            if section.kind == "rows" and _PLAIN_ROW.fullmatch(line) and self._is_between_rows():
+                self._words.append(" " + line)
+                self._line_ends.append(len(self._words))
+                continue
             if ":" in line and (label := _spaced_label(line)) and self._is_label(label):
                 self._words += [label[1].rstrip(), ":"]
                 line = line[label.end() :]
@@ -83,6 +95,35 @@ class Tokens:
             self._line_ends.append(len(self._words))
         self._count = len(self._words)
         self._words += [""] * 5
+
+    def _is_between_rows(self) -> bool:
+        words = self._words
+        if not words or words[-1][0] == " ":
+            return True
+        before = [word for word in words[-3:-1] if word not in _SIGNS]
+        return self._is_number(words[-1]) and bool(before) and before[-1] in _COMPARISONS
+
+    def plain_row(self) -> Row | None:
+        """A shortcut for a line like `c: 3 x - y >= 2`, which is kept as one word after a space."""
+        if (line := self._words[self._at])[0] != " ":
+            return None
+        label, *words, comparison, last = line.split()
+        index, numbers, sign = self._draft.index, self._numbers, 1
+        terms: list[tuple[int, Number]] = []
+        weight: Number = 1
+        for word in words:
+            if word in _SIGNS:
+                sign, weight = -1 if word == "-" else 1, 1
+            elif word[0] in _NUMBER_STARTS:
+                weight = numbers[word]
+            else:
+                terms.append((index.setdefault(word, len(index)), weight if sign > 0 else -weight))
+        function, side = Polynomial(dict(terms)), numbers[last]
+        if len(function.linear) < len(terms) or not all(function.linear.values()):
+            function = Polynomial.from_terms(((j,), a) for j, a in terms)
+        self._at += 1
+        sides = None if comparison == "<=" else side, None if comparison == ">=" else side
+        return Row(function, *sides, label[:-1])
 
     def _is_label(self, label: re.Match[str]) -> bool:
         """Whether all before a line's colon is one name, and not the end of an expression too."""
