@@ -5,11 +5,13 @@ import math
 import random
 from dataclasses import replace
 from fractions import Fraction
+from unittest import mock
 
 import exactfront as ef
 from exactfront.model.numbers import format_number
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Row
+from exactfront.questions import efficient as efficient_module
 from fuzzing.expect import expect, expect_solution
 from fuzzing.truth import Enumeration, covers
 
@@ -112,7 +114,12 @@ def check_decisions(truth, result, rng, solver):
         k = rng.randrange(len(problem.objectives))
         most = _eased(truth, rng.choice(points))[k]
         limits, points = [_limit(truth, k, most)], [y for y in points if y[k] <= most]
-    found = ef.decisions(result, limits, model=problem, time_limit=SECONDS, solver=solver)
+    # The way for unfinished results, which takes too long on the segments of a frontier.
+    lists_all = (
+        efficient_module._lists_all if rng.random() < 0.7 or not truth.discrete else lambda _: False
+    )
+    with mock.patch.object(efficient_module, "_lists_all", lists_all):
+        found = ef.decisions(result, limits, model=problem, time_limit=SECONDS, solver=solver)
     efficient = {x for y in points for x in assignments(truth, y)}
     names = [*found.always, *found.never, *found.sometimes, *found.unproven]
     expect(sorted(names) == sorted(v.name for v in problem.variables), "variables are missing")

@@ -29,12 +29,13 @@ def projects():
     return model
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
-@given(st.integers(0, 10**6), st.sampled_from([2, 3]), st.booleans(), st.booleans())
-def test_they_agree_with_enumeration(seed, objectives, binary, approximate):
+@pytest.mark.parametrize("route", ["complete", "completed", "zones"])
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.sampled_from([2, 3]), st.booleans())
+def test_they_agree_with_enumeration(route, seed, objectives, binary):
     shape = {"objectives": objectives, "size": 2, "binary": binary, "variables": 4 + 2 * binary}
     problem = random_problem(seed, **shape)
-    result = ef.solve(problem, **{"points": objectives + 1} if approximate else {})
+    result = ef.solve(problem, **{"points": objectives + 1} if route != "complete" else {})
     if not (front := enumerated_front(problem)):
         return
     sign, side = (1, -1)[seed % 2], result.exact_points()[0][0]
@@ -48,8 +49,17 @@ def test_they_agree_with_enumeration(seed, objectives, binary, approximate):
     assert found.sometimes == {name: share for name, share in shares.items() if 0 < share < 1}
 
     kept = {z for z in front if sign * z[0] <= sign * side}
-    if efficient := [x for x in feasible_solutions(problem) if image(problem, x) in kept]:
-        proven, uses = ef.decisions(result, limit, model=problem), np.array(efficient).T
+    if solutions := [x for x in feasible_solutions(problem) if image(problem, x) in kept]:
+        with pytest.MonkeyPatch.context() as patch:
+            if route == "zones":
+                patch.setattr(efficient, "_lists_all", lambda _: False)
+            proven, uses = ef.decisions(result, limit, model=problem), np.array(solutions).T
+        if route == "zones" and result.status != "complete":
+            # A stored solution may be dominated, and then rules out a claim that would hold.
+            assert not proven.unproven
+            assert all(uses[names.index(name)].all() for name in proven.always)
+            assert not any(uses[names.index(name)].any() for name in proven.never)
+            return
         assert proven.always == [name for name, x in zip(names, uses, strict=True) if x.all()]
         assert proven.never == [name for name, x in zip(names, uses, strict=True) if not x.any()]
         assert len(proven.always) + len(proven.never) + len(proven.sometimes) == len(names)

@@ -22,7 +22,7 @@ from exactfront.results.picking.variables import ZERO
 from exactfront.results.result import Result
 from exactfront.results.summary import caveats, labelled
 from exactfront.results.wording import denoised, shown
-from exactfront.runs.inquiry import Inquiry, Reply, Worst, short
+from exactfront.runs.inquiry import Inquiry, Reply, Worst
 from exactfront.wording import counted, for_terminal
 
 _LEAST_SHARE = 1e-3
@@ -250,7 +250,7 @@ class _Search:
         for j in self._counted:
             fixed[j] = replace(fixed[j], lower=round(x[j]), upper=round(x[j]))
         with self._inquiry.about(replace(problem, variables=fixed)) as variant:
-            pairs = zip(variant.model.scales, self._spreads, strict=False)
-            weights = [float(each.unit) / spread ** (1 + each.root) for each, spread in pairs]
-            best = variant.least(short(weights), self._strict, seconds=_LEAST_SECONDS)
+            best = variant.least(
+                variant.weights(self._spreads), self._strict, seconds=_LEAST_SECONDS
+            )
         return best if best.x else reply._replace(x=x)

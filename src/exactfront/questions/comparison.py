@@ -197,7 +197,7 @@ def _worded(lead: Lead, own: Result) -> str:
         if np.isfinite(lead.saves)
         else f"only {lead.winner} has a point"
     )
-    return f"with {name} limited to {span}, {outcome}"
+    return f"for a limit on {name} of {span}, {outcome}"
 
 
 def compare(given: Sequence[Result | Path]) -> Comparison:

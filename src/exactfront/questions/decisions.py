@@ -51,13 +51,15 @@ class Decisions:
         return "\n".join(map(for_terminal, lines))
 
     def _lines(self) -> Iterator[str]:
-        usage = self._usage
+        usage, shares = self._usage, self._usage.shares
         yield f"decisions in {usage.subject}"
         index = {name: j for j, name in enumerate(usage.variables)}
         always = [name + self._extent(index[name]) for name in self.always[:_SHOWN_VARIABLES]]
         yield from _listed("always", always, len(self.always))
         yield from _listed("never", self.never, len(self.never))
-        yield from _listed("unproven", self.unproven, len(self.unproven)) if self.unproven else ()
+        for share, label in ((1, "always so far, unproven"), (0, "never so far, unproven")):
+            names = [name for name in self.unproven if shares[index[name]] == share]
+            yield from _listed(label, names, len(names)) if names else ()
         kept = usage.varying(_SHOWN_VARIABLES)
         if not (kept := [j for j in kept if usage.variables[j] in self.sometimes]):
             yield "sometimes (0)"
@@ -70,7 +72,7 @@ class Decisions:
         shades = np.ceil(sizes * (len(_SHADES) - 1) - ZERO).astype(int)
         yield from table(
             [
-                (usage.variables[j], _percent(usage.shares[j]), "".join(_SHADES[at] for at in row))
+                (usage.variables[j], _percent(shares[j]), "".join(_SHADES[at] for at in row))
                 for j, row in zip(kept, shades, strict=True)
             ]
         )

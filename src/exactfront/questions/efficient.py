@@ -8,16 +8,17 @@ from fractions import Fraction
 import numpy as np
 
 from exactfront.deadline import Deadline
+from exactfront.errors import InputError
 from exactfront.model.bounds import are_crossed
 from exactfront.model.builder import Builder
-from exactfront.model.numbers import Number, absolute, printed
+from exactfront.model.numbers import Number, Value, absolute, printed
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Problem, Row
 from exactfront.questions.decisions import Decisions, sorted_out
-from exactfront.questions.proof import Piece, Proof
+from exactfront.questions.proof import Piece, Proof, Region
 from exactfront.questions.stored import exact_row, require_own_model, ties
 from exactfront.questions.usage import Usage
-from exactfront.report.distances import nearest
+from exactfront.report import distances
 from exactfront.results.listing import Listing, ranges
 from exactfront.results.picking.candidates import Stretches, within
 from exactfront.results.picking.limits import Limit
@@ -35,27 +36,30 @@ _OFF_OPEN_END = 1e-4
 """A solution at an open end is dominated, so a proof stops this share of a segment short of it."""
 _SOLVE_SECONDS, _SEARCH_SECONDS = 0.01, 0.05
 """About what one solve takes, and a search beyond its own work."""
-_SAME = 1e-9
+_SAME, _RESOLUTION = 1e-9, 1e-6
+"""Floats are equal to these shares: of their size if exact methods gave both, else of the range."""
 
 
 def proven_decisions(
     result: Result, limits: Sequence[str], problem: Problem, inquiry: Inquiry, search: Search
 ) -> Decisions:
     require_own_model(result, problem)
+    if result.kind.verb == "select":
+        raise InputError(
+            f"{result.folder}: a selection has one solution; `alternatives` lists others"
+        )
     listing, scope, deadline = Listing.of(result), result.scope, inquiry.deadline
     asked, _ = parse_limits(result, listing, limits, [v.name for v in problem.variables])
     bad = [each for each in asked if each.is_upper == (listing.signs[each.objective] > 0)]
-    notes, reason = [], "only a complete front shows which solutions are efficient"
-    if not _lists_all(result):
+    notes, reason = [], "a search did not list all points that are worth it"
+    if not _lists_all(result) and (all(result.record["gamma"]) or len(listing.names) == 2):
         # Which points are worth listing depends on the limits.
         wanted = [*scope.limits, *([] if scope.worths else bad)]
         texts = [f"{each.name}{each.relation[0]}={each.value}" for each in wanted]
-        whole = search(problem, texts, list(map(str, scope.worths)), deadline.remaining() / 2)
+        whole = search(problem, texts, list(map(str, scope.worths)), deadline.remaining() / 3)
         if whole and _lists_all(whole):
             notes.append("the result does not list all points, so they were searched for")
             result = whole
-        else:
-            reason += ", and a search did not give one"
     usage = Usage(result, limits, problem)
     proof = _claimed(usage, problem, Inquiry(inquiry.solver, Deadline(0.8 * deadline.remaining())))
     values = {each.name: each.value for each in (*scope.limits, *bad)}
@@ -65,6 +69,9 @@ def proven_decisions(
         worst, suspects = pieces.worst(), dict(_suspects(proof, pieces, result, search))
         spreads = ranges(usage.listing.values)
         reason = proof.inquiry.pursue(lambda: proof.on(pieces, suspects, spreads)) or ""
+    elif not scope.worths:
+        region = _region(usage, problem, [*scope.limits, *asked])
+        reason = proof.inquiry.pursue(lambda: proof.in_zones(problem, region)) or ""
     if proof.open and not proof.inquiry.deadline.signal:
         proof = replace(proof, inquiry=inquiry, proven={*proof.proven}, broken={*proof.broken})
         inquiry.pursue(lambda: proof.within(worst))
@@ -94,6 +101,26 @@ def _claimed(usage: Usage, problem: Problem, inquiry: Inquiry) -> Proof:
     sizes = np.abs(usage.matrix.data[continuous[usage.matrix.indices]])
     usual = float(np.median(sizes)) if len(sizes) else 1.0
     return Proof(replace(problem, rows=[*problem.rows, *rows]), inquiry, claims, usual)
+
+
+def _region(usage: Usage, problem: Problem, limits: Sequence[Limit]) -> Region:
+    listing, record = usage.listing, usage.result.record
+    names = [objective.name for objective in problem.objectives]
+    order = list(map(listing.names.index, names))
+    signs, spreads = listing.signs[order], distances.ranges(listing.values)[order]
+    corner, steps = np.full(len(names), np.inf), _RESOLUTION * spreads
+    for k, (name, gamma) in enumerate(zip(names, record["gamma"], strict=True)):
+        if name not in record["floating_point"]:
+            steps[k] = gamma / 2
+    for limit in limits:
+        k = names.index(limit.name)
+        if limit.is_upper == (signs[k] > 0):
+            corner[k] = min(corner[k], float(limit.value) * signs[k] + steps[k] / 1000)
+
+    def admits(values: Sequence[Value]) -> bool:
+        return all(limit.admits(float(values[names.index(limit.name)])) for limit in limits)
+
+    return Region(corner, steps, spreads, admits)
 
 
 def _suspects(
@@ -130,7 +157,7 @@ def _suspects(
             ):
                 return
             if found.record["points"]:
-                near |= nearest(points / sizes, found.values() / sizes) <= _SAME
+                near |= distances.nearest(points / sizes, found.values() / sizes) <= _SAME
         yield j, np.flatnonzero(near).tolist()
 
 

@@ -6,7 +6,7 @@ number of claims, and a tight limit on every objective makes it a quick one.
 """
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -15,12 +15,13 @@ import numpy as np
 from exactfront.errors import Stopped, Unbounded
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.builder import Builder
-from exactfront.model.numbers import Number, magnitude, printed
+from exactfront.model.numbers import Number, Value, magnitude, printed
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Indicator, Problem, Row
 from exactfront.results.picking.variables import ZERO
 from exactfront.results.reading import Floats
 from exactfront.runs.inquiry import Inquiry, Reply, Variant, Worst
+from exactfront.search.zones import split_zones
 
 USED_SHARE = 1e-3
 """A continuous variable counts as used from this share of its bound, or of a usual value, on."""
@@ -43,6 +44,17 @@ class Pieces(Protocol):
     def __len__(self) -> int: ...
 
     def __getitem__(self, at: int) -> Piece: ...
+
+
+class Region(NamedTuple):
+    """Where the efficient solutions in question lie, with every objective minimised."""
+
+    corner: Floats
+    steps: Floats
+    """Values that are closer than these count as equal."""
+    spreads: Floats
+    admits: Callable[[Sequence[Value]], bool]
+    """Whether a point, as it is stated, meets all limits."""
 
 
 @dataclass
@@ -93,6 +105,23 @@ class Proof:
                         break
                     waiting.pop()
         self.proven.update(j for j in variables if j not in self.broken)
+
+    def in_zones(self, model: Problem, scope: Region) -> None:
+        """Settle every claim without a complete front. `model` has no limits on variables.
+
+        The best solution in a zone that breaks a claim is efficient, or else a better solution
+        cuts that part off the zones. No solution that breaks a claim ties with that one, since it
+        lies in the same zone.
+        """
+        signs = np.array([1 if each.sense == "min" else -1 for each in model.objectives])
+        with self.inquiry.about(model) as whole:
+            for integer in (True, False):
+                zones = scope.corner[None]
+                while len(zones) and (claims := self.open_of(integer=integer)):
+                    with self.inquiry.about(*self._breaking(claims)) as variant:
+                        zones, found = _first_efficient(variant, whole, zones, signs, scope)
+                        self.broken |= self._broken_at(variant, found, claims) if found.x else set()
+                self.proven.update(self.open_of(integer=integer))
 
     def within(self, worst: Worst) -> None:
         """Prove the claims that no solution within these limits breaks, efficient or not."""
@@ -183,6 +212,31 @@ def _solution_on(variant: Variant, piece: Piece, spreads: Floats) -> Reply:
         return found
     own = normal @ [float(s.scaled(z)) for s, z in zip(scales, found.values, strict=True)]
     return found if own <= level + _ON_SEGMENT * unit else Reply(None)
+
+
+def _first_efficient(
+    variant: Variant, whole: Variant, zones: Floats, signs: Floats, scope: Region
+) -> tuple[Floats, Reply]:
+    """An efficient solution of the variant, if the zones have one, and those that are left."""
+
+    def best(of: Variant, worst: Worst) -> Reply:
+        weights = of.weights(scope.spreads.tolist())
+        return _certain(of.least(weights, worst, is_typical=True))
+
+    while len(zones):
+        found = best(variant, [printed(z) if np.isfinite(z) else None for z in zones[-1] * signs])
+        if found.x is None:
+            zones = zones[:-1]
+            continue
+        own = np.array(found.values, float) * signs
+        better = best(whole, list(map(printed, (own + scope.steps / 1000) * signs)))
+        point = np.array(better.values or found.values, float) * signs
+        if (point > own - scope.steps).all() and scope.admits(found.values):
+            return zones, found
+        hit = (point <= zones).all(axis=1)
+        hit[-1] = True
+        zones, _ = split_zones(zones, hit, np.minimum(point, zones[-1]) - scope.steps)
+    return zones, Reply(None)
 
 
 def _certain(reply: Reply) -> Reply:

@@ -81,6 +81,12 @@ class Variant:
         untrusted = self.model.conditioning.untrusted or UNTRUSTED
         return self._reply(best, untrusted if oracle.unproven > unproven else None)
 
+    def weights(self, spreads: Sequence[float]) -> list[Number]:
+        """Whole numbers up to 1,000, by which objectives with these ranges count about alike."""
+        pairs = zip(self.model.scales, spreads, strict=False)
+        weights = [float(each.unit) / spread ** (1 + each.root) for each, spread in pairs]
+        return [max(round(1000 * weight / max(weights)), 1) for weight in weights]
+
     def _reply(self, solution: Solution | None, doubt: str | None) -> Reply:
         if solution is None:
             return Reply(None, (), doubt)
@@ -128,8 +134,3 @@ class Inquiry:
         except Stopped as stop:
             return str(stop)
         return None if ended else self.deadline.reason or TIME_LIMIT
-
-
-def short(weights: Sequence[float]) -> list[Number]:
-    """Whole numbers up to 1,000 in about these proportions."""
-    return [max(round(1000 * weight / max(weights)), 1) for weight in weights]

@@ -39,7 +39,7 @@ def draw(result: Result, layers: Mapping[str, Floats], title: str | None) -> Cha
             **plane(titles)
         )
     elif len(titles) == 3:
-        panels = (dots.encode(**plane(titles, *pair)) for pair in combinations(range(3), 2))
+        panels = (dots.encode(**plane(titles, x, y, ticks=3)) for x, y in combinations(range(3), 2))
         chart = alt.hconcat(*(panel.properties(width=260, height=260) for panel in panels))
     else:
         chart = parallel.draw(rows.drop("piece", "joint"), titles, colour)

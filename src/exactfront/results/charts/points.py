@@ -65,11 +65,11 @@ def tooltips(titles: Sequence[str]) -> list[alt.Tooltip]:
     return [*(tip(f"z{i}", title) for i, title in enumerate(titles)), tip("solution", "solution")]
 
 
-def plane(titles: Sequence[str], x: int = 0, y: int = 1) -> dict[str, Any]:
+def plane(titles: Sequence[str], x: int = 0, y: int = 1, ticks: int = 7) -> dict[str, Any]:
     """Two objectives as axes."""
     scale = alt.Scale(zero=False, nice=False, padding=14)
     # Numbers need no shortening, and measuring them for it is a fifth of the time to draw.
-    axis = alt.Axis(tickCount=7, labelFlush=False, labelLimit=0)
+    axis = alt.Axis(tickCount=ticks, labelFlush=False, labelLimit=0)
     return {
         "x": alt.X(f"z{x}:Q", title=printable(titles[x]), scale=scale, axis=axis),
         "y": alt.Y(f"z{y}:Q", title=printable(titles[y]), scale=scale, axis=axis),
