@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from exactfront._version import __version__
-from exactfront.errors import InputError, InputWarning
+from exactfront.errors import InputError, InputWarning, WrongResult
 
 __all__ = [
     "Expression",
@@ -17,9 +17,11 @@ __all__ = [
     "Result",
     "Subproblems",
     "Verdict",
+    "WrongResult",
     "__version__",
     "algorithm",
     "alternatives",
+    "certify",
     "compare",
     "convert",
     "decisions",
@@ -41,7 +43,16 @@ if TYPE_CHECKING:
     from exactfront.api.expression import Expression
     from exactfront.api.model import Model
     from exactfront.api.questions import alternatives, compare, decisions
-    from exactfront.api.verbs import convert, generate, hull, lexicographic, select, solve, verify
+    from exactfront.api.verbs import (
+        certify,
+        convert,
+        generate,
+        hull,
+        lexicographic,
+        select,
+        solve,
+        verify,
+    )
     from exactfront.campaign.launch import init, run
     from exactfront.results.result import Result, load
     from exactfront.verification.verdict import Verdict

@@ -21,6 +21,10 @@ class NoPoint(LookupError):
     """No point of a result meets the limits. The message names the nearest."""
 
 
+class WrongResult(Exception):
+    """`certify` has shown that what a result claims is false. The message says how."""
+
+
 class Stopped(Exception):
     """A subproblem was left unanswered, so the run is partial. The message says why."""
 

@@ -4,6 +4,7 @@ import contextlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from exactfront.errors import InputError
 
@@ -19,15 +20,34 @@ def reporting_write_errors(path: Path) -> Iterator[None]:
 @contextlib.contextmanager
 def staged(path: Path, content: bytes) -> Iterator[None]:
     """Write `content` beside `path` now, and move it into place when the block succeeds."""
+    with _draft_of(path) as draft:
+        with _synced(draft, path) as file:
+            file.write(content)
+        yield
+
+
+@contextlib.contextmanager
+def streamed(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` when the block succeeds."""
+    with _draft_of(path) as draft, _synced(draft, path) as file:
+        yield file
+
+
+@contextlib.contextmanager
+def _synced(draft: Path, path: Path) -> Iterator[BinaryIO]:
+    with reporting_write_errors(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+
+
+@contextlib.contextmanager
+def _draft_of(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
-        with reporting_write_errors(path):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with draft.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-        yield
+        yield draft
         with reporting_write_errors(path):
             draft.replace(path)
     finally:

@@ -222,6 +222,29 @@ def verify(
     return verification.verify(as_problem(model), path, solver, budget)
 
 
+@passing_signals_on
+def certify(
+    model: "Model | PathLike", result: "Result | PathLike", *, time_limit: float | None = None
+) -> "Verdict":
+    """Prove a result of a linear integer model, in a file that anyone can check.
+
+    Args:
+        result: A result or its folder, which gets the certificate and its checker.
+        time_limit: Seconds after which to stop, and say how much is proven.
+
+    Raises:
+        WrongResult: A point is missing, dominated or without a solution.
+    """
+    from exactfront import certificates
+    from exactfront.api.model import as_problem
+    from exactfront.formats.paths import as_path
+    from exactfront.results.result import Result
+
+    deadline = certificates.deadline_after(time_limit)
+    path = result.folder if isinstance(result, Result) else as_path(result)
+    return certificates.certify(as_problem(model), path, deadline)
+
+
 def generate(family: str, out: PathLike | None = None, **options: Any) -> "Model":
     """A model of a family of instances, also written to the file `out` if that is given.
 

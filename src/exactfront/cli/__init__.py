@@ -13,13 +13,13 @@ from cyclopts import App, CycloptsError
 
 from exactfront import memory
 from exactfront._version import __version__
-from exactfront.cli import algorithms, campaigns, models, questions, results, searches
+from exactfront.cli import algorithms, campaigns, certificates, models, questions, results, searches
 from exactfront.cli.arguments import explain
 from exactfront.errors import InputError, InputWarning, NotStarted
 
 _REFUSED, _STOPPED, _BUG, _INTERRUPTED = 2, 3, 70, 130
 
-_MODULES = searches, results, questions, models, campaigns, algorithms
+_MODULES = searches, results, certificates, questions, models, campaigns, algorithms
 _COMMANDS = {command.__name__: command for module in _MODULES for command in module.COMMANDS}
 
 

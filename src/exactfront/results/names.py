@@ -11,6 +11,8 @@ FACETS = "facets.csv"
 SOLUTIONS = "solutions.parquet"
 LAZY_ROWS = "lazy_rows.json"
 CHECKPOINT = "checkpoint.journal"
+CERTIFICATE = "certificate.jsonl.xz"
+CHECKER = "check_certificate.py"
 EARLIER = "earlier-"
 """With a number, a folder that holds what a later run would have overwritten."""
 

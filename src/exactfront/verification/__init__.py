@@ -6,11 +6,12 @@ from exactfront.errors import InputError, Unbounded
 from exactfront.model.problem import Problem
 from exactfront.reductions.infinities import without_infinities
 from exactfront.reductions.noise import without_noise
-from exactfront.results.folder import is_untouched
+from exactfront.results.folder import Record, is_untouched
 from exactfront.results.names import FRONT, RECORD
 from exactfront.runs.migrations.literal_floats import literal_digest
 from exactfront.verification import (
     approximations,
+    certificates,
     frontiers,
     fronts,
     hulls,
@@ -46,12 +47,10 @@ def verify(problem: Problem, path: Path, solver: str, budget: Budget) -> Verdict
     path = path.parent if path.name == RECORD else path
     record, verdict = read_claims(path), Verdict()
     problem = as_solved(problem, path, record, verdict)
-    stored = record.get("model_hash", digest := problem.digest())
-    if stored != digest and stored != literal_digest(problem):
-        verdict.faults.append(
-            f"this is the result of another model ({record.get('model')}), or {problem.source} "
-            f"has changed since; to check the points alone, name {path / FRONT}"
-        )
+    if reason := why_another_model(problem, record):
+        verdict.faults.append(f"{reason}; to check the points alone, name {path / FRONT}")
+        return verdict
+    if certificates.proves(problem, path, record, verdict):
         return verdict
     prover = Prover(problem, solver, budget, record)
     if prover.factors:
@@ -75,6 +74,16 @@ def verify(problem: Problem, path: Path, solver: str, budget: Budget) -> Verdict
         verdict.doubts.append("the run is partial, so more may be missing than was checked")
     case.prover.report(verdict)
     return verdict
+
+
+def why_another_model(problem: Problem, record: Record) -> str | None:
+    stored = record.get("model_hash", digest := problem.digest())
+    if stored == digest or stored == literal_digest(problem):
+        return None
+    return (
+        f"this is the result of another model ({record.get('model')}), or {problem.source} "
+        "has changed since"
+    )
 
 
 def _check_content(case: Case) -> None:

@@ -30,13 +30,11 @@ def variable_ranges(model: ScaledModel) -> tuple[Bounds, Bounds]:
     return lower, upper
 
 
-def _bound_by_sum_of_rows(
-    model: ScaledModel, sides: Sequence[Inequality], lower: Bounds, upper: Bounds
-) -> None:
-    """Look for a sum of rows that limits all open variables at once. The sum itself is exact."""
+def bounding_multipliers(sides: Sequence[Inequality], lower: Bounds, upper: Bounds) -> list[int]:
+    """Of a sum of the rows that may limit all open variables at once; none if that is too slow."""
     loose = [j for j, ends in enumerate(zip(lower, upper, strict=True)) if None in ends]
     if not 0 < len(loose) * len(sides) <= _MOST_ENTRIES:
-        return
+        return []
     signs = [1 if upper[j] is None else -1 for j in loose]
     table = np.array([[float(terms.get(j, 0)) for j in loose] for terms, _ in sides]) * signs
     norms = np.maximum(np.abs(table).max(axis=1), 1)
@@ -48,10 +46,16 @@ def _bound_by_sum_of_rows(
             break
         weights *= np.exp(0.2 * table[:, sums.argmin()])
         weights /= weights.max()
+    return [int(weight * 2**30) for weight in weights / norms * norms.max()]
+
+
+def _bound_by_sum_of_rows(
+    model: ScaledModel, sides: Sequence[Inequality], lower: Bounds, upper: Bounds
+) -> None:
     total: dict[int, Number] = defaultdict(int)
     limit: Number = 0
-    for (terms, side), weight in zip(sides, weights / norms * norms.max(), strict=True):
-        multiplier = int(weight * 2**30)
+    multipliers = bounding_multipliers(sides, lower, upper)
+    for (terms, side), multiplier in zip(sides, multipliers, strict=False):
         limit += multiplier * side
         for j, a in terms.items():
             total[j] += multiplier * a

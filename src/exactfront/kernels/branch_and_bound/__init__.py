@@ -9,4 +9,5 @@
 | `walk`, `branching` | The tree |
 | `nodes`, `simplex` | A node's memory and its LP, in floats, which only guide |
 | `proofs`, `domains`, `solutions` | All decisions, in integers |
+| `trace`, `spelling`, `prover` | The reasons for those decisions, as the lines of a certificate |
 """

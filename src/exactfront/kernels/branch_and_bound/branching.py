@@ -17,6 +17,7 @@ from exactfront.kernels.branch_and_bound.nodes import (
     Node,
     Work,
 )
+from exactfront.kernels.branch_and_bound.trace import DIVIDE, note
 
 _WHOLE = 1e-6
 _HISTORY = 0.2
@@ -70,10 +71,10 @@ def learn_pseudocost(node: Node, work: Work) -> None:
 
 
 @borrowing
-def halve_zones(matrix: Matrix, node: Node, corners: Pointer) -> int:
+def halve_zones(matrix: Matrix, node: Node, work: Work, corners: Pointer) -> int:
     """Sort the live zones into two groups along their widest axis; returns the first one's size."""
     p, count, live = matrix.p, node.head[LIVE], node.live
-    axis, widest, middle = 0, -1.0, 0.0
+    axis, widest, middle = 0, -1.0, 0
     for k in range(p):
         total = squares = 0.0
         origin = corners[live[0] * p + k]
@@ -83,7 +84,8 @@ def halve_zones(matrix: Matrix, node: Node, corners: Pointer) -> int:
             squares += offset * offset
         spread = (squares - total * total / count) * matrix.scales[matrix.n + matrix.m + k] ** 2
         if spread > widest:
-            axis, widest, middle = k, spread, origin + total / count
+            axis, widest, middle = k, spread, origin + math.floor(total / count)
+    note(work, DIVIDE, axis, middle)
     first = 0
     for at in range(count):
         zone = live[at]

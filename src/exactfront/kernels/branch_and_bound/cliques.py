@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from exactfront.kernels.base import Array
 from exactfront.kernels.base.program import Program
 from exactfront.kernels.base.terms import Terms
 
@@ -10,11 +11,26 @@ _MOST_VARIABLES = 3000
 
 def with_cliques(program: Program) -> Program:
     """The same integer solutions."""
+    replaced, cliques = cliques_of(program)
+    if not len(cliques):
+        return program
+    sides = np.tile([0, 1], (len(cliques), 1))
+    return program.without_rows(replaced).with_rows(Terms.in_table(cliques), sides)
+
+
+def at_most_one_rows(program: Program) -> Array:
+    rows, upper = program.rows, program.sides[:, 1]
+    marks: Array = ((rows == 0) | ((rows == 1) & (program.widths == 1))).all(axis=1) & (upper == 1)
+    return marks
+
+
+def cliques_of(program: Program) -> tuple[Array, Array]:
+    """Which rows the cliques replace, and a row of zeros and ones for each clique."""
     rows, sides, widths, costs = program.rows, program.sides, program.widths, program.costs
-    at_most_one = ((rows == 0) | ((rows == 1) & (widths == 1))).all(axis=1) & (sides[:, 1] == 1)
+    at_most_one = at_most_one_rows(program)
     packing = at_most_one & (sides[:, 0] == 0)
     if packing.sum() < 3 or len(widths) > _MOST_VARIABLES:
-        return program
+        return np.zeros_like(packing), rows[:0]
     conflicts = np.zeros((len(widths),) * 2, bool)
     for row in rows[at_most_one] != 0:
         conflicts[np.ix_(row, row)] = True
@@ -29,5 +45,4 @@ def with_cliques(program: Program) -> Program:
                 row[candidates[appeal[candidates].argmax()]] = True
             uncovered[np.ix_(row, row)] = False
             cliques.append(row)
-    terms = Terms.in_table(np.array(cliques, np.int64))
-    return program.without_rows(packing).with_rows(terms, np.tile([0, 1], (len(cliques), 1)))
+    return packing, np.array(cliques, np.int64)

@@ -2,6 +2,7 @@
 
 from exactfront.kernels.base.compiled import borrowing, inlined
 from exactfront.kernels.branch_and_bound.nodes import QUEUED, WORK, Matrix, Node, Work
+from exactfront.kernels.branch_and_bound.trace import note_line
 
 
 @inlined
@@ -53,16 +54,19 @@ def propagate(matrix: Matrix, node: Node, work: Work) -> bool:
         work.queued[i] = 0
         above = node.upper[matrix.n + i] - node.spans[2 * i]
         below = node.spans[2 * i + 1] - node.lower[matrix.n + i]
-        feasible = feasible and above >= 0 and below >= 0
+        if feasible and min(above, below) < 0:
+            feasible = False
+            note_line(work, i, 1 if above < 0 else -1)
         if not (feasible and allowance and _may_bind(matrix, node, i)):
             continue
         allowance -= 1
-        slack = min(above, below)
+        slack, largest = min(above, below), 0
         work.counts[WORK] += 2 * (matrix.row_starts[i + 1] - matrix.row_starts[i])
         for entry in range(matrix.row_starts[i], matrix.row_starts[i + 1]):
             j, a = matrix.row_entries[2 * entry], matrix.row_entries[2 * entry + 1]
             lower, upper = node.lower[j], node.upper[j]
             if abs(a) * (upper - lower) > slack:
+                largest = max(largest, abs(a) * (upper - lower))
                 rise = steps_within(above if a > 0 else below, abs(a))
                 fall = steps_within(below if a > 0 else above, abs(a))
                 lower, upper = max(lower, upper - fall), min(upper, lower + rise)
@@ -70,4 +74,8 @@ def propagate(matrix: Matrix, node: Node, work: Work) -> bool:
                     feasible = False
                     break
                 narrow(matrix, node, work, j, lower, upper)
+        if largest > above:
+            note_line(work, i, 1)
+        if largest > below:
+            note_line(work, i, -1)
     return feasible

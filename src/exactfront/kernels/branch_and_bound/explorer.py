@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactfront.kernels.base import zones
+from exactfront.kernels.base import MULTIPLIER_ROOM, zones
 from exactfront.kernels.base.program import Program
 from exactfront.kernels.base.terms import Terms
 from exactfront.kernels.base.vectors import LANES
@@ -55,10 +55,12 @@ class Explorer:
             reals=np.zeros(size),
             pseudocosts=np.zeros(4 * n),
             depths=np.zeros(2),
+            trace=np.zeros(0, np.int64),
         )
         # The more objectives there are, the more a zone overlaps with its neighbours.
         self._sharing = min(8 ** (p - 1), _LARGEST_GROUP), 1 + _DEPTH_RATIO * (p - 1)
         self.counts = self._work.counts
+        self.counts[nodes.FIRST_ROOM] = MULTIPLIER_ROOM
         self._solutions = np.empty((max(_SOLUTION_WORDS // (n + 1), 16), n), np.int64)
         self._zones = Zones.empty(program.bottom, _ZONE_ROOM, len(self._solutions))
         self._stack: Array
@@ -98,25 +100,9 @@ class Explorer:
         counts[nodes.TOP] = work.depths[:] = 0
         pause_at = int(counts[nodes.WORK]) + amount if pause else 2**62
         while True:
-            is_open = np.zeros(len(own.leaves), bool)
-            stop_at = int(counts[nodes.WORK]) + 2 * amount
-            stacks = self._stack, self._stack.view(np.float64)
-            ending = walk.walk(
-                self._matrix,
-                work,
-                own,
-                *stacks,
-                self._solutions,
-                shift,
-                is_open,
-                self._sharing,
-                pause_at,
-                stop_at,
-            )
+            ending, is_open = self._walk(shift, pause_at, 2 * amount)
             found = int(own.counts[zones.POINTS]) - first
-            if ending == walk.TOO_DEEP and len(self._stack) < MAX_STACK_WORDS:
-                self._grow_stack()
-            elif ending != walk.BUSY or work.stop[0] or not carry_on(found):
+            if ending != walk.BUSY or work.stop[0] or not carry_on(found):
                 break
         leaves, end = own.leaves[: own.counts[zones.LEAVES]], own.counts[zones.POINTS]
         return Outcome(
@@ -128,9 +114,17 @@ class Explorer:
             ending == walk.TOO_DEEP,
         )
 
-    def _grow_stack(self) -> None:
-        old, self._stack = self._stack, _aligned(min(4 * len(self._stack), MAX_STACK_WORDS))
-        self._stack[: len(old)] = old
+    def _walk(self, shift: Array, pause_at: int, most_work: int) -> tuple[int, Array]:
+        """How the walk ends, and which zones it leaves open."""
+        while True:
+            is_open, stack = np.zeros(len(self._zones.leaves), bool), self._stack
+            memory = self._work, self._zones, stack, stack.view(np.float64), self._solutions
+            ends = pause_at, int(self.counts[nodes.WORK]) + most_work
+            ending = walk.walk(self._matrix, *memory, shift, is_open, self._sharing, *ends)
+            if ending != walk.TOO_DEEP or len(stack) >= MAX_STACK_WORDS:
+                return ending, is_open
+            self._stack = _aligned(min(4 * len(stack), MAX_STACK_WORDS))
+            self._stack[: len(stack)] = stack
 
     def _plant(self, words: int) -> nodes.Node:
         """The root's first basis holds t, the rows, and all objectives but the first."""

@@ -18,7 +18,7 @@ VARIABLE, NEW_LOWER, NEW_UPPER, DISTANCE, PARENT_VALUE = range(9, 14)
 HEAD = 16
 
 # The words of `Work.counts`, and their number.
-WORK, NODES, PIVOTS, TOP, QUEUED, COUNTS = range(6)
+WORK, NODES, PIVOTS, TOP, QUEUED, TRACED, TRACE_ROOM, FIRST_ROOM, COUNTS = range(9)
 
 
 class Matrix(NamedTuple):
@@ -55,6 +55,7 @@ class Work(NamedTuple):
     """For each variable and direction, the sum of its gains and their number."""
     depths: Pointer
     """The sum of the LP's depths in the zones that needed branching, and their number."""
+    trace: Pointer
 
 
 class Node(NamedTuple):

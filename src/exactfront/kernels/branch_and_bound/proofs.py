@@ -9,7 +9,6 @@ within a node's bounds whose objectives are at most u has
 So poor duals cost time, and never a point. The multipliers are the whole reason for a decision.
 """
 
-from exactfront.kernels.base import MULTIPLIER_ROOM
 from exactfront.kernels.base.compiled import borrowing, inlined
 from exactfront.kernels.base.vectors import Pointer, pointer
 from exactfront.kernels.branch_and_bound.domains import enqueue, narrow, steps_within
@@ -18,25 +17,29 @@ from exactfront.kernels.branch_and_bound.nodes import (
     COLUMNS,
     LIVE,
     ROWS,
+    TRACE_ROOM,
     WORK,
     Matrix,
     Node,
     Work,
 )
+from exactfront.kernels.branch_and_bound.trace import BOUND, FACTOR, note
 
 
 @borrowing
 def apply_row(
-    matrix: Matrix, node: Node, work: Work, row: int, corners: Pointer, shift: Pointer
+    matrix: Matrix, node: Node, work: Work, row: int, corners: Pointer, shift: Pointer, room: float
 ) -> tuple[float, int]:
     """Use the multipliers in a row of the tableau: the duals in row 0, or else a Farkas ray.
 
     Live zones that they rule out are dropped. If the node's aim is among them, the deepest zone
-    takes its place. Returns that zone's depth in units of t, and how many bounds were narrowed.
+    takes its place. The less `room`, the fewer digits the multipliers have.
+
+    Returns that zone's depth in units of t, and how many bounds were narrowed.
     """
     n, m, p, y = matrix.n, matrix.m, matrix.p, work.multipliers
-    lines, factor = _round_multipliers(matrix, node, work, row)
-    floor = 0
+    lines, factor = _round_multipliers(matrix, node, work, row, room)
+    floor, live = 0, node.head[LIVE]
     for k in range(lines):
         i = work.picks[k]
         if i < m:
@@ -73,7 +76,12 @@ def apply_row(
             node.lower[n + i], node.upper[n + i] = _within_gap(lower, upper, -y[i], gap)
             enqueue(matrix, node, work, i)
             narrowed += 1
-        y[i] = 0
+    if work.counts[TRACE_ROOM] and (narrowed or node.head[LIVE] < live):
+        for k in range(lines):
+            note(work, FACTOR, work.picks[k], y[work.picks[k]])
+        note(work, BOUND, lines, 0)
+    for k in range(lines):
+        y[work.picks[k]] = 0
     return gap / factor, narrowed
 
 
@@ -90,7 +98,9 @@ def list_free(matrix: Matrix, node: Node, free: Pointer) -> int:
 
 
 @inlined
-def _round_multipliers(matrix: Matrix, node: Node, work: Work, row: int) -> tuple[int, float]:
+def _round_multipliers(
+    matrix: Matrix, node: Node, work: Work, row: int, room: float
+) -> tuple[int, float]:
     """Returns how many lines got one, which are listed in `picks`, and their common factor."""
     n, m, own = matrix.n, matrix.m, node.basic[row]
     entries = pointer(node.tableau, row * node.stride)
@@ -109,7 +119,7 @@ def _round_multipliers(matrix: Matrix, node: Node, work: Work, row: int) -> tupl
         total += abs(work.reals[k]) * matrix.sizes[work.picks[k]]
     if not 1e-100 < total < 1e100:
         return 0, 1.0
-    factor = MULTIPLIER_ROOM / total
+    factor = room / total
     for k in range(count):
         i, rounded = work.picks[k], int(work.reals[k] * factor)
         # A zone limits an objective from above only.

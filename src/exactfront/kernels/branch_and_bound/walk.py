@@ -6,10 +6,11 @@ child is a copy behind it. The node at offset 0 only keeps the root's LP warm.
 
 import math
 
+from exactfront.kernels.base import MULTIPLIER_ROOM
 from exactfront.kernels.base.compiled import borrowing, entry_point, inlined
 from exactfront.kernels.base.vectors import Pointer, copy_words, pointer, pointers
 from exactfront.kernels.base.zones import LEAVES, POINTS, ZONE_ROOM, Zones, descend
-from exactfront.kernels.branch_and_bound import simplex
+from exactfront.kernels.branch_and_bound import simplex, trace
 from exactfront.kernels.branch_and_bound.branching import choose_row, halve_zones, learn_pseudocost
 from exactfront.kernels.branch_and_bound.domains import enqueue, narrow, propagate
 from exactfront.kernels.branch_and_bound.nodes import (
@@ -17,6 +18,7 @@ from exactfront.kernels.branch_and_bound.nodes import (
     BRANCHED,
     COLUMNS,
     DISTANCE,
+    FIRST_ROOM,
     LIVE,
     NEW_LOWER,
     NEW_UPPER,
@@ -93,7 +95,7 @@ def walk(
         node = node_at(words, reals, at, n, m, p)
         if has_closed and counts[WORK] >= pause_at and not node.head[BRANCHED]:
             ending = PAUSED
-        elif counts[WORK] >= stop_at or work.stop[0]:
+        elif counts[WORK] >= stop_at or work.stop[0] or trace.is_nearly_full(work):
             ending = BUSY
         elif 2 * node.end - at + 2 * zones.counts[ZONE_ROOM] + 64 > len(stack):
             ending = TOO_DEEP
@@ -101,6 +103,7 @@ def walk(
             ending, row = _visit(matrix, node, work, zones, shift, found, sharing)
             has_closed = ending == FINISHED
             if ending == FINISHED:
+                trace.note(work, trace.LEAF, 0, 0)
                 at = node.head[PARENT]
             elif ending == _DIVIDE:
                 at = _divide(matrix, node, work, zones, words, reals, at, row)
@@ -139,9 +142,10 @@ def _visit(
     counts[WORK] += _NODE_WORK
     if head[VARIABLE] >= 0:
         narrow(matrix, node, work, head[VARIABLE], head[NEW_LOWER], head[NEW_UPPER])
-    rounds, depth, cutoff = 0, 0.0, _POSITIVE
+    rounds, depth, cutoff, room = 0, 0.0, _POSITIVE, float(counts[FIRST_ROOM])
     while propagate(matrix, node, work):
-        if work.stop[0]:
+        if work.stop[0] or trace.is_nearly_full(work):
+            head[VARIABLE], node.real_head[DISTANCE] = -1, 0.0
             return BUSY, 0
         if head[STAMP] != zones.counts[POINTS]:
             head[STAMP], head[LIVE] = zones.counts[POINTS], descend(zones, node.live, head[LIVE])
@@ -158,10 +162,14 @@ def _visit(
         if outcome <= 0:
             learn_pseudocost(node, work)
         if not optimal or rounds == 0 or (counts[PIVOTS] > pivots and rounds < _MOST_ROUNDS):
-            depth, narrowed = apply_row(matrix, node, work, max(outcome, 0), zones.corners, shift)
+            row = max(outcome, 0)
+            depth, narrowed = apply_row(matrix, node, work, row, zones.corners, shift, room)
             rounds = rounds + 1 if head[AIM] == aim else 0
             if head[AIM] != aim or (narrowed and optimal):
                 continue
+        if not optimal and room < MULTIPLIER_ROOM:
+            room = MULTIPLIER_ROOM
+            continue
         if outcome == simplex.CUT_OFF:
             cutoff = math.inf  # The integers do not confirm it.
             continue
@@ -178,6 +186,9 @@ def _visit(
         if offer_solution(matrix, node, work, zones, found) < 0:
             return FULL, 0
         if list_free(matrix, node, work.picks) == 0:
+            # The one solution lies in no zone, so it is above each in some objective.
+            for k in range(matrix.p):
+                trace.note_line(work, matrix.m + k, 1)
             break
         if zones.children[2 * aim] < 0:
             return _DIVIDE, _BLINDLY
@@ -204,7 +215,7 @@ def _divide(
     head[VARIABLE], node.real_head[DISTANCE] = -1, 0.0
     node.real_head[PARENT_VALUE] = node.values[0]
     work.counts[WORK] += (head[ROWS] * head[COLUMNS] + 2 * n + 5 * m) // 4
-    first = halve_zones(matrix, node, zones.corners) if row == _BY_ZONES else 0
+    first = halve_zones(matrix, node, work, zones.corners) if row == _BY_ZONES else 0
     to = push_copy(words, reals, at, n, m, p)
     child = node_at(words, reals, to, n, m, p)
     if row == _BY_ZONES:
@@ -226,6 +237,7 @@ def _divide(
         list_free(matrix, node, work.picks)
         j, below, above = work.picks[0], child, node
         cut = (node.lower[j] + node.upper[j]) >> 1
+    trace.note(work, trace.ABOVE if row > 0 else trace.BELOW, j, cut)
     below.head[NEW_LOWER], below.head[NEW_UPPER] = node.lower[j], cut
     above.head[NEW_LOWER], above.head[NEW_UPPER] = cut + 1, node.upper[j]
     head[VARIABLE] = child.head[VARIABLE] = j

@@ -1,0 +1,89 @@
+"""All lines of a certificate after its first."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from exactfront.certificates.bounds import BoundSteps
+from exactfront.certificates.formulation import Formulation
+from exactfront.deadline import Deadline
+from exactfront.errors import UnsupportedError
+from exactfront.kernels.base import Array
+from exactfront.kernels.base.program import Program
+from exactfront.verification.check_certificate import MAX_ZONES, Claim
+from exactfront.verification.verdict import Point
+
+END = b'"end"\n'
+
+
+class Proof:
+    def __init__(self, claim: Claim, deadline: Deadline) -> None:
+        """Raises `UnsupportedError` for a model that the tree cannot take."""
+        self._claim, self._deadline = claim, deadline
+        self._bounds = BoundSteps(claim.model)
+        is_empty = self._bounds.is_empty()
+        self._formulation = None if is_empty else Formulation(claim.model, self._bounds.box)
+        self.zones = self.open_zones = 0
+        self.uncovered: Point | None = None
+        """The point of a solution that lies in a zone, which refutes the claim."""
+
+    def text(self) -> Iterator[bytes]:
+        """In whole lines. It lacks its end if it finds an uncovered point; a stop is raised."""
+        formulation = self._formulation
+        sums = formulation.sums if formulation else []
+        flat = [[number for term in terms.items() for number in term] for terms in sums]
+        yield _json({"bounds": self._bounds.steps, "sums": flat}) + b"\n"
+        if formulation and formulation.program:
+            yield b"".join(_json(leaf) + b"\n" for leaf in formulation.leaves)
+            yield from self._tree(formulation.program, formulation.row_numbers)
+        else:
+            yield b"[]\n"
+        if self.uncovered is None:
+            yield END
+
+    def _tree(self, program: Program, row_numbers: Array) -> Iterator[bytes]:
+        from exactfront.kernels.branch_and_bound.prover import Prover
+
+        corners = self._corners(program)
+        self.zones = self.open_zones = len(corners)
+        # The tree is not given zones that end below an objective's least value.
+        begun = _json(np.eye(len(program.costs), dtype=int).tolist())[:-1]
+        if not len(corners):
+            yield begun + b"]\n"
+            return
+        self._deadline.check()
+        prover = Prover(program, corners, self._deadline.flag)
+        for text in prover.lines(row_numbers):
+            whole, newline, begun = (begun + text).rpartition(b"\n")
+            self.open_zones = prover.open_zones
+            yield whole + newline
+        if prover.solution is not None:
+            x = prover.solution.tolist()
+            self.uncovered = tuple(
+                each.constant + each.step * sum(a * x[j] for j, a in each.terms.items())
+                for each in self._claim.model.objectives
+            )
+        elif prover.open_zones:
+            self._deadline.check()
+
+    def _corners(self, program: Program) -> Array:
+        """The checker's zones, in the program's terms and far sooner than it would list them."""
+        from exactfront.kernels.base.zones import local_upper_bounds
+
+        top = np.array(self._claim.top(self._bounds.box), object) - program.offsets
+        points = np.array(self._claim.covering(), object).reshape(-1, len(top)) - program.offsets
+        if (top < program.bottom).any():
+            return np.empty((0, len(top)), np.int64)
+        points = np.maximum(points, -(2**61)).astype(np.int64)
+        stop = np.frombuffer(self._deadline.flag, np.uint8)
+        corners = local_upper_bounds(points, program.bottom, top.astype(np.int64), MAX_ZONES, stop)
+        if corners is None:
+            self._deadline.check()
+            raise UnsupportedError(f"a certificate takes up to {MAX_ZONES:,} gaps between points")
+        return corners
+
+
+def _json(value: Any) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode()

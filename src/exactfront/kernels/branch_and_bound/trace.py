@@ -1,0 +1,36 @@
+"""The reasons for the tree's decisions, which it notes only while it makes a certificate.
+
+Each note is three words: its kind and two numbers.
+"""
+
+from exactfront.kernels.base.compiled import inlined
+from exactfront.kernels.branch_and_bound.nodes import TRACE_ROOM, TRACED, Matrix, Work
+
+FACTOR, BOUND, BELOW, ABOVE, DIVIDE, LEAF = range(6)
+"""A line and its multiplier; the number of factors just noted; a variable and a value, by the side
+that is visited first; an objective and a value; the end of a node."""
+
+
+@inlined
+def note(work: Work, kind: int, first: int, second: int) -> None:
+    if work.counts[TRACE_ROOM]:
+        at = work.counts[TRACED]
+        work.trace[at], work.trace[at + 1], work.trace[at + 2] = kind, first, second
+        work.counts[TRACED] = at + 3
+
+
+@inlined
+def note_line(work: Work, line: int, multiplier: int) -> None:
+    """A bound from one line alone."""
+    note(work, FACTOR, line, multiplier)
+    note(work, BOUND, 1, 0)
+
+
+@inlined
+def is_nearly_full(work: Work) -> bool:
+    return bool(work.counts[TRACED] > work.counts[TRACE_ROOM])
+
+
+def spare_words(matrix: Matrix) -> int:
+    """The most that is noted between two looks at `is_nearly_full`: a bound, two propagations."""
+    return 128 * (matrix.m + matrix.p + 16)

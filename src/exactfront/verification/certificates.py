@@ -1,0 +1,181 @@
+"""What a result claims, as the first line of a certificate, and whether its folder proves it."""
+
+import decimal
+import json
+import lzma
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from exactfront.errors import InputError, UnsupportedError
+from exactfront.formats.mof.writer import render
+from exactfront.formats.text import placed
+from exactfront.model.numbers import Number, decimal_places, format_number
+from exactfront.model.polynomial import Polynomial
+from exactfront.model.problem import Problem
+from exactfront.planning.scope import Scope
+from exactfront.reductions.infinities import without_infinities
+from exactfront.reductions.noise import without_noise
+from exactfront.results.folder import Record, is_untouched
+from exactfront.results.names import CERTIFICATE, FRONT, RECORD, SOLUTIONS
+from exactfront.results.reading import read_solutions
+from exactfront.verification import check_certificate as checker
+from exactfront.verification import tables
+from exactfront.verification.verdict import Point, Verdict, spell
+from exactfront.wording import counted, percent
+
+_AS_READ = (
+    "The model is given as it was read. A computed float next to a short decimal or a simple "
+    "fraction, such as 0.30000000000000004, was read as that number."
+)
+_WITHOUT_INFINITIES = "Bounds and sides of 1e20 or more were read as absent."
+_WITHOUT_NOISE = "Computed floats with more digits were read without their last-digit noise."
+# A run states its tolerance as a float, whose last digit may have been rounded down.
+_UPWARDS = decimal.Context(prec=12, rounding=decimal.ROUND_CEILING)
+
+
+def why_no_certificate(problem: Problem, record: Record) -> str | None:
+    return next(_obstacles_in_model(problem), None) or next(obstacles_in_result(record), None)
+
+
+def _obstacles_in_model(problem: Problem) -> Iterator[str]:
+    covered = "a certificate covers linear models in integers"
+    for variable in (each for each in problem.variables if not each.integer):
+        yield f"{covered}, and the variable {variable.name!r} is continuous"
+    for each in problem.objectives:
+        if not isinstance(each.function, Polynomial) or each.function.products:
+            yield f"{covered}, and the objective {each.name!r} is not linear"
+    for number, row in enumerate(problem.rows, start=1):
+        if row.function.products:
+            yield f"{covered}, and row {row.name or number!r} is not linear"
+    for constraint in problem.logic:
+        yield f"a certificate covers rows and indicators, and no constraint {constraint.kind!r}"
+
+
+def obstacles_in_result(record: Record) -> Iterator[str]:
+    if record["verb"] != "solve":
+        yield f"a certificate covers the results of solve, and this is one of {record['verb']}"
+    if record["status"] not in ("complete", "infeasible") and record.get("tolerance") is None:
+        yield f"the result is {record['status']}, so it claims neither a front nor a tolerance"
+    if record.get("window"):
+        yield "this is one shard of a front; certify the merged result"
+    if record.get("worth"):
+        yield "a certificate cannot state the rates of --worth"
+    if record.get("lazy"):
+        yield "a certificate holds the whole model, and the rows of a lazy function are not known"
+    if any(record.get("resolution") or ()) or record.get("floating_point"):
+        yield "a certificate is exact, and this result holds only to a resolution"
+
+
+def first_line(problem: Problem, folder: Path, record: Record) -> bytes:
+    """Raises `checker.Rejected` for a point without a solution."""
+    if reason := why_no_certificate(problem, record):
+        raise UnsupportedError(f"{folder}: {reason}")
+    finite = without_infinities(problem)
+    clean = without_noise(finite)
+    points = tables.rows_of(tables.read_own(folder / FRONT, len(problem.objectives)))
+    solutions = _solutions_by_point(clean, folder / SOLUTIONS)
+    for point in (point for point in points if point not in solutions):
+        raise checker.Rejected(f"no solution in {SOLUTIONS} gives the point {spell(point)}")
+    notes = [_AS_READ, *[_WITHOUT_INFINITIES] * (finite is not problem)]
+    fields = {
+        "version": "1",
+        "claim": '"front"',
+        "notes": json.dumps(notes + [_WITHOUT_NOISE] * (clean is not finite)),
+        "limits": _listed(_limits(clean, record)),
+        "tolerance": _tolerance(record),
+        "points": f"[{','.join(map(_listed, points))}]",
+        "solutions": json.dumps([solutions[point] for point in points], separators=(",", ":")),
+        "model": render(replace(clean, provenance={})).replace("\n", ""),
+    }
+    text = ",".join(f'"{key}":{value}' for key, value in fields.items())
+    return f"{{{text}}}\n".encode(errors="backslashreplace")
+
+
+def _solutions_by_point(problem: Problem, path: Path) -> dict[Point, dict[str, Any]]:
+    index = {variable.name: j for j, variable in enumerate(problem.variables)}
+    solutions: dict[int, dict[str, Any]] = {-1: {}}  # One of all zeros has no row.
+    with placed(str(path)):
+        for point, name, value in read_solutions(path).iter_rows():
+            if name not in index or value is None or value % 1:
+                raise checker.Rejected(f"{SOLUTIONS} gives {name!r} the value {value}")
+            solutions.setdefault(point, {})[name] = int(value)
+    functions: list[Any] = [objective.function for objective in problem.objectives]
+    return {
+        tuple(
+            f.constant + sum(f.linear.get(index[name], 0) * value for name, value in x.items())
+            for f in functions
+        ): x
+        for x in solutions.values()
+    }
+
+
+def _limits(problem: Problem, record: Record) -> list[Number | None]:
+    """The worst value that each objective may have. A strict limit moves by one step."""
+    worst: list[Number | None] = [None] * len(problem.objectives)
+    with placed(RECORD):
+        scope = Scope.recorded(record, [objective.name for objective in problem.objectives])
+    for limit in scope.limits:
+        function: Any = problem.objectives[limit.objective].function
+        step = checker.in_steps(function.linear)[1] * (1 if limit.is_upper else -1)
+        is_hit = limit.is_strict and not (limit.value - function.constant) % step
+        worst[limit.objective] = limit.value - step * is_hit
+    return worst
+
+
+def _tolerance(record: Record) -> str:
+    share = record["tolerance"] if record["status"] not in ("complete", "infeasible") else 0
+    return str(_UPWARDS.create_decimal(repr(share)))
+
+
+def _listed(numbers: Any) -> str:
+    def spelt(number: Number | None) -> str:
+        if number is None:
+            return "null"
+        return f'"{number}"' if decimal_places(number) is None else format_number(number)
+
+    return f"[{','.join(map(spelt, numbers))}]"
+
+
+def report_proven(claim: checker.Claim, zones: int, verdict: Verdict) -> None:
+    scope = " within the limits" * any(limit is not None for limit in claim.limits)
+    proven = "the front is complete" if claim.points else "the model is infeasible"
+    if claim.tolerance and claim.points:
+        proven = (
+            f"the tolerance of {percent(float(claim.tolerance))} holds for every feasible point"
+        )
+    if count := len(claim.points):
+        verdict.checks += [
+            f"{counted(count, 'solution')}: each is feasible and gives its point, "
+            "in exact arithmetic",
+            f"{counted(count, 'point')}: none dominates another",
+        ]
+    verdict.gaps = verdict.gaps_proven = zones
+    verdict.checks += [f"{zones:,} of {zones:,} gaps proven empty by {CERTIFICATE}", proven + scope]
+
+
+def proves(problem: Problem, folder: Path, record: Record, verdict: Verdict) -> bool:
+    """Whether the folder has a certificate of all that its result claims. Else a note says why."""
+    if not record or not (folder / CERTIFICATE).is_file():
+        return False
+    try:
+        if not all(is_untouched(folder, record, name) for name in record["files"]):
+            raise checker.Rejected("the result has changed")
+        own = checker.Claim(checker.parsed(first_line(problem, folder, record)))
+        count = len(own.points)
+        if count != record["points"] or (record["status"] == "infeasible") != (count == 0):
+            raise checker.Rejected(f"{RECORD} does not fit {FRONT}")
+        with lzma.open(folder / CERTIFICATE) as file:
+            claim, zones = checker.check(file)
+        if _content(claim) != _content(own):
+            raise checker.Rejected("it is that of another result")
+    except (checker.Rejected, InputError, OSError) as error:
+        verdict.notes.append(f"{CERTIFICATE} is not used: {error}")
+        return False
+    report_proven(claim, zones, verdict)
+    return True
+
+
+def _content(claim: checker.Claim) -> object:
+    return claim.model.hash.digest(), sorted(claim.points), claim.limits, claim.tolerance
