@@ -24,6 +24,7 @@ METHODS = [
     if solver == "scip" or name == "auto" or FRONTS[name].needs_solver
 ]
 METHODS += [pytest.param(name, "highs", marks=pytest.mark.slow) for name in ("epsilon", "regions")]
+METHODS += [pytest.param("constraint-programming", "cpsat", marks=pytest.mark.slow)]
 every_method = pytest.mark.parametrize(("algorithm", "solver"), METHODS)
 
 KINDS = {

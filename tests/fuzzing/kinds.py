@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from fuzzing import schedules
 from fuzzing.curves import nonlinear
 from fuzzing.routes import ROUTES
 from fuzzing.sketch import Sketch, printed
@@ -407,6 +408,11 @@ _UNMIXED = {
     "linear-program": Kind(linear_program, (1, 7)),
     "assignment": Kind(assignment, (1, 12)),
     "convex": Kind(convex, (1, 9)),
+    "all-different": Kind(schedules.all_different, (0, 6)),
+    "no-overlap": Kind(schedules.no_overlap, (0, 6)),
+    "cumulative": Kind(schedules.cumulative, (0, 6)),
+    "circuit": Kind(schedules.circuit, (1, 6)),
+    "disjunctions": Kind(schedules.disjunctions, (1, 9)),
 }
 _LINEAR = [name for name in KINDS if name not in ("clean", "quadratic")]
 NAMES = [*KINDS, "mixture", *_UNMIXED]

@@ -15,7 +15,7 @@ from exactfront.reductions import conditioning
 from exactfront.reductions.scaling import scale
 from exactfront.runs.run import run
 from exactfront.runs.settings import Settings
-from exactfront.solvers import SOLVERS
+from exactfront.solvers import ANY_SOLVER, SOLVERS
 from exactfront.solvers.rational import budget
 from exactfront.verification import Budget, verify
 from fuzzing.lazy import held_back
@@ -66,7 +66,8 @@ def answer(problem, method, out, time_limit=None, options=None, lazy_seed=None, 
         stated, scope["lazy"] = held_back(stated, lazy_seed)
     # This limit leaves out the compilation of a kernel, which is no hang.
     limit = {"total_time_limit": time_limit, "options": options or {}, **scope}
-    settings = Settings(algorithm=method.algorithm, solver=method.solver, **limit)
+    solver = ANY_SOLVER if method[1:] == ("auto", ANY_SOLVER) else method.solver
+    settings = Settings(algorithm=method.algorithm, solver=solver, **limit)
     record = run(method.verb, scale(stated), out, settings)
     names = [name for name in record["files"] if name.endswith(".csv")]
     tables = {name.removesuffix(".csv"): _rows(out / name) for name in names}

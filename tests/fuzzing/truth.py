@@ -12,7 +12,7 @@ from functools import cached_property
 from support.hulls import library
 from support.mixed import Truth, signs
 
-from fuzzing.logic import alternatives
+from fuzzing.logic import alternatives, holds
 
 
 class Enumeration:
@@ -61,6 +61,8 @@ class Enumeration:
 
     def _shape(self, base, alternative):
         """What the continuous variables add to the objectives, as vertices and rays; or None."""
+        if not all(holds(constraint, base) for constraint in self.problem.logic):
+            return None
         halves = []
         for row, normal, indicator in itertools.chain(self._rows, alternative):
             if indicator and base[indicator.binary] != indicator.active:

@@ -8,6 +8,7 @@ from unittest import mock
 from exactfront.kernels.quadratic_branch_and_bound import fit, optima
 from exactfront.search.budget import Engine
 from exactfront.search.execution import Execution
+from exactfront.solvers import structure
 
 STOPPED = "the fuzzer stopped it"
 
@@ -29,6 +30,11 @@ def quadratic_tree(seed):
     terms = rng.choice([*[optima.KERNEL] * 4, Engine(share=0.5)])
     with mock.patch.object(fit, "SLIGHT_BITS", bits), mock.patch.object(optima, "KERNEL", terms):
         yield
+
+
+def few_precedences():
+    """Models that can be enumerated have too few for CP-SAT to be told of them."""
+    return mock.patch.object(structure, "LEAST_PRECEDENCES", 4)
 
 
 def _stopping(steps, last):

@@ -36,7 +36,7 @@ class Apart(Kind):
 
 @pytest.fixture(autouse=True)
 def apart(monkeypatch):
-    monkeypatch.setitem(KINDS, "apart", Apart("apart", mof_set="AllDifferent"))
+    monkeypatch.setitem(KINDS, "apart", Apart("apart", mof_set="exactfront.Apart"))
 
 
 def test_mathoptformat_keeps_it(tmp_path):

@@ -20,27 +20,6 @@ def minimum(backend, objective, cutoff=None):
     return backend.solve(gap=0, seconds=60, start=None, cutoff=cutoff)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_bounds_that_are_filled_in_lose_no_optimum(seed):
-    draw, backend = random.Random(seed), load_backend("cpsat")(0)
-    for bounds in [(-2, 2), (0, 1), (draw.choice([0, None]), None), (None, None)]:
-        backend.add_variable(Variable("x", *bounds))
-    rows = [([1, 0, -1, 0], 0), ([0, 1, 1, -2], 1), ([0, 0, 0, -1], 3), ([0, 0, -1, 0], 0)]
-    rows += [([draw.randint(-2, 2), draw.randint(-2, 2), -1, 0], draw.randint(-3, 3))]
-    rows += [([draw.randint(-2, 2), 0, draw.randint(0, 1), draw.randint(-1, 1)], 2)]
-    for terms, side in rows:
-        backend.add_row(Polynomial.from_dense(terms), None, side)
-    costs = Polynomial.from_dense([draw.randint(-9, 9), draw.randint(-9, 9), draw.randrange(3), 1])
-    box = itertools.product(range(-2, 3), range(2), range(12), range(-3, 20))
-    values = [
-        costs.evaluate(x)
-        for x in box
-        if all(sum(a * v for a, v in zip(terms, x, strict=True)) <= side for terms, side in rows)
-    ]
-    reply = minimum(backend, costs)
-    assert (reply.bound if reply.x else None) == min(values, default=None)
-
-
 def test_rounded_costs_leave_a_true_bound_and_cut_off_nothing():
     draw, backend = random.Random(0), load_backend("cpsat")(0)
     for _ in range(4):
@@ -57,7 +36,7 @@ def test_what_it_cannot_take_is_refused_by_name():
     with pytest.raises(InputError, match="integer variables only, and 'flow' is continuous"):
         backend.add_variable(Variable("flow", 0, 1, integer=False))
     with pytest.raises(InputError, match=r"needs bounds .* on 'count'"):
-        minimum(backend, Polynomial({backend.add_variable(Variable("count")): -1}))
+        backend.add_variable(Variable("count"))
 
 
 @pytest.mark.slow

@@ -26,11 +26,12 @@ _LIBRARIES = {
     "highspy": ("_Highs",),
     "gurobipy": ("Model",),
     "pyscipopt": ("Model",),
+    "ortools": ("CpModel",),
 }
 """The classes of each one's models. Its module in `adapters` has its name."""
 
-# Adoption adds these for semi-continuous variables and absolute values.
-_ADDED = re.compile(r"(.*\.on|abs\.\d+)_*", re.DOTALL)
+# Adoption adds these for semi-continuous variables, absolute values and CP-SAT's constraints.
+_ADDED = re.compile(r"(.*\.on|(abs|helper)\.\d+)_*", re.DOTALL)
 
 
 def library_of(model: object) -> str | None:
@@ -59,7 +60,8 @@ def load_solution(model: Any, result: "Result | Pick", point: int = 0) -> Any:
     """Put the solution of one point into the model that was solved or adopted.
 
     In Pyomo, PuLP, linopy and highspy it is then read as after a solve of their own. Gurobi takes
-    it as `Start`. SCIP takes it as a primal solution, which is returned.
+    it as `Start`. SCIP takes it as a primal solution, which is returned. A `CpModel` takes it as
+    its hints, and a `CpSolver` is returned whose `value` gives it.
 
     Args:
         model: The original, a model of one of these libraries.

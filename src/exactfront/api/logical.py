@@ -1,6 +1,7 @@
-"""The arguments of a model's logical constraints: conditions, operands and breakpoints."""
+"""The arguments of a model's logical constraints: conditions, operands, tasks and arcs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from exactfront.api.expression import Constraint, Expression, as_expression
 from exactfront.errors import InputError
 from exactfront.model.builder import linear_operands
-from exactfront.model.logic import KINDS
+from exactfront.model.kind import Global
+from exactfront.model.logic import KINDS, is_integer_valued
 from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Breakpoint, Variable
@@ -67,6 +69,52 @@ def paired(constraints: object, conditions: object) -> Iterable[tuple[Any, Any]]
     except ValueError:
         raise InputError("the conditions do not fit the shape of the constraints") from None
     return zip(arrays[0].flat, arrays[1].flat, strict=True)
+
+
+def require_integers(kind: str, parts: Sequence[Polynomial], variables: Sequence[Variable]) -> None:
+    stated = KINDS[kind]
+    for part in parts if isinstance(stated, Global) and stated.integer else ():
+        if not is_integer_valued(part, variables):
+            names = [variables[j].name for j in part.linear if not variables[j].integer]
+            cause = f"{names[0]!r} is continuous" if names else "it is given a fraction"
+            raise InputError(f"{kind} takes integers only, and {cause}; choose a finer unit")
+
+
+def per_task(starts: object, **given: Any) -> list[list[Any]]:
+    """The starts, and as many of each other argument. A single value stands for all tasks."""
+    columns = [flattened(starts)]
+    for name, value in given.items():
+        many = isinstance(value, Iterable) and getattr(value, "ndim", None) != 0
+        columns.append(flattened(value) if many else [value] * len(columns[0]))
+        if len(columns[-1]) != len(columns[0]):
+            raise InputError(f"there are {len(columns[0])} starts, but {len(columns[-1])} {name}")
+    return columns
+
+
+def arcs(given: Any) -> tuple[tuple[Breakpoint, ...], list[Any], list[Any]]:
+    """The numbered ends of the arcs, their conditions, and those of a matrix's diagonal.
+
+    Successors have no ends, and stand in the place of the conditions.
+    """
+    if isinstance(given, Mapping):
+        rows = [(*ends, taken) if isinstance(ends, tuple) else () for ends, taken in given.items()]
+    elif not isinstance(given, Iterable) or isinstance(given, str):
+        raise InputError(f"a list, a dict or an array is needed, not {given!r:.60}")
+    else:
+        rows = list(given)
+    if not any(isinstance(row, list | tuple | np.ndarray) for row in rows):
+        return (), rows, []
+    widths = {len(row) if isinstance(row, list | tuple | np.ndarray) else 0 for row in rows}
+    variable = Expression | Constraint
+    if widths == {3} and not any(isinstance(end, variable) for row in rows for end in row[:2]):
+        number: dict[Any, int] = {}
+        ends = [tuple(number.setdefault(end, len(number)) for end in row[:2]) for row in rows]
+        return tuple((i, j) for i, j in ends), [row[2] for row in rows], []
+    if widths != {len(rows)} or len(rows) < 2:
+        raise InputError("the arcs must be a square array, or triples (tail, head, condition)")
+    pairs = tuple(permutations(range(len(rows)), 2))
+    diagonal = [row[i] for i, row in enumerate(rows) if row[i] is not None]
+    return pairs, [rows[i][j] for i, j in pairs], diagonal
 
 
 def breakpoints(points: Any) -> tuple[Breakpoint, ...]:

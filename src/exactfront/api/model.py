@@ -107,7 +107,7 @@ class Model:
         senses: str | Sequence[str] | None = None,
         names: Sequence[str] | None = None,
     ) -> "Model":
-        """A copy of a model of Pyomo, PuLP, linopy, highspy, gurobipy or pyscipopt.
+        """A copy of a model of Pyomo, PuLP, linopy, highspy, gurobipy, pyscipopt or CP-SAT.
 
         The original stays as it is, until `load_solution` puts a point's solution into it.
 
@@ -186,6 +186,59 @@ class Model:
     def sos2(self, members: Iterable[Any], name: str = "") -> None:
         """Let at most two of these linear expressions differ from zero, and only neighbours."""
         self._add_set("2", members, name)
+
+    def all_different(self, members: Iterable[Any], name: str = "") -> None:
+        """Let no two of these linear expressions be equal. They must be integers."""
+        self._add_global("all_different", logical.flattened(members), name)
+
+    def no_overlap(
+        self, starts: Iterable[Any], durations: Any, name: str = "", *, present: Any = True
+    ) -> None:
+        """Let these tasks run one at a time. One may start at the moment when another ends.
+
+        Args:
+            durations: Numbers or linear expressions, for all tasks or for each.
+            present: For each task, the condition on which it takes part: `b`, `b == 0` or True.
+        """
+        begin, last, here = logical.per_task(starts, durations=durations, present=present)
+        self._add_global("no_overlap", [*begin, *last, *map(self._truth, here)], name)
+
+    def cumulative(
+        self,
+        starts: Iterable[Any],
+        durations: Any,
+        demands: Any,
+        capacity: Any,
+        name: str = "",
+        *,
+        present: Any = True,
+    ) -> None:
+        """Keep the demands of the running tasks within the capacity. All must be integers.
+
+        Args:
+            present: As in `no_overlap`. A task that may be absent needs a number as its demand.
+        """
+        begin, last, needs, here = logical.per_task(
+            starts, durations=durations, demands=demands, present=present
+        )
+        needs = [need * self._truth(each) for need, each in zip(needs, here, strict=True)]
+        self._add_global("cumulative", [*begin, *last, *needs, capacity], name)
+
+    def circuit(self, arcs: Any, name: str = "") -> None:
+        """Let the arcs that are taken form one tour through all nodes.
+
+        Args:
+            arcs: A square array of binary variables, whose diagonal is held at 0. Or triples
+                (tail, head, condition), or a dict from (tail, head) to a condition; there, a loop
+                that is taken leaves its node out. Or each node's successor, counted from 0.
+        """
+        with placed(f"circuit {name!r}" if name else "circuit"):
+            ends, items, diagonal = logical.arcs(arcs)
+        if ends:
+            self._add_global("circuit", list(map(self._truth, items)), name, ends)
+        else:
+            self._add_global("successors", [as_expression(item) + 1 for item in items], name)
+        self.add([self._truth(loop) == 0 for loop in diagonal], name and f"{name}.loop")
 
     def max_of(self, name: str, operands: Iterable[Any]) -> Expression:
         """A new variable that equals the largest of these linear expressions and numbers."""
@@ -272,6 +325,20 @@ class Model:
         kind = ORDERED_SETS[order]
         operands = logical.operands(kind.name, self._own_items(members), self._built.variables)
         self._built.add_logical(kind.weighted(zip(operands, itertools.count()), str(name)))
+
+    def _add_global(self, kind: str, given: list[Any], name: str, points: Any = ()) -> None:
+        variables = self._built.variables
+        operands = logical.operands(kind, self._own_items(given), variables)
+        logical.require_integers(kind, operands, variables)
+        if operands:
+            self._built.add_logical(Logical(kind, None, operands, str(name), points))
+
+    def _truth(self, condition: Any) -> Any:
+        """1 where it holds, and 0 elsewhere."""
+        if isinstance(condition, int | np.integer | np.bool_) and condition in (0, 1):
+            return int(condition)
+        (truth,) = logical.operands("and", self._own_items([condition]), self._built.variables)
+        return Expression(truth, self)
 
     def _own_items(self, given: object) -> list[Any]:
         items = logical.flattened(given)

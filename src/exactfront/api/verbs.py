@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 from exactfront.deadline import Deadline
 from exactfront.errors import InputError, NotStarted
 from exactfront.planning.registry import AUTO
-from exactfront.solvers import DEFAULT_SOLVER
+from exactfront.solvers import ANY_SOLVER
 
 if TYPE_CHECKING:
     from exactfront.api.model import Model
@@ -67,7 +67,7 @@ def solve(
     points: int | None = None,
     tolerance: float | str | None = None,
     algorithm: str = AUTO,
-    solver: str = DEFAULT_SOLVER,
+    solver: str = ANY_SOLVER,
     threads: int = 1,
     time_limit: float | None = None,
     seed: int = 0,
@@ -87,7 +87,8 @@ def solve(
         points: List at most so many points, and prove how close they are to the whole front.
         tolerance: List as few points as prove this share of each range, such as 0.05 or 5%.
         algorithm: Default: the fastest exact method that fits.
-        solver: "scip", "gurobi", "highs" or "cpsat".
+        solver: "scip", "gurobi", "highs" or "cpsat". Default: CP-SAT for schedules and tours,
+            and otherwise SCIP.
         time_limit: Seconds after which to return what is proven, with the status "partial".
             They count from the call; TimeoutError means that the model was not ready by then.
         seed: The solver's random seed.
@@ -114,7 +115,7 @@ def hull(
     *,
     relax: bool = False,
     algorithm: str = AUTO,
-    solver: str = DEFAULT_SOLVER,
+    solver: str = ANY_SOLVER,
     threads: int = 1,
     time_limit: float | None = None,
     seed: int = 0,
@@ -138,7 +139,7 @@ def select(
     function: str | None = None,
     gap: float | None = None,
     algorithm: str = AUTO,
-    solver: str = DEFAULT_SOLVER,
+    solver: str = ANY_SOLVER,
     threads: int = 1,
     time_limit: float | None = None,
     seed: int = 0,
@@ -165,7 +166,7 @@ def lexicographic(
     *,
     order: Sequence[str] | None = None,
     allow: Mapping[str, float | str] | Sequence[str] | None = None,
-    solver: str = DEFAULT_SOLVER,
+    solver: str = ANY_SOLVER,
     threads: int = 1,
     time_limit: float | None = None,
     seed: int = 0,
@@ -203,7 +204,7 @@ def verify(
     *,
     all_gaps: bool = False,
     time_limit: float | None = None,
-    solver: str = DEFAULT_SOLVER,
+    solver: str = ANY_SOLVER,
 ) -> "Verdict":
     """Check a result, or another tool's front, against its model.
 
@@ -315,7 +316,7 @@ def _settings(
         raise InputError(f"time_limit takes a number of seconds, not {time_limit!r}")
     return Settings(
         algorithm=str(algorithm),
-        solver=str(solver),
+        solver=solver if isinstance(solver, str) else str(solver),
         threads=int(threads),
         time_limit=None if time_limit is None else float(time_limit),
         seed=int(seed),

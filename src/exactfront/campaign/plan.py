@@ -16,7 +16,7 @@ from exactfront.campaign.sources import Download, File, local_path
 from exactfront.campaign.steps import PARAMETER, Limits, Step
 from exactfront.campaign.variants import Variant, as_flags, chosen_instances, variants
 from exactfront.planning.registry import ALGORITHMS, AUTO
-from exactfront.solvers import DEFAULT_SOLVER
+from exactfront.solvers import DEFAULT_SOLVER, Unnamed
 
 GENERATED_MODEL = "model.mof.json.gz"
 
@@ -172,7 +172,7 @@ class Plan:
         shards = {"shards": variant.settings.shards} if run.rule == "merge" else {}
         request = {
             "algorithm": variant.algorithm,
-            "solver": variant.solver,
+            **({} if isinstance(variant.solver, Unnamed) else {"solver": variant.solver}),
             "options": as_flags(variant.options),
             "seed": seed,
             "limits": variant.scope.get("limit", ()),

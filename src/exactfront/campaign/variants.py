@@ -23,7 +23,7 @@ from exactfront.planning.registry import ALGORITHMS, AUTO, Algorithm
 from exactfront.report import OUTSIDE
 from exactfront.runs.identity import options_as_json
 from exactfront.search.options import option_names, parse_options, unknown
-from exactfront.solvers import DEFAULT_SOLVER, SOLVERS
+from exactfront.solvers import ANY_SOLVER, SOLVERS
 
 _SCOPE = "limit", "worth"
 
@@ -145,6 +145,9 @@ def _expand(campaign: Campaign, name: str, entry: AlgorithmEntry) -> Iterator[Va
     candidates = [] if entry.command else candidates_for(verb, algorithm)
     program = (tuple(entry.command), entry.format) if entry.command else ((), "")
     needs_solver = any(candidate.needs_solver for candidate in candidates)
+    unnamed = algorithm == AUTO and "solvers" not in (
+        entry.model_fields_set | campaign.config.model_fields_set
+    )
     for values in combinations(entry.grid):
         options = {key.replace("-", "_"): value for key, value in (entry.options | values).items()}
         threads = options.pop("threads") if "threads" in values else shared["threads"]
@@ -155,7 +158,7 @@ def _expand(campaign: Campaign, name: str, entry: AlgorithmEntry) -> Iterator[Va
         if candidates:
             _check_options(campaign, path, entry, candidates, options)
         label = " ".join([name, *(f"{key}={value_text(value)}" for key, value in values.items())])
-        for solver in settings.solvers if needs_solver else [DEFAULT_SOLVER]:
+        for solver in settings.solvers if needs_solver and not unnamed else [ANY_SOLVER]:
             own_name = with_values(name, values) + (f".{solver}" if needs_solver else "")
             yield Variant(
                 name, label, own_name, verb, algorithm, options, solver, settings, *program

@@ -27,7 +27,7 @@ from exactfront.deadline import Deadline
 from exactfront.errors import InputError
 from exactfront.planning.registry import AUTO, algorithms_for
 from exactfront.results.kinds import VERBS
-from exactfront.solvers import DEFAULT_SOLVER
+from exactfront.solvers import ANY_SOLVER
 
 _SCOPE = "limit", "worth"
 
@@ -37,7 +37,7 @@ _SCOPE = "limit", "worth"
 class Common:
     out: Out
     """The folder for the results. The same command on the same folder resumes."""
-    solver: Annotated[str, SOLVER] = DEFAULT_SOLVER
+    solver: Annotated[str, SOLVER] = ANY_SOLVER
     threads: Annotated[int, INTEGER] = 1
     """How many threads to use."""
     time_limit: float | None = None

@@ -1,59 +1,20 @@
-"""The kinds of logical constraint. All that is particular to a kind is in its class here."""
+"""The kinds of logical constraint. All that is particular to a kind is in its class."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, ClassVar, TypeGuard, cast
+from typing import Any, TypeGuard, cast
 
 from exactfront.errors import InputError
+from exactfront.model.combinatorial import ARCS, AllDifferent, Circuit, Successors, Table
+from exactfront.model.kind import Kind as Kind
 from exactfront.model.numbers import Number, Value, format_number
 from exactfront.model.piecewise import has_jump, pieces
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Interval, Logical, Problem, Variable
-from exactfront.model.rewriting import Rewriting, sum_of
-
-
-@dataclass(frozen=True)
-class Kind(ABC):
-    """A new kind is a subclass and a line in `KINDS`. Its constraints are `Logical`s."""
-
-    name: str
-    keyword: str | None = None
-    """Gurobi's word for it. Without one, .lp and MPS files hold its rewriting."""
-    mof_set: str | None = None
-    """MathOptFormat's set, which holds the result, if there is one, and then the operands."""
-    mof_operator: str | None = None
-    """For a function without a set: the operator that gives its result."""
-
-    has_result: ClassVar[bool] = True
-    boolean: ClassVar[bool] = False
-    """Whether its operands and its result are 0 or 1."""
-
-    def check(self, constraint: Logical) -> None:  # noqa: B027
-        """Refuse a constraint that has no meaning."""
-
-    def keeps_integers(self, constraint: Logical) -> bool:
-        """Whether integer operands give an integer result."""
-        return True
-
-    @abstractmethod
-    def violation(self, constraint: Logical, values: Sequence[Any], result: Any) -> Any:
-        """How far these values of the operands and the result are from meeting it."""
-
-    @abstractmethod
-    def rewrite(self, constraint: Logical, into: Rewriting) -> None:
-        """Add rows, indicators and binary variables that allow exactly its solutions."""
-
-    def mof_fields(self, constraint: Logical) -> dict[str, Any]:
-        """The entries of its set besides the type, with exact numbers."""
-        return {}
-
-    def with_mof_fields(
-        self, constraint: Logical, fields: Any, number: Callable[[Any], Number]
-    ) -> Logical:
-        """The inverse, for a constraint that has only its result and its operands so far."""
-        return constraint
+from exactfront.model.rewriting import Rewriting, Rewritten, sum_of
+from exactfront.model.rewriting import is_integer_valued as is_integer_valued
+from exactfront.model.scheduling import Cumulative, NoOverlap
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -247,6 +208,13 @@ KINDS: dict[str, Kind] = {
         Connective("or", "OR", mof_operator="max", sign=1),
         # The set is our own, so other readers refuse the file, and drop nothing.
         Piecewise("piecewise", "PWL", mof_set="exactfront.PiecewiseLinear"),
+        AllDifferent("all_different", mof_set="AllDifferent"),
+        Table("table", mof_set="Table"),
+        NoOverlap("no_overlap", mof_set="exactfront.NoOverlap"),
+        Cumulative("cumulative", mof_set="Cumulative"),
+        ARCS,
+        Circuit("routes", mof_set="exactfront.Routes", depot=True),
+        Successors("successors", mof_set="Circuit"),
     )
 }
 FUNCTIONS = {kind.keyword: kind for kind in KINDS.values() if kind.keyword and kind.has_result}
@@ -268,37 +236,38 @@ def takes_constants(kind: Kind) -> TypeGuard[Extremum]:
 def lowered(problem: Problem, kept: Container[str] = ()) -> Problem:
     """The same problem with rows and indicators for its `logic`, but for the kinds in `kept`.
 
-    Every new variable is binary, so an integer model stays one. A continuous result that can only
+    All new variables are integers, so an integer model stays one. A continuous result that can only
     take integer values, such as the maximum of integer variables, is declared integer.
     """
+    return rewritten(problem, kept)[0]
+
+
+def rewritten(problem: Problem, kept: Container[str] = ()) -> tuple[Problem, list[Rewritten]]:
+    """The `lowered` problem, and which parts of it stand for which constraint."""
     logic = tuple(constraint for constraint in problem.logic if constraint.kind in kept)
     if len(logic) == len(problem.logic):
-        return problem
+        return problem, []
     into = Rewriting(problem)
     for number, constraint in enumerate(problem.logic, start=1):
         if constraint.kind in kept:
             continue
         into.name, j = constraint.name or f"{constraint.kind}{number}", constraint.result
         try:
-            KINDS[constraint.kind].rewrite(constraint, into)
+            with into.in_place_of(constraint):
+                KINDS[constraint.kind].rewrite(constraint, into)
         except InputError as error:
             raise InputError(f"{problem.source}: {error}") from None
         if j is not None and has_integer_result(constraint, into.variables):
             into.variables[j] = replace(into.variables[j], integer=True)
     variables, rows, indicators = tuple(into.variables), tuple(into.rows), tuple(into.indicators)
-    return replace(problem, variables=variables, rows=rows, indicators=indicators, logic=logic)
+    problem = replace(problem, variables=variables, rows=rows, indicators=indicators, logic=logic)
+    return problem, into.rewritten
 
 
 def has_integer_result(constraint: Logical, variables: Sequence[Variable]) -> bool:
     """Whether the result is an integer at every solution, whatever its own type."""
     whole = all(is_integer_valued(operand, variables) for operand in constraint.operands)
     return whole and KINDS[constraint.kind].keeps_integers(constraint)
-
-
-def is_integer_valued(operand: Polynomial, variables: Sequence[Variable]) -> bool:
-    return operand.constant.denominator == 1 and all(
-        variables[j].integer and a.denominator == 1 for j, a in operand.linear.items()
-    )
 
 
 def _is_binary(operand: Polynomial, into: Rewriting) -> bool:

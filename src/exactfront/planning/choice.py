@@ -14,6 +14,7 @@ from exactfront.search.context import Context
 from exactfront.search.execution import Method
 from exactfront.search.options import option_names, parse_options, unknown
 from exactfront.solvers import SOLVERS, why_too_curved
+from exactfront.solvers.structure import Structure, solver_for
 
 _NO_OPTION = "it has no option"
 
@@ -61,6 +62,8 @@ def _automatic(
     for algorithm in algorithms:
         search = algorithm.load()
         known.update(option_names(search.Options))
+        if algorithm.suits not in (None, solver_for(solver, model)):
+            continue
         if algorithm.heuristic or (preset := search.automatic(model)) is None:
             continue
         if foreign := options.keys() - option_names(search.Options):
@@ -87,6 +90,8 @@ def _fitted(algorithm: Algorithm, options: Any, solver: str, model: ScaledModel)
     fit = search.fit(model, options)
     if algorithm.needs_solver and model.degree > SOLVERS[solver].max_degree:
         raise UnsupportedError(why_too_curved(solver))
+    if algorithm.needs_solver and not SOLVERS[solver].continuous:
+        Structure.of(model).require_bounded_integers()
     planner = functools.partial(_within, algorithm)
     traits = algorithm.compiled, algorithm.fallback
     return Choice(algorithm.name, search, options, fit, *traits, planner, algorithm=algorithm)

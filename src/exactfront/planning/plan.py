@@ -16,6 +16,7 @@ from exactfront.reductions.scaling import Rounding, ScaledModel, scale, scale_as
 from exactfront.reductions.worth import Sums
 from exactfront.search.context import Window
 from exactfront.solvers.safety import require_float_range
+from exactfront.solvers.structure import solver_for
 
 PRESOLVED, COARSE, STATED = "presolved", "coarse", "stated"
 FORMS: dict[str, Callable[[ScaledModel], ScaledModel]] = {
@@ -31,7 +32,7 @@ class Request:
     """What a user can say that bears on the plan."""
 
     algorithm: str = AUTO
-    solver: str = solvers.DEFAULT_SOLVER
+    solver: str = solvers.ANY_SOLVER
     options: Mapping[str, Any] = field(default_factory=dict)
     window: Window | None = None
     limits: Sequence[str] = ()
@@ -71,6 +72,10 @@ class Plan:
         """In which to start again if the search finds too many steps in an objective's values."""
         fine = any(each.gamma and each.unit.denominator > 1 for each in self.scaled.scales)
         return COARSE if fine and self.form != COARSE and not self.request.window else None
+
+    @property
+    def solver(self) -> str:
+        return solver_for(self.request.solver, self.model)
 
     def names(self) -> dict[str, Any]:
         """As `run.json` and the checkpoint hold it."""
@@ -122,7 +127,7 @@ def plans(verb: str, scaled: ScaledModel, request: Request, form: str) -> Iterat
     searched = reduced(True)
     for choice in choices(verb, name, solver, options, searched):
         if choice.algorithm.needs_solver:
-            solvers.load_backend(solver)
+            solvers.load_backend(solver_for(solver, searched))
         is_same = choice.search.needs_steps or Rounding() not in searched.reductions
         yield Plan(
             verb, request, scaled, form, searched if is_same else reduced(False), choice, scope

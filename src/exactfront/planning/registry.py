@@ -29,6 +29,8 @@ class Algorithm:
     """It is a kernel for linear models, so only those need to hear why it did not fit."""
     needs_solver: bool = True
     """False if it asks a solver only as a last resort."""
+    suits: str | None = None
+    """The only solver with which `auto` takes it."""
     fallback: str | None = None
     """The method of `solve` that goes on from its points and zones if it gives up."""
     parts: tuple[str, ...] = ()
@@ -46,6 +48,15 @@ class Algorithm:
 
 # `auto` takes the first exact one of a verb that fits, so the fastest come first.
 ALGORITHMS = [
+    Algorithm(
+        "solve",
+        "constraint-programming",
+        "algorithms.integer.constraint_programming:ConstraintProgramming",
+        "front",
+        purpose="Takes any number of objectives that move in steps, and is made for the solver "
+        "cpsat. It is by far the fastest for schedules.",
+        suits="cpsat",
+    ),
     Algorithm(
         "solve",
         "quadratic-kernel",

@@ -1,10 +1,12 @@
 """Reductions that are applied one after another and inverted in reverse, as in cvxpy."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
-from exactfront.model.logic import lowered
+from exactfront.model.logic import rewritten
 from exactfront.model.problem import Problem
+from exactfront.model.rewriting import Rewritten
 
 if TYPE_CHECKING:
     from exactfront.reductions.solutions import Solutions
@@ -42,18 +44,19 @@ class Reduced(NamedTuple):
 
 @dataclass(frozen=True)
 class Logic(Reduction):
-    """Logical constraints become rows and indicators, over further binary variables."""
+    """Logical constraints become rows and indicators, over further integer variables."""
 
     name = "logic"
     before: int
     added: int
+    parts: Sequence[Rewritten] = field(default=(), compare=False, repr=False)
 
     @staticmethod
     def apply(model: Reduced) -> Reduced:
         if not model.problem.logic:
             return model
-        problem, before = lowered(model.problem), len(model.problem.variables)
-        return model.after(Logic(before, len(problem.variables) - before), problem)
+        (problem, parts), before = rewritten(model.problem), len(model.problem.variables)
+        return model.after(Logic(before, len(problem.variables) - before, parts), problem)
 
     @property
     def changes_variables(self) -> bool:

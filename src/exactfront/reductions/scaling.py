@@ -11,6 +11,8 @@ from typing import cast
 from exactfront import limits
 from exactfront.model.bounds import implied_bounds
 from exactfront.model.definiteness import is_sum_of_squares
+from exactfront.model.kind import Global
+from exactfront.model.logic import KINDS
 from exactfront.model.nonlinear import Function, Nonlinear, negated
 from exactfront.model.numbers import Number, Value, common_step, divide, largest, simplest
 from exactfront.model.polynomial import Polynomial
@@ -231,9 +233,15 @@ def _presolved(model: Reduced) -> ScaledModel:
     model = Logic.apply(model)
     if all(variable.integer for variable in model.problem.variables):
         scaled = Gamma.apply(model)
-        if not scaled.conditioning.awkward:
+        if not scaled.conditioning.awkward or _keeps_global_constraints(scaled):
             return scaled
     return Gamma.apply(Presolve.apply(model))
+
+
+def _keeps_global_constraints(model: ScaledModel) -> bool:
+    """Presolve would leave only their rows. It is needed only to mend the numbers."""
+    stated = any(isinstance(KINDS[each.kind], Global) for each in model.stated.logic)
+    return stated and not model.conditioning.untrusted
 
 
 class Gamma(Reduction):

@@ -207,7 +207,8 @@ def _result(
         **record.model_facts(model),
         **found,
         "details": attempt.execution.details(),
-        **record.environment(settings.solver),
+        "solver": plan.solver,
+        **record.environment(plan.solver),
         **attempt.identity,
     }
     if answer.kind == "approximation":

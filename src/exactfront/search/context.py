@@ -16,6 +16,7 @@ from exactfront.solvers.oracle import Oracle
 from exactfront.solvers.pool import BackendPool
 from exactfront.solvers.rays import refuse_falling_rays
 from exactfront.solvers.slack import Slack
+from exactfront.solvers.structure import solver_for
 
 if TYPE_CHECKING:
     from exactfront.search.execution import Planner
@@ -87,7 +88,7 @@ class Context:
         return self._plain_oracle(model, threading.get_ident())
 
     def _plain_oracle(self, model: ScaledModel, owner: Hashable) -> Oracle:
-        backend = self.backends.open(self.solver, self.seed, owner)
+        backend = self.backends.open(solver_for(self.solver, model), self.seed, owner)
         oracle = self.oracle_class(model, backend, self.deadline)
         self._oracles.append(oracle)
         return oracle

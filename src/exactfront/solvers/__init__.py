@@ -33,6 +33,13 @@ SOLVERS = {
 DEFAULT_SOLVER = "scip"
 
 
+class Unnamed(str):
+    """The default solver where the user has named none. A model's structure may overrule it."""
+
+
+ANY_SOLVER = Unnamed(DEFAULT_SOLVER)
+
+
 def why_too_curved(name: str) -> str:
     """The refusal of a function beyond a solver's `max_degree`."""
     kinds = "linear" if SOLVERS[name].max_degree == 1 else "linear and quadratic"

@@ -52,6 +52,8 @@ class Rows:
     def build(self, check: Callable[[], None]) -> None:
         """Put in the whole model, calling `check` now and then."""
         model = self._model
+        if hasattr(self.backend, "take_structure"):
+            model = self.backend.take_structure(model)
         for variable in model.variables:
             check()
             self.backend.add_variable(variable)

@@ -29,6 +29,7 @@ from exactfront.solvers.emphasis import EmphasisMeter
 from exactfront.solvers.oracle import Oracle, Solution
 from exactfront.solvers.rational.budget import prefers_rationals
 from exactfront.solvers.rows import is_linear
+from exactfront.solvers.structure import solver_for
 from exactfront.verification.tables import Array, Column
 from exactfront.verification.verdict import Point, Verdict
 from exactfront.wording import counted
@@ -74,6 +75,7 @@ class Prover:
         self.stated_scales = self.model.scales[: len(stated.objectives)]
         if places:
             self.model = Sums.apply(self.model, stated, places)
+        solver = solver_for(solver, self.model)
         self.solver, self.budget = solver, budget
         if self.model.degree > solvers.SOLVERS[solver].max_degree:
             raise InputError(solvers.why_too_curved(solver))

@@ -14,6 +14,7 @@ from exactfront.runs.migrations import enclosure, text_arrays
 from exactfront.search.protocol import State
 
 NEWER_METHODS = {
+    "constraint-programming",
     "quadratic-branch-and-bound",
     "parametric",
     "front-first",

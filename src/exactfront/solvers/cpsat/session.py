@@ -1,121 +1,111 @@
-"""The model as CP-SAT's message, which is changed in place and solved afresh each time."""
+"""The back end: a message that holds a model's structure, solved with the setting that suits it."""
 
-import itertools
 import math
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
-from typing import Any, NamedTuple, cast
-
-# The module `cp_model` is a layer on this one, and takes half a second to import pandas.
-from ortools.sat.python import cp_model_helper as sat
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
 
 from exactfront.errors import UnsupportedError
-from exactfront.limits import MAX_CPSAT_VALUE
-from exactfront.model.bounds import Bounds, are_crossed
 from exactfront.model.nonlinear import Function
-from exactfront.model.numbers import Number, Value, common_step, magnitude
-from exactfront.model.polynomial import Monomial, Polynomial
-from exactfront.model.problem import Variable
-from exactfront.solvers.backend import Emphasis, Outcome, Reply, polynomial_for
-from exactfront.solvers.cpsat import domains
-from exactfront.solvers.cpsat.domains import Linear
+from exactfront.model.numbers import Value
+from exactfront.model.polynomial import Polynomial
+from exactfront.model.problem import Indicator, Row
+from exactfront.model.rewriting import is_integer_valued, sum_of
+from exactfront.reductions.scaling import ScaledModel
+from exactfront.solvers.backend import Emphasis, Outcome, Reply
+from exactfront.solvers.cpsat import settings, wholes
+from exactfront.solvers.cpsat.message import Message
+from exactfront.solvers.cpsat.settings import Setting
+from exactfront.solvers.structure import Structure
 
-_STATUS = sat.CpSolverStatus
-_INFINITY = 2**63 - 1
-_LONG = 2**30
-_PARAMETERS = {
-    "num_workers": 1,
-    "catch_sigint_signal": False,
-    "fill_additional_solutions_in_response": True,
-    "solution_pool_size": 5,
-}
-_WITHOUT_PRESOLVE = {"cp_model_presolve": False, "symmetry_level": 0, "cp_model_probing_level": 0}
-EMPHASES: Mapping[Emphasis, Mapping[str, Any]] = {
-    "full": {},
-    "lean": _WITHOUT_PRESOLVE,
-    "light": {**_WITHOUT_PRESOLVE, "linearization_level": 0},
-}
+_SECOND_OPINION_SECONDS = 0.2
 
 
-class _Integers(NamedTuple):
-    """A function is (terms ± error) · unit + constant."""
-
-    terms: dict[int, int]
-    unit: Number = 1
-    constant: Number = 0
-    error: int = 0
-
-    def steps(self, value: Value) -> Value:
-        plain = self.unit == 1 and not self.constant
-        return value if plain else (Fraction(value) - self.constant) / self.unit
-
-
-class Session:
-    long_coefficient = _LONG
-
+class Session(Message):
     def __init__(self, seed: int, sibling: "Session | None" = None) -> None:
-        self._proto: Any = sat.CpModelProto()
-        self._seed = seed % 2**31
-        self._names: list[str] = []
-        self._lower: Bounds = []
-        self._upper: Bounds = []
-        self._rows: dict[int, Linear] = {}
-        self._free_places: list[int] = []
-        self._products: dict[Monomial, int] = {}
-        self._objective = _Integers({})
+        super().__init__(seed)
         self._emphasis: Emphasis = "full"
-        self._running: Any = None
-        self._others: list[Sequence[float]] = []
-        self._interrupted = False
+        self._race: settings.Race | None = None
+        self._rounded: set[int] = set()
+        """Continuous variables that CP-SAT takes for integers."""
+        self._hidden: dict[int, tuple[int, int]] = {}
+        """The bounds of the variables that occur only in `_replaced`."""
+        self._replaced: list[Row | Indicator] = []
+        """These stand for the global constraints, which CP-SAT has in their place."""
+        self._completion = Message(seed)
+        """Holds them, to find values for the hidden variables."""
+        self._distrusts_presolve = False
 
-    def add_variable(self, variable: Variable) -> int:
-        if not variable.integer:
-            raise UnsupportedError(
-                f"the solver cpsat takes integer variables only, and {variable.name!r} is "
-                "continuous, so use scip"
+    def take_structure(self, model: ScaledModel) -> ScaledModel:
+        """Add the variables and what is better than rows. Returns what is left to add."""
+        structure = Structure.of(model)
+        for variable in structure.variables:
+            self.add_variable(variable)
+        taken = [
+            part
+            for part in structure.wholes
+            if all(
+                is_integer_valued(each, structure.variables) for each in part.constraint.operands
             )
-        self._proto.variables.add().domain.extend([0, 0])
-        self._names.append(variable.name)
-        self._lower.append(None)
-        self._upper.append(None)
-        self.set_bounds(index := len(self._names) - 1, variable.lower, variable.upper)
-        return index
+            and wholes.add_whole(part.constraint, self)
+        ]
+        # CP-SAT learns far more if it can also branch on the order of each pair of tasks.
+        replaced = [part for part in taken if part.constraint.kind != "no_overlap"]
+        rows = {k for part in replaced for k in part.rows}
+        indicators = {k for part in replaced for k in part.indicators}
+        self._replaced = [
+            *(model.rows[k] for k in rows),
+            *(model.indicators[k] for k in indicators),
+        ]
+        hidden = {j: self.range_of(sum_of(j)) for part in replaced for j in part.variables}
+        if structure.suits_cpsat:
+            self._race = settings.Race(
+                settings.FOR_SCHEDULES if structure.is_schedule else settings.FOR_TOURS
+            )
+            for before, after, lag, conditions, row in structure.precedences:
+                if row is not None and row not in rows:
+                    self.add_conditional(conditions, Polynomial({before: 1, after: -1}), None, -lag)
+                    rows.add(row)
+            stated = [p.constraint.variables() for p in taken if p.constraint.kind == "no_overlap"]
+            for machine in structure.machines:
+                if hidden.keys().isdisjoint(machine) and not any(
+                    map(set(machine).issubset, stated)
+                ):
+                    self._add_machine(machine)
+        if self._replaced:
+            for variable in structure.variables:
+                self._completion.add_variable(variable)
+            _add_all(self._replaced, self._completion)
+        for j, (lower, _) in hidden.items():
+            self.set_bounds(j, lower, lower)
+        left = [each for k, each in enumerate(model.indicators) if k not in indicators]
+        self._hidden = hidden
+        if not model.pure_integer:
+            _add_all([*(row for k, row in enumerate(model.rows) if k not in rows), *left], self)
+            self._rounded = {j for j, v in enumerate(model.variables) if not v.integer}
+            return replace(model, variables=(), rows=(), indicators=())
+        kept = [row for k, row in enumerate(model.rows) if k not in rows] if rows else model.rows
+        return replace(model, variables=(), rows=kept, indicators=left)
 
     def set_bounds(self, index: int, lower: Value | None, upper: Value | None) -> None:
-        self._lower[index], self._upper[index] = ends = _inward(lower, upper)
-        if None not in ends:
-            self._set_domain(index, *ends)
+        self._touch([index])
+        super().set_bounds(index, lower, upper)
 
     def add_row(self, function: Function, lower: Value | None, upper: Value | None) -> Any:
-        integers = self._in_integers(function)
-        place = self._free_places.pop() if self._free_places else len(self._proto.constraints)
-        if place == len(self._proto.constraints):
-            self._proto.constraints.add()
-        linear = self._proto.constraints[place].linear
-        linear.vars.extend(list(integers.terms))
-        linear.coeffs.extend(list(integers.terms.values()))
-        self._set_sides(place, integers, lower, upper)
-        return place, integers
-
-    def set_upper(self, row: Any, upper: Value) -> None:
-        place, integers = row
-        self._set_sides(place, integers, None, upper)
-
-    def remove_row(self, row: Any) -> None:
-        place, _ = row
-        self._proto.constraints[place].clear_linear()
-        del self._rows[place]
-        self._free_places.append(place)
+        if self._hidden or self._rounded:
+            self._touch(function.variables())
+        return super().add_row(function, lower, upper)
 
     def add_indicator(self, binary: int, active: int, function: Polynomial, upper: Value) -> None:
-        place, _ = self.add_row(function, None, upper)
-        self._proto.constraints[place].enforcement_literal.append(binary if active else ~binary)
-        self._rows[place] = self._rows[place]._replace(conditional=True)
+        self._touch([binary])
+        self.add_conditional({binary: active}, function, None, upper)
 
     def set_objective(self, function: Function) -> None:
-        self._objective = self._in_integers(function)
+        self._touch(function.variables())
+        super().set_objective(function)
 
     def set_emphasis(self, emphasis: Emphasis) -> None:
+        """A model with structure has its own race, and ignores this."""
         self._emphasis = emphasis
 
     def tighten(self) -> None:
@@ -124,147 +114,74 @@ class Session:
     def solve(
         self, *, gap: float, seconds: float, start: Sequence[Value] | None, cutoff: float | None
     ) -> Reply:
-        self._others = []
-        if not self._close_domains():
-            return Reply(Outcome.INFEASIBLE, "crossed bounds")
-        (costs, unit, constant, error), most = self._objective, _INFINITY
-        if cutoff is not None:
-            most = _clamped(math.ceil(self._objective.steps(cutoff)) - 1 + error)
-        if not costs and most < 0:
-            return Reply(Outcome.INFEASIBLE, "the objective is constant")
-        self._aim(most, start)
-        steps = math.floor(gap / unit)
-        response = self._run({**EMPHASES[self._emphasis], "absolute_gap_limit": steps}, seconds)
-        status, x = response.status, list(response.solution)
-        if status == _STATUS.MODEL_INVALID:
-            return Reply(Outcome.FAILED, response.solution_info.partition("\n")[0])
-        if status == _STATUS.INFEASIBLE:
-            return Reply(Outcome.INFEASIBLE, status.name)
-        least = response.best_objective_bound if x else -math.inf
-        if status == _STATUS.OPTIMAL and not steps:
-            least = sum(a * x[j] for j, a in costs.items())
-        others = (list(each.values) for each in response.additional_solutions)
-        self._others = [other for other in others if other != x]
-        outcome = Outcome.OPTIMAL if status == _STATUS.OPTIMAL else Outcome.STOPPED
-        return Reply(outcome, status.name, x, float((least - error) * unit + constant))
+        hint = {j: int(value) for j, value in enumerate(start or ()) if j not in self._hidden}
+        best = Reply(Outcome.STOPPED, "stopped")
+
+        def run(setting: Setting, limit: float) -> Reply:
+            """After a stop, the next setting goes on from the best solution so far."""
+            nonlocal best, hint
+            if self._distrusts_presolve:
+                setting = {**setting, **settings.NO_PRESOLVE}
+            reply = self.run(setting, limit, gap, hint, cutoff)
+            presolved = setting.get("cp_model_presolve", True)
+            if reply.outcome is Outcome.INFEASIBLE and presolved and not self.conflicts:
+                # Its presolve is known to call some feasible models infeasible.
+                limit = min(limit, _SECOND_OPINION_SECONDS)
+                if self.run(settings.EMPHASES["light"], limit, gap, hint, cutoff).x:
+                    self._distrusts_presolve = True
+                    return run(setting, seconds)
+            if reply.outcome is not Outcome.STOPPED:
+                return reply
+            x = min(filter(None, (reply.x, best.x)), key=self.value_of, default=())
+            best = replace(reply, x=x, bound=max(reply.bound, best.bound))
+            hint = dict(enumerate(map(int, x))) or hint
+            return best
+
+        race, setting = self._race, settings.EMPHASES[self._emphasis]
+        reply = race.solve(run, seconds) if race else run(setting, seconds)
+        if not (self._replaced and reply.x):
+            return reply
+        if x := self._completed(reply.x):
+            return replace(reply, x=x)
+        return Reply(Outcome.FAILED, "its solution breaks a global constraint")
 
     def other_solutions(self, limit: int) -> list[Sequence[float]]:
-        return self._others[:limit]
-
-    def interrupt(self) -> None:
-        self._interrupted = True
-        if running := self._running:
-            running.stop_search()
+        return [] if self._replaced else self.others[:limit]
 
     def close(self) -> None:
         """CP-SAT has no licence."""
 
-    def _aim(self, most: int, start: Sequence[Value] | None) -> None:
-        proto = self._proto
-        proto.clear_objective()
-        proto.clear_solution_hint()
-        if costs := self._objective.terms:
-            proto.objective.vars.extend(list(costs))
-            proto.objective.coeffs.extend(list(costs.values()))
-            if most < _INFINITY:
-                proto.objective.domain.extend([-_INFINITY, most])
-        if start:
-            proto.solution_hint.vars.extend(list(range(len(start))))
-            proto.solution_hint.values.extend(list(map(int, start)))
+    def _add_machine(self, durations: dict[int, Any]) -> None:
+        one = Polynomial(constant=1)
+        tasks = [(sum_of(j), Polynomial(constant=math.ceil(d)), one) for j, d in durations.items()]
+        wholes.add_machine(tasks, self)
 
-    def _run(self, settings: Mapping[str, Any], seconds: float) -> Any:
-        parameters = sat.SatParameters()
-        for name, value in {**_PARAMETERS, **settings, "random_seed": self._seed}.items():
-            setattr(parameters, name, value)
-        self._running = solver = sat.SolveWrapper()
-        parameters.max_time_in_seconds = 0 if self._interrupted else seconds
-        solver.set_parameters(parameters)
-        return solver.solve(self._proto)
+    def _completed(self, x: Sequence[float]) -> Sequence[float]:
+        for j in range(len(self._completion.proto.variables)):
+            if j not in self._hidden:
+                self._completion.set_bounds(j, x[j], x[j])
+        return self._completion.run(settings.EMPHASES["light"], math.inf, 0, {}, None).x
 
-    def _close_domains(self) -> bool:
-        """For this solve. False if the rows leave some variable no value."""
-        if not self._products and None not in self._lower and None not in self._upper:
-            return True
-        lower, upper = self._lower.copy(), self._upper.copy()
-        curved = {*itertools.chain(*self._products), *self._products.values()}
-        domains.close(lower, upper, self._rows.values(), self._objective.terms, curved)
-        if any(map(are_crossed, lower, upper)):
-            return False
-        factors = {j: monomial for monomial, j in self._products.items()}
-        for j in range(len(lower)):
-            if j in factors:
-                ranges = (cast(tuple[int, int], (lower[i], upper[i])) for i in factors[j])
-                corners = list(map(math.prod, itertools.product(*ranges)))
-                lower[j], upper[j] = min(corners), max(corners)
-            if lower[j] is None or upper[j] is None:
-                raise self._needs_bounds(j)
-            self._set_domain(j, lower[j], upper[j])
-        return True
+    def _touch(self, variables: Iterable[int]) -> None:
+        """A subproblem that speaks of hidden variables needs their rows after all."""
+        for j in variables:
+            if j in self._rounded:
+                raise UnsupportedError(f"cpsat cannot restrict {self.names[j]!r}, so name scip")
+            if j in self._hidden:
+                hidden, replaced, self._hidden, self._replaced = (
+                    self._hidden,
+                    self._replaced,
+                    {},
+                    [],
+                )
+                for k, bounds in hidden.items():
+                    self.set_bounds(k, *bounds)
+                _add_all(replaced, self)
 
-    def _set_domain(self, j: int, lower: Any, upper: Any) -> None:
-        if lower < -MAX_CPSAT_VALUE or upper > MAX_CPSAT_VALUE:
-            raise self._needs_bounds(j)
-        domain = self._proto.variables[j].domain
-        domain[0], domain[1] = lower, upper
 
-    def _needs_bounds(self, j: int) -> UnsupportedError:
-        return UnsupportedError(
-            f"the solver cpsat needs bounds of at most {MAX_CPSAT_VALUE:.0e} on "
-            f"{self._names[j]!r}, so give it some, or use scip"
+def _add_all(constraints: Iterable[Row | Indicator], into: Message) -> None:
+    for each in constraints:
+        row, conditions = (
+            (each, {}) if isinstance(each, Row) else (each.row, {each.binary: each.active})
         )
-
-    def _set_sides(
-        self, place: int, function: _Integers, lower: Value | None, upper: Value | None
-    ) -> None:
-        lower, upper = _inward(
-            None if lower is None else function.steps(lower) - function.error,
-            None if upper is None else function.steps(upper) + function.error,
-        )
-        self._rows[place] = Linear(function.terms, lower, upper)
-        least = -_INFINITY if lower is None else _clamped(lower)
-        most = _INFINITY if upper is None else _clamped(upper)
-        domain = self._proto.constraints[place].linear.domain
-        domain.clear()
-        domain.extend([least, most] if least <= most else [])
-
-    def _in_integers(self, function: Function) -> _Integers:
-        """Too many digits are rounded, which relaxes a row or a bound. Solutions are checked."""
-        function = polynomial_for("cpsat", function)
-        terms: dict[int, Any] = dict(function.linear)
-        terms.update((self._product(m), a) for m, a in function.products.items())
-        unit: Number = 1
-        error = 0
-        if set(map(type, terms.values())) - {int}:
-            unit = common_step(map(Fraction, terms.values()))
-            terms = {j: int(Fraction(a) / unit) for j, a in terms.items()}
-        if (size := int(magnitude(*terms.values()))) > MAX_CPSAT_VALUE:
-            step = size // _LONG
-            for j in (j for j, a in terms.items() if a % step):
-                if (lower := self._lower[j]) is None or (upper := self._upper[j]) is None:
-                    raise self._needs_bounds(j)
-                error += int(magnitude(lower, upper))
-            terms, unit = {j: a // step for j, a in terms.items() if a // step}, unit * step
-        return _Integers(terms, unit, function.constant and Fraction(function.constant), error)
-
-    def _product(self, monomial: Monomial) -> int:
-        if monomial not in self._products:
-            name = " * ".join(self._names[j] for j in monomial)
-            self._products[monomial] = index = self.add_variable(Variable(name, None, None))
-            product = self._proto.constraints.add().int_prod
-            expressions = [product.target, *(product.exprs.add() for _ in monomial)]
-            for expression, j in zip(expressions, (index, *monomial), strict=True):
-                expression.vars.append(j)
-                expression.coeffs.append(1)
-        return self._products[monomial]
-
-
-def _inward(lower: Value | None, upper: Value | None) -> tuple[int | None, int | None]:
-    return (
-        None if lower is None or lower == -math.inf else math.ceil(lower),
-        None if upper is None or upper == math.inf else math.floor(upper),
-    )
-
-
-def _clamped(side: int) -> int:
-    """CP-SAT refuses a model in which a sum can get this far."""
-    return max(-(2**62), min(side, 2**62))
+        into.add_conditional(conditions, row.function, row.lower, row.upper)

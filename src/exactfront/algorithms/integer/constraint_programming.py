@@ -1,0 +1,53 @@
+"""The zones of `regions`, asked in the way that suits CP-SAT. See docs/schedules.md.
+
+CP-SAT forgets what it has learnt after each solve, and its own race sets its effort. So each zone
+gets one solve, with no guessed cutoff before it and no second try.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from exactfront.algorithms.integer.regions.search import Regions
+from exactfront.reductions.scaling import ScaledModel
+from exactfront.search.context import Context
+from exactfront.search.protocol import State
+from exactfront.search.zone_solver import ZoneResult, ZoneSolver, ZoneSubproblem
+from exactfront.solvers.emphasis import EmphasisMeter, Solve
+from exactfront.solvers.structure import Structure
+
+
+class ConstraintProgramming(Regions):
+    def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
+        super().__init__(context, options, state)
+        self._zone_solver = _OneSolve(context)
+
+    @classmethod
+    def automatic(cls, model: ScaledModel) -> dict[str, Any] | None:
+        """A kernel is faster on a small tour, and hands a large one over to CP-SAT by itself."""
+        structure = Structure.of(model)
+        for_kernels = model.pure_integer and not model.indicators and model.degree <= 1
+        return {} if structure.suits_cpsat and (structure.is_schedule or not for_kernels) else None
+
+    @classmethod
+    def prepare(cls) -> None:
+        import exactfront.solvers.cpsat  # noqa: F401
+
+    def details(self) -> dict[str, Any]:
+        return {}
+
+
+class _Steady(EmphasisMeter):
+    def typical(self, solve: Solve) -> bool:
+        return solve("full", math.inf)
+
+    unusual = opening = typical
+
+
+class _OneSolve(ZoneSolver):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.meter = _Steady()
+
+    def answer(self, subproblem: ZoneSubproblem) -> ZoneResult:
+        return super().answer(replace(subproblem, cutoffs=subproblem.cutoffs[-1:]))

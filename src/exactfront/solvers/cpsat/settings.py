@@ -1,0 +1,77 @@
+"""CP-SAT's settings, and the race that finds the best one for a schedule or a tour.
+
+Without a linear relaxation it solves a job shop several times faster, and a tour many times slower.
+"""
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from exactfront.solvers.backend import Emphasis, Outcome, Reply
+
+Setting = Mapping[str, Any]
+
+NO_PRESOLVE = {"cp_model_presolve": False, "symmetry_level": 0, "cp_model_probing_level": 0}
+_NO_RELAXATION = {"linearization_level": 0}
+_PROPAGATION = NO_PRESOLVE | _NO_RELAXATION
+# General cuts take most of the time of a small tour. Those against subtours stay.
+_RELAXATION = {
+    **NO_PRESOLVE,
+    "linearization_level": 2,
+    "add_lp_constraints_lazily": False,
+    **{f"add_{kind}_cuts": False for kind in ("cg", "mir", "zero_half", "clique", "rlt")},
+}
+EMPHASES: Mapping[Emphasis, Setting] = {"full": {}, "lean": NO_PRESOLVE, "light": _PROPAGATION}
+FOR_SCHEDULES = _PROPAGATION, _NO_RELAXATION, _RELAXATION
+FOR_TOURS = _RELAXATION, _NO_RELAXATION, _PROPAGATION
+
+_SHARE = 0.04
+"""Of the leader's time: what each rival may lose."""
+_LEAD = 0.6
+"""A rival takes the lead if it needs at most this part of the leader's time."""
+_FIRST_PATIENCE, _GROWTH = 2.0, 8
+_WORTH_A_DUEL = 0.03
+
+
+class Race:
+    """The leader solves each subproblem. Rivals try the same one as their share of time allows."""
+
+    def __init__(self, settings: Sequence[Setting]) -> None:
+        self._settings, self._leader = settings, 0
+        self._allowances = [0.0] * len(settings)
+        self._patience = _FIRST_PATIENCE
+
+    def solve(self, run: Callable[[Setting, float], Reply], seconds: float) -> Reply:
+        end = time.monotonic() + seconds
+
+        def timed(number: int, limit: float) -> tuple[Reply, float]:
+            began = time.monotonic()
+            reply = run(self._settings[number], max(min(limit, end - began), 0))
+            return reply, time.monotonic() - began
+
+        while True:
+            reply, spent = timed(self._leader, self._patience)
+            stuck = reply.outcome is Outcome.STOPPED
+            if stuck and (spent < self._patience / 2 or time.monotonic() >= end):
+                return reply
+            self._patience = max(self._patience, _GROWTH * spent)
+            for rival in [k for k in range(len(self._settings)) if k != self._leader]:
+                # A debt is what a rival has lost, and it tries again once that is paid off.
+                self._allowances[rival] += _SHARE * spent
+                if not stuck and (
+                    self._allowances[rival] < spent / _GROWTH or spent < _WORTH_A_DUEL
+                ):
+                    continue
+                answer, used = timed(rival, spent / _GROWTH * 2 if stuck else spent * _LEAD)
+                self._allowances[rival] -= used
+                if answer.outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE):
+                    self._leader, self._allowances = rival, [-spent] * len(self._settings)
+                    return answer if stuck else _agreed(reply, answer)
+            if not stuck:
+                return reply
+
+
+def _agreed(first: Reply, second: Reply) -> Reply:
+    """Both claim an optimum, so the lower one is the better founded."""
+    return min(first, second, key=lambda reply: reply.bound if reply.x else math.inf)
