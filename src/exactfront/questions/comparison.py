@@ -2,7 +2,7 @@
 
 import string
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -66,6 +66,22 @@ class Lead(NamedTuple):
     """The other's point at which it saves that."""
     span: tuple[float, float] | None
     """With two objectives, of the first: between which limits on the second it is better."""
+    sense: str
+
+    def __str__(self) -> str:
+        verb = "saves" if self.sense == "min" else "gains"
+        saves = f"{self.winner} {verb} up to {shown(self.saves, 5)} in {self.objective}"
+        if not self.span:
+            return f"{saves}, at {_spelt(self.at.items())}"
+        *_, (name, at) = self.at.items()
+        span = " to ".join(dict.fromkeys(shown(z, 6) for z in self.span))
+        alone = f"only {self.winner} has a point"
+        outcome = f"{saves}, at {shown(at, 6)}" if np.isfinite(self.saves) else alone
+        return f"for a limit on {name} of {span}, {outcome}"
+
+
+def _spelt(point: Iterable[tuple[str, float]]) -> str:
+    return ", ".join(f"{name} {shown(z, 6)}" for name, z in point)
 
 
 @dataclass(frozen=True)
@@ -155,7 +171,7 @@ class Comparison:
             )
             largest = sorted(difference.leads, key=lambda e: (not e.span, -e.saves))[:_SHOWN_LEADS]
             kept = [lead for lead in difference.leads if lead in largest or not lead.span]
-            yield from (f"  {_worded(lead, self._own)}" for lead in kept)
+            yield from (f"  {lead}" for lead in kept)
             if more := len(difference.leads) - len(kept):
                 yield f"  and {counted(more, 'smaller lead')}"
             yield from self._gaps(side)
@@ -175,29 +191,12 @@ class Comparison:
             (pair, pair[::-1]) if len(names) > 2 and all(len(s.pieces) for s in pair) else ()
         ):
             if gap := leads.widest_gap(own.pieces * signs, other.pieces * signs):
-                at = ", ".join(
-                    f"{n} {shown(z, 7)}" for n, z in zip(names, gap[0] * signs, strict=True)
-                )
+                at = _spelt(zip(names, gap[0] * signs, strict=True))
                 lost = joined(
                     f"{shown(z, 5)} in {n}" for n, z in zip(names, gap[1], strict=True) if z > 0
                 )
                 yield f"  {own.letter} is farthest ahead at {at}"
                 yield f"    there, the nearest point of {other.letter} loses {lost}"
-
-
-def _worded(lead: Lead, own: Result) -> str:
-    verb = "saves" if own.signs[own.names.index(lead.objective)] > 0 else "gains"
-    saves = f"{lead.winner} {verb} up to {shown(lead.saves, 5)} in {lead.objective}"
-    if not lead.span:
-        return f"{saves}, at {', '.join(f'{name} {shown(z, 7)}' for name, z in lead.at.items())}"
-    *_, (name, at) = lead.at.items()
-    span = " to ".join(dict.fromkeys(shown(z, 7) for z in lead.span))
-    outcome = (
-        f"{saves}, at {shown(at, 7)}"
-        if np.isfinite(lead.saves)
-        else f"only {lead.winner} has a point"
-    )
-    return f"for a limit on {name} of {span}, {outcome}"
 
 
 def compare(given: Sequence[Result | Path]) -> Comparison:
@@ -230,6 +229,7 @@ def compare(given: Sequence[Result | Path]) -> Comparison:
                 float(amount),
                 dict(zip(own.names, (at * signs).tolist(), strict=True)),
                 span and (float(span[0] * signs[1]), float(span[1] * signs[1])),
+                own.axes[k]["sense"],
             )
             for is_second, k, amount, at, span in found
         ]

@@ -9,7 +9,7 @@ from exactfront.model.problem import Problem
 from exactfront.questions.stored import Stored
 from exactfront.results.listing import Listing
 from exactfront.results.picking.candidates import Stretches, within
-from exactfront.results.picking.variables import ZERO, parse_limits
+from exactfront.results.picking.variables import ZERO, parse_limits, spelt
 from exactfront.results.reading import Floats
 from exactfront.results.result import Result
 from exactfront.wording import counted
@@ -31,7 +31,7 @@ class Usage:
         self.limits, self.on_variables = parse_limits(result, self.listing, limits, self.variables)
         every = [*self.limits, *self.on_variables]
         allowed = within(self.listing, every)
-        condition = f" with {' and '.join(map(str, every))}" if every else ""
+        condition = f" with {spelt(every)}" if every else ""
         if not len(allowed):
             raise NoPoint(
                 f"{result.folder}: it lists no point{condition}; `pick` names the nearest"

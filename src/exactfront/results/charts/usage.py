@@ -9,7 +9,7 @@ import numpy as np
 from exactfront.results.charts.style import BLUE, WIDTH, Chart, finished, plot, printable, tip
 from exactfront.results.wording import shown
 
-_MOST_VARIABLES, _MOST_COLUMNS, _ROW_HEIGHT, _LABELS = 60, 140, 13, 6
+_MOST_VARIABLES, _MOST_COLUMNS, _ROW_HEIGHT, _LABELS = 60, 140, 13, 7
 
 
 def draw(usage: Any, title: str | None) -> Chart:
@@ -25,7 +25,7 @@ def draw(usage: Any, title: str | None) -> Chart:
         {"row": row + 0.45, "name": name, "share": f"{usage.shares[j]:.0%}"}
         for row, (j, name) in enumerate(zip(kept, names, strict=True))
     ]
-    marked = np.unique(np.linspace(0, count - 1, _LABELS).round().astype(int)).tolist()
+    marked = range(0, count, -(-count // _LABELS))
     places = [{"from": at + 0.5, "text": shown(float(along[at]), 6)} for at in marked]
     axis = alt.Axis(labels=False, ticks=False, grid=False, domain=False, titlePadding=24)
     x = alt.X("from:Q", axis=axis, scale=alt.Scale(domain=[0, count], nice=False))
@@ -33,6 +33,7 @@ def draw(usage: Any, title: str | None) -> Chart:
     y = alt.Y("row:Q", axis=None, scale=alt.Scale(domain=[max(len(kept), 1), 0], nice=False))
     colours = alt.Scale(domain=[0, 1], range=["#f2f4f6", BLUE], interpolate="rgb")
     legend = alt.Legend(title="of its largest value", format="%", offset=45)
+    is_binary = np.isin(sizes, [0, 1]).all()
     height = _ROW_HEIGHT * max(len(kept), 2)
     labels = plot(rows).encode(y=y, tooltip=[tip("name", "variable")])
     chart = alt.layer(
@@ -43,7 +44,7 @@ def draw(usage: Any, title: str | None) -> Chart:
             x2="to:Q",
             y=y,
             y2="next:Q",
-            color=alt.Color("size:Q", scale=colours, legend=legend),
+            color=alt.Color("size:Q", scale=colours, legend=None if is_binary else legend),
         ),
         labels.mark_text(align="right", x=-5, fontSize=11, limit=220).encode(text="name:N"),
         labels.mark_text(align="right", x=WIDTH + 34, fontSize=11).encode(text="share:N"),

@@ -114,7 +114,7 @@ def _nearest_miss(listing: Listing, limits: Sequence[Limit], noun: str) -> str:
 
 
 def _joined(limits: Sequence[object]) -> str:
-    return " and ".join(map(str, limits))
+    return " and ".join(dict.fromkeys(map(str, limits)))
 
 
 def _objectives(candidates: Candidates, at: int) -> Values:

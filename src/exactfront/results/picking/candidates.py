@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from exactfront.errors import NoPoint
 from exactfront.results.listing import Listing, ranges
 from exactfront.results.picking.limits import Limit
-from exactfront.results.picking.variables import STORED_ONLY, VariableLimit, column_of
+from exactfront.results.picking.variables import STORED_ONLY, VariableLimit, column_of, spelt
 from exactfront.results.reading import Floats
 
 _INSIDE = 1e-9
@@ -142,5 +142,5 @@ def meeting(
     """Those of the candidates within the limits whose solutions meet these further ones."""
     if len(kept := within(allowed.listing, [*limits, *on_variables])):
         return kept
-    wanted, among = (" and ".join(map(str, each)) for each in (on_variables, limits))
+    wanted, among = spelt(on_variables), spelt(limits)
     raise NoPoint(f"no point{f' with {among}' * bool(limits)} has {wanted}; {STORED_ONLY}")

@@ -10,6 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from exactfront.errors import InputError
+from exactfront.model.numbers import format_number
 from exactfront.results.listing import Listing
 from exactfront.results.names import SOLUTIONS
 from exactfront.results.picking.limits import Limit, parse_limit
@@ -37,8 +38,20 @@ class VariableLimit(Limit):
     column: Floats
     """The variable's value in each stored solution."""
 
+    is_equation = False
+    """Then it is one of a pair, which read the same."""
+
+    def __str__(self) -> str:
+        return (
+            f"{self.name} = {format_number(self.value)}" if self.is_equation else super().__str__()
+        )
+
     def admitted(self, listing: Any) -> NDArray[np.bool_]:
         return np.asarray(self.admits(self.column))
+
+
+def spelt(limits: Iterable[Limit]) -> str:
+    return " and ".join(dict.fromkeys(map(str, limits)))
 
 
 def column_of(limit: Limit, listing: Listing) -> Floats:
@@ -80,10 +93,11 @@ def parse_limits(
         points, values = table.filter(variable=name).select("point", "value").collect()
         column = np.zeros(len(listing))
         column[points.to_numpy()] = np.where(values.abs() > ZERO, values, 0)
-        for relation in ("<=", ">=") if set(match[2]) == {"="} else (match[2],):
+        is_equation = set(match[2]) == {"="}
+        for relation in ("<=", ">=") if is_equation else (match[2],):
             limit = parse_limit(f"{name}{relation}{match[3]}", [name], in_percent=False)
             others.append(
                 VariableLimit(-1, name, limit.relation, limit.value, values.dtype.is_float())
             )
-            others[-1].column = column
+            others[-1].column, others[-1].is_equation = column, is_equation
     return own, others
