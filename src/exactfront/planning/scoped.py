@@ -1,18 +1,23 @@
 """The model that a method gets for a scope."""
 
 import functools
+import operator
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from exactfront.errors import InputError
+from exactfront.model.bounds import implied_bounds
+from exactfront.model.numbers import Number, common_step, divide, largest
 from exactfront.model.polynomial import Polynomial
 from exactfront.planning.registry import AUTO
 from exactfront.planning.scope import Scope
+from exactfront.reductions.conditioning import LONG_COEFFICIENT
 from exactfront.reductions.limits import Limits
+from exactfront.reductions.resolution import has_too_many_steps
 from exactfront.reductions.scaling import ScaledModel, scale
 from exactfront.reductions.worth import Sums, Weights, Worth, rays, with_sums
 
+_BITS_OF_RATE = 5, 4, 3
 _MOST_FURTHER_SUMS = 1
 """Each further objective multiplies the zones of a search."""
 
@@ -55,22 +60,41 @@ def with_rates(
 
 
 def _searched_cone(model: ScaledModel, worths: Sequence[Worth]) -> list[Weights]:
-    """That of the rates between linear objectives in steps, as far as it has few rays."""
-    count, used = len(model.scales), list[Worth]()
-    plain = [
-        isinstance(function, Polynomial) and function.degree <= 1 and each.gamma and not each.root
-        for function, each in zip(model.objectives, model.scales, strict=True)
+    """That of the rates between linear objectives in steps, as far as it has few rays.
+
+    The rates are shortened until the sums' coefficients are easy on a solver, if that can be done.
+    """
+    count, units = len(model.scales), [each.unit for each in model.scales]
+    sizes = [
+        largest(f.coefficients()) if isinstance(f, Polynomial) and f.degree <= 1 else None
+        for f in model.objectives
     ]
-    for worth in (each for each in worths if plain[each.objective] and plain[each.other]):
-        step = Fraction(model.scales[worth.other].unit, model.scales[worth.objective].unit)
-        wider = [*used, worth.widened(step)]
-        used = wider if len(rays(wider, count)) <= count + _MOST_FURTHER_SUMS else used
-    return rays(used, count)
+    plain = {k for k, each in enumerate(model.scales) if sizes[k] and each.gamma and not each.root}
+
+    def largest_coefficient(ray: Weights) -> Number:
+        steps = list(map(operator.mul, ray, units))
+        terms = (step * (size or 0) for step, size in zip(steps, sizes, strict=True))
+        return divide(sum(terms), common_step(filter(None, steps)))
+
+    for bits in _BITS_OF_RATE:
+        used: list[Worth] = []
+        for worth in (each for each in worths if {each.objective, each.other} <= plain):
+            wider = [*used, worth.widened(divide(units[worth.other], units[worth.objective]), bits)]
+            used = wider if len(rays(wider, count)) <= count + _MOST_FURTHER_SUMS else used
+        if max(map(largest_coefficient, cone := rays(used, count))) <= LONG_COEFFICIENT:
+            break
+    return cone
 
 
 def _is_as_exact(summed: ScaledModel, model: ScaledModel) -> bool:
-    further = summed.scales[len(model.scales) :]
-    if summed is not model and (summed.denoised or not all(each.gamma for each in further)):
+    if summed is model:
+        return True
+    if summed.denoised or summed.conditioning.untrusted != model.conditioning.untrusted:
         return False
-    kinds = [(m.conditioning.awkward, m.conditioning.untrusted) for m in (summed, model)]
-    return kinds[0] == kinds[1] and not any(each.rounding for each in further)
+    further, bounds = range(len(model.scales), len(summed.scales)), implied_bounds(summed)
+    return all(
+        summed.scales[k].gamma
+        and not summed.scales[k].rounding
+        and not has_too_many_steps(cast(Polynomial, summed.objectives[k]), bounds)
+        for k in further
+    )

@@ -26,9 +26,6 @@ from exactfront.reductions.scaling import ScaledModel
 
 Weights = tuple[Number, ...]
 
-_DIGITS_OF_RATE = 5
-"""In binary. A search takes rates this short, so that the sums have few more steps than before."""
-
 
 class Worth(NamedTuple):
     """To be one unit better in an objective is worth from `low` to `high` units of another."""
@@ -44,11 +41,11 @@ class Worth(NamedTuple):
         is_below = wider.high is None or (self.high is not None and self.high <= wider.high)
         return self[:2] == wider[:2] and self.low >= wider.low and is_below
 
-    def widened(self, step: Number) -> "Worth":
-        """To a range whose ends are short multiples of this rate."""
+    def widened(self, step: Number, bits: int) -> "Worth":
+        """To a range whose ends are multiples of this rate with so many significant bits."""
 
         def rounded(rate: Number, up: bool) -> Number:
-            unit = step * Fraction(2) ** (math.floor(math.log2(rate / step)) + 1 - _DIGITS_OF_RATE)
+            unit = step * Fraction(2) ** (math.floor(math.log2(rate / step)) + 1 - bits)
             count = math.ceil(rate / unit) if up else math.floor(rate / unit)
             return unit * (count + (up and self.low == self.high))
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import polars as pl
@@ -80,8 +80,11 @@ class Listing:
 
 def _in_whole_numbers(texts: pl.Series) -> tuple[NDArray[Any], int]:
     """Python's integers, and their common denominator."""
-    if not (whole := texts.cast(pl.Int64, strict=False)).null_count():
-        return whole.to_numpy().astype(object), 1
+    before, after = texts.str.split_exact(".", 1).struct.unnest().fill_null("")
+    places = cast(int, after.str.len_bytes().max())
+    whole = (before + after.str.pad_end(places, "0")).cast(pl.Int64, strict=False)
+    if not whole.null_count():
+        return whole.to_numpy().astype(object), 10**places
     numbers = list(map(Fraction, texts))
     denominator = math.lcm(*{number.denominator for number in numbers})
     return np.array(
