@@ -61,11 +61,20 @@ def test_solutions_and_windows():
     assert lower and upper and lower + upper == solved.front
 
 
+def test_a_limit_spares_labels():
+    problem = network(2, 12, 50, 3)
+    whole = solve(problem, algorithm=NAME)
+    most = sorted(point[1] for point in whole.front)[len(whole.front) // 4]
+    part = solve(problem, algorithm=NAME, limits=[f"{problem.objectives[1].name}<={most}"])
+    assert_exact(problem, part, [point for point in whole.front if point[1] <= most])
+    assert part.record["details"]["most_labels"] < whole.record["details"]["most_labels"]
+
+
 def test_the_solver_takes_over_at_the_memory_cap(monkeypatch):
     problem, real = network(2, 12, 50, 3), path_labels.Paths.__init__
     whole = solve(problem, algorithm=NAME)
     memory = whole.record["details"]["most_labels"] * 56
-    monkeypatch.setattr(path_labels.Paths, "__init__", lambda *given: real(*given[:-1], memory))
+    monkeypatch.setattr(path_labels.Paths, "__init__", lambda *given: real(*given[:3], memory))
     solved = solve(problem, algorithm=NAME)
     assert solved.record["details"]["handed_over_to"] == "regions"
     assert_exact(problem, solved, whole.front)

@@ -76,6 +76,13 @@ def test_limits_come_before_rates_and_the_folder_is_used_again(tmp_path, monkeyp
     assert ef.verify(stairs(), tmp_path).passed
 
 
+@pytest.mark.parametrize("worth", ["co2=2 cost", ["co2=1..2 cost", "cost=0.1..0.5 co2"]])
+def test_all_points_that_tie_at_a_single_rate_are_listed(tmp_path, worth):
+    assert ef.solve(stairs(), tmp_path, worth="co2=1..2 cost").front.rows() == [(4, 2)]
+    assert ef.solve(stairs(), tmp_path, worth=worth).front.rows() == [(4, 2), (6, 1)]
+    assert ef.verify(stairs(), tmp_path).passed
+
+
 @pytest.mark.parametrize(("worth", "fault"), [("co2=0..1 cost", "missing"), ("co2=3..4 cost", "")])
 def test_verify_holds_a_result_to_its_rates(tmp_path, worth, fault):
     record = ef.solve(stairs(), tmp_path, worth="co2=0.5..1 cost").record

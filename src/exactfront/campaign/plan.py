@@ -175,8 +175,7 @@ class Plan:
             **({} if isinstance(variant.solver, Unnamed) else {"solver": variant.solver}),
             "options": as_flags(variant.options),
             "seed": seed,
-            "limits": variant.scope.get("limit", ()),
-            "worth": variant.scope.get("worth", ()),
+            **{{"limit": "limits"}.get(key, key): texts for key, texts in variant.scope.items()},
         }
         compiled = variant.algorithm != AUTO and variant.candidates[0].compiled
         return Step(

@@ -10,7 +10,7 @@ from exactfront.limits import MAX_MAGNITUDE
 from exactfront.model.numbers import Number, as_number
 from exactfront.reductions.limits import Limit
 from exactfront.reductions.scaling import Scale, ScaledModel
-from exactfront.reductions.worth import Worth, rays
+from exactfront.reductions.worth import Worth, may_tie, rays
 from exactfront.wording import unknown
 
 _SPELLINGS = {"≤": "<=", "=<": "<=", "≥": ">=", "=>": ">="}
@@ -63,8 +63,8 @@ class Scope:
 
     def covers(self, other: "Scope") -> bool:
         """Whether the other's points can be picked from a complete list of its own."""
-        # What a point beyond a tighter limit has beaten may now be wanted.
-        if self.worths and self.limits != other.limits:
+        # What was beaten by a point beyond a tighter limit, or ties at one rate, is now wanted.
+        if self.worths and (self.limits != other.limits or may_tie(other.worths)):
             return False
         if not all(any(theirs.implies(own) for theirs in other.worths) for own in self.worths):
             return False
@@ -115,7 +115,7 @@ def parse_limit(text: str, names: Sequence[str], *, in_percent: bool) -> Limit:
 def parse_worths(texts: Sequence[str], names: Sequence[str]) -> tuple[Worth, ...]:
     """
     >>> print(*parse_worths(["co2 = 50 .. 2e2 cost", "co2=0.5.. time"], ["cost", "co2", "time"]))
-    co2=50..200 cost co2=0.5.. time
+    co2=0.5.. time co2=50..200 cost
     """
     worths = tuple(sorted({_worth(text, names) for text in texts}, key=str))
     rays(worths, len(names) * bool(worths))  # This refuses rates that rule each other out.

@@ -15,7 +15,7 @@ from exactfront.reductions.conditioning import LONG_COEFFICIENT
 from exactfront.reductions.limits import Limits
 from exactfront.reductions.resolution import has_too_many_steps
 from exactfront.reductions.scaling import ScaledModel, scale
-from exactfront.reductions.worth import Sums, Weights, Worth, rays, with_sums
+from exactfront.reductions.worth import Sums, Weights, Worth, may_tie, rays, with_sums
 
 _BITS_OF_RATE = 5, 4, 3
 _MOST_FURTHER_SUMS = 1
@@ -76,10 +76,12 @@ def _searched_cone(model: ScaledModel, worths: Sequence[Worth]) -> list[Weights]
         terms = (step * (size or 0) for step, size in zip(steps, sizes, strict=True))
         return divide(sum(terms), common_step(filter(None, steps)))
 
+    ties = may_tie(worths)  # At the end of a range, a tie would be a defeat.
     for bits in _BITS_OF_RATE:
         used: list[Worth] = []
         for worth in (each for each in worths if {each.objective, each.other} <= plain):
-            wider = [*used, worth.widened(divide(units[worth.other], units[worth.objective]), bits)]
+            step = divide(units[worth.other], units[worth.objective])
+            wider = [*used, worth.widened(step, bits, strictly=ties)]
             used = wider if len(rays(wider, count)) <= count + _MOST_FURTHER_SUMS else used
         if max(map(largest_coefficient, cone := rays(used, count))) <= LONG_COEFFICIENT:
             break

@@ -41,13 +41,13 @@ class Worth(NamedTuple):
         is_below = wider.high is None or (self.high is not None and self.high <= wider.high)
         return self[:2] == wider[:2] and self.low >= wider.low and is_below
 
-    def widened(self, step: Number, bits: int) -> "Worth":
+    def widened(self, step: Number, bits: int, *, strictly: bool) -> "Worth":
         """To a range whose ends are multiples of this rate with so many significant bits."""
 
         def rounded(rate: Number, up: bool) -> Number:
             unit = step * Fraction(2) ** (math.floor(math.log2(rate / step)) + 1 - bits)
             count = math.ceil(rate / unit) if up else math.floor(rate / unit)
-            return unit * (count + (up and self.low == self.high))
+            return unit * (count + (1 if up else -1) * (strictly and unit * count == rate))
 
         high = self.high and rounded(self.high, True)
         return self._replace(low=self.low and rounded(self.low, False), high=high)
@@ -78,6 +78,13 @@ def rays(worths: Sequence[Worth], count: int) -> list[Weights]:
             f"the rates {' and '.join(map(repr, map(str, worths)))} rule each other out"
         )
     return sorted(found, key=lambda ray: (ray.index(1), ray))
+
+
+def may_tie(worths: Sequence[Worth]) -> bool:
+    """Whether they leave some pair a single rate, at which two points can be equally good."""
+    cone = rays(worths, 1 + max((max(worth[:2]) for worth in worths), default=0))
+    ends = ((worth, rate) for worth in worths for rate in filter(None, (worth.low, worth.high)))
+    return any(all(ray[w.objective] == rate * ray[w.other] for ray in cone) for w, rate in ends)
 
 
 def _cut(found: Sequence[Weights], sides: Sequence[Weights], normal: Weights) -> list[Weights]:

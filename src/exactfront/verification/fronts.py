@@ -10,6 +10,7 @@ from exactfront.errors import InputError
 from exactfront.model.nonlinear import Nonlinear
 from exactfront.model.numbers import Value, decimal_places
 from exactfront.reductions.scaling import Scale
+from exactfront.reductions.worth import may_tie
 from exactfront.results.names import FRONT, SOLUTIONS
 from exactfront.verification import gaps, tables
 from exactfront.verification.case import Case
@@ -111,8 +112,7 @@ def _value_noise(scale: Scale, values: Array) -> Array:
 def _without_repeats(case: Case, points: list[Point]) -> list[Point]:
     distinct = list(dict.fromkeys(points))
     # Different points have the same sums if they tie at a single rate.
-    may_tie = any(worth.low == worth.high for worth in case.prover.scope.worths)
-    if (repeats := len(points) - len(distinct)) and not may_tie:
+    if (repeats := len(points) - len(distinct)) and not may_tie(case.prover.scope.worths):
         lines = case.verdict.faults if case.record else case.verdict.notes
         lines.append(f"{counted(repeats, 'row')} repeating an earlier point")
     return distinct
