@@ -22,7 +22,7 @@ def run(tours: Sequence[tuple[int, bool]] = _TOURS) -> Iterator[Table]:
         ours, loop = (timed([*command, who], ROOT) for who in ("ours", "loop"))
         front, theirs = (json.loads(each.output.splitlines()[-1]) for each in (ours, loop))
         seconds = ours.cpu_seconds, loop.cpu_seconds, loop.cpu_seconds / ours.cpu_seconds
-        rows.append([cities, directed, len(front), front == theirs, *seconds])
+        rows.append([cities, str(directed), len(front), str(front == theirs), *seconds])
     header = ["cities", "directed", "points", "same front", "CPU s", "loop CPU s", "ratio"]
     yield Table("Lazy subtour rows, as whole processes", header, rows)
 

@@ -140,7 +140,7 @@ class Rounds:
         saved, record = Checkpoint(self._out).load(), folder.intact_record(self._out)
         stored, rows = saved and saved.lazy, self._rows
         if not stored and record and LAZY_ROWS in record["files"]:
-            stored = json.loads((self._out / LAZY_ROWS).read_bytes())
+            stored = json.loads((self._out / LAZY_ROWS).read_bytes()) | {"checked": False}
         if not stored or stored["model_hash"] != self._model_hash:
             return self._plan, False, False
         is_same = self._digests[0] is not None and self._digests[0] in stored["function"]

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 
 from exactfront.errors import InputError
 from exactfront.formats.decimals import Numbers
@@ -18,7 +19,7 @@ _LINES = "`h LITERALS 0`, `oOBJECTIVE WEIGHT LITERALS 0` or a comment `c`"
 def parse(text: str) -> Problem:
     """An objective is the weight of its soft clauses that are false."""
     lines = text.rstrip().split("\n")
-    numbers, literals = Numbers(), _Literals()
+    numbers = Numbers()
     hard: list[tuple[int, ...]] = []
     soft: dict[int, list[tuple[Number, tuple[int, ...]]]] = defaultdict(list)
     for number, line in enumerate(lines, start=1):
@@ -30,7 +31,7 @@ def parse(text: str) -> Problem:
             objective = _objective(words[0]) if start == 2 else 0
             if words[-1] != "0" or len(words) <= start:
                 raise InputError("the clause does not end with 0")
-            clause = tuple(map(literals.__getitem__, words[start:-1]))
+            clause = _clause(words[start:-1])
             if not objective:
                 hard.append(clause)
             elif (weight := numbers[words[1]]) < 0:
@@ -44,7 +45,8 @@ def parse(text: str) -> Problem:
     if not soft:
         raise InputError("the file has no objective, which would be lines that start with `o1`")
     builder = Builder()
-    column = {v: builder.add_variable(f"x{v}") for v in sorted(set(map(abs, literals.values())))}
+    literals = chain(*hard, *(clause for own in soft.values() for _, clause in own))
+    column = {v: builder.add_variable(f"x{v}") for v in sorted(set(map(abs, literals)))}
     builder.rows = [_row(clause, column) for clause in hard]
     broken: dict[frozenset[int], int] = {}
     for k in range(1, max(soft) + 1):
@@ -65,14 +67,15 @@ def parse(text: str) -> Problem:
     return builder.problem()
 
 
-class _Literals(dict[str, int]):
-    def __missing__(self, word: str) -> int:
-        if word == "0":
-            raise InputError("the line goes on after the 0 that ends its clause")
-        if not re.fullmatch(r"[+-]?0*[1-9][0-9]{0,17}", word):
-            raise InputError(f"expected a literal such as 3 or -3, found {quoted(word)}")
-        self[word] = int(word)
-        return self[word]
+def _clause(words: Sequence[str]) -> tuple[int, ...]:
+    try:
+        clause = tuple(map(int, words))
+    except ValueError:
+        word = next(word for word in words if not re.fullmatch(r"[+-]?[0-9]{1,400}", word))
+        raise InputError(f"expected a literal such as 3 or -3, found {quoted(word)}") from None
+    if 0 in clause:
+        raise InputError("the line goes on after the 0 that ends its clause")
+    return clause
 
 
 def _objective(word: str) -> int:
