@@ -95,3 +95,14 @@ def test_the_digest_follows_the_mathematics_only():
 def test_names_must_be_distinct():
     with pytest.raises(InputError, match="the variable name 'x' is used 2 times"):
         Problem([Variable("x"), Variable("x")], [])
+
+
+def test_many_rows_of_binary_variables_are_neither_copied_nor_presolved():
+    variables = [Variable(name, 0, 1) for name in "ab"]
+    objectives = [Objective("z", "min", Polynomial({0: 10**6, 1: 1}))]
+    few, many = (
+        Problem(variables, objectives, [Row(Polynomial({0: 1, 1: 2}), 1)] * count)
+        for count in (1, 60_000)
+    )
+    assert scale(few).presolved
+    assert scale(many).rows is many.rows

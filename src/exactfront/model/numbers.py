@@ -124,6 +124,9 @@ def common_step(numbers: Iterable[Number]) -> Number:
     >>> common_step([Fraction(3, 10), Fraction(9, 20)])
     Fraction(3, 20)
     """
+    numbers = list(numbers)
+    if {*map(type, numbers)} <= {int}:
+        return math.gcd(*cast(list[int], numbers)) or 1
     distinct = {(number.numerator, number.denominator) for number in numbers}
     return divide(
         math.gcd(*(numerator for numerator, _ in distinct)) or 1,

@@ -26,6 +26,7 @@ from exactfront.reductions.presolve import Presolve
 
 _LOWER, _UPPER = attrgetter("lower"), attrgetter("upper")
 _TINY = Fraction(1, 100)
+_MANY_ROWS = 50_000
 COMPUTED = "its coefficients are computed floats"
 
 
@@ -235,7 +236,15 @@ def _presolved(model: Reduced) -> ScaledModel:
         scaled = Gamma.apply(model)
         if not scaled.conditioning.awkward or _keeps_global_constraints(scaled):
             return scaled
+        if _is_past_presolving(scaled):
+            return scaled
     return Gamma.apply(Presolve.apply(model))
+
+
+def _is_past_presolving(model: ScaledModel) -> bool:
+    """It would take many seconds, and binary variables have no bounds for it to find."""
+    is_large = len(model.rows) > _MANY_ROWS and not model.indicators
+    return is_large and not model.conditioning.untrusted and all(v.binary for v in model.variables)
 
 
 def _keeps_global_constraints(model: ScaledModel) -> bool:

@@ -93,11 +93,9 @@ def _rebuilt(
     position = {j: at for at, j in enumerate(origins)}
 
     def moved(function: Polynomial) -> Polynomial:
-        linear = Polynomial(
-            {position[j]: a for j, a in function.linear.items()},
-            constant=function.constant
-            + sum(a * offsets[j] for j, a in function.linear.items() if j in offsets),
-        )
+        own = function.linear
+        shift = sum(own[j] * offsets[j] for j in own if j in offsets) if offsets else 0
+        linear = Polynomial({position[j]: own[j] for j in own}, constant=function.constant + shift)
         terms = list(linear.terms()) if function.products else []
         for monomial, coefficient in function.products.items():
             product = Polynomial(constant=coefficient)
