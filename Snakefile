@@ -49,6 +49,7 @@ include: "rules/steps.smk"
 include: "rules/instances.smk"
 include: "rules/scale.smk"
 include: "rules/solve.smk"
+include: "rules/certify.smk"
 include: "rules/aggregate.smk"
 include: "rules/plot.smk"
 

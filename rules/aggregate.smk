@@ -3,10 +3,10 @@ MANIFEST = RESULTS + "/manifest.json"
 
 def finished_runs(_):
     # Snakemake lets a missing input be while its rule's output exists, as after deleting a run.
-    deleted = any(campaign.standings[step].record is None for step in campaign.runs)
+    deleted = any(campaign.standings[step].record is None for step in campaign.last_steps)
     if deleted or campaign.summarised_with.get("collect") != campaign.versions["collect"]:
         force_rerun(workflow, rules.collect.output[0])
-    return [step.output for step in campaign.runs]
+    return [step.output for step in campaign.last_steps]
 
 
 rule collect:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from exactfront.campaign import isolation, jobs, outside, work
+from exactfront.campaign import certificates, isolation, jobs, outside, work
 from exactfront.campaign.launch import plan_for
 from exactfront.campaign.workflow import Workflow
 
@@ -44,10 +44,11 @@ def perform(monkeypatch):
             if campaign.standings[step].due:
                 orders[step] = campaign.order(step)
 
-        for step in campaign.runs:
+        for step in campaign.last_steps:
             order(step)
         worked.clear()
         works = {**vars(work), "compile": work.compile_kernel, "contend": outside.contend}
+        works["certify"] = certificates.certify
         for step, each in orders.items():
             threads = campaign.standings.threads(step)
             step.folder.mkdir(parents=True, exist_ok=True)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Objective
-from fuzzing import gammas, questions, scopes, upsets
+from fuzzing import certificates, gammas, questions, scopes, upsets
 from fuzzing.approximations import compare_approximation
 from fuzzing.approximations import request as drawn_request
 from fuzzing.expect import Wrong, expect
@@ -146,6 +146,13 @@ class Case:
             return Outcome(method, "wrong", f"{each.record['status']}, but {error}{missed}")
         if faults:
             return Outcome(method, "wrong", f"verify rejects a true result: {faults[0]}")
+        try:
+            if method.verb == "solve":
+                certificates.examine(truth.problem, out, self.seed)
+        except Wrong as error:
+            return Outcome(method, "wrong", str(error))
+        except Exception:
+            return Outcome(method, "crash", traceback.format_exc(limit=-3))
         status, message = given.record["status"], given.record["message"] or ""
         if status == "partial" and "time limit" in message:
             return Outcome(method, "hang", message)

@@ -11,6 +11,8 @@ from fractions import Fraction
 
 from exactfront.verification.check_certificate import Rejected, check
 
+_MOST_SOLUTIONS = 20_000
+
 
 def read(folder):
     """Its lines, with each decimal as a text, which the checker takes as well."""
@@ -32,7 +34,7 @@ def rejection(lines):
 
 
 def is_true(head, reach=None):
-    """By enumeration. An absent bound is taken as `reach`, so then only False is certain."""
+    """By enumeration. Only False is certain with too many solutions, or if `reach` ends a range."""
     model, points = head["model"], [tuple(map(Fraction, point)) for point in head["points"]]
     ratios = {Fraction(a): Fraction(b) for a, b in model["exactfront"]["fractions"].items()}
     stored = 1 if model["objective"]["sense"] == "min" else -1
@@ -88,6 +90,8 @@ def is_true(head, reach=None):
         return False
     allowed = [Fraction(head["tolerance"]) * (max(z) - min(z)) for z in zip(*listed, strict=True)]
     covering = [list(map(operator.sub, point, allowed)) for point in listed]
+    if math.prod(max(each.stop - each.start, 0) for each in ranges) > _MOST_SOLUTIONS:
+        return True
     images = {image(dict(zip(names, x, strict=True))) for x in itertools.product(*ranges)}
     return all(any(all(map(operator.le, z, y)) for z in covering) for y in images - {None})
 

@@ -198,6 +198,8 @@ class RunSettings(_Strict):
     """For solve: how bad each objective may be, as in "cost<=500"."""
     worth: Annotated[list[str], _or_single(str), _spelt(is_worth=True)] = []
     """For solve: ranges of rates between objectives, as in "co2=50..200 cost"."""
+    certify: bool = False
+    """For solve: prove each result of a linear integer model, and check that certificate."""
     threads: int = Field(default=1, ge=1, le=1024)
     """Threads per job."""
     repetitions: int = Field(default=1, ge=1)
@@ -232,7 +234,7 @@ class AlgorithmEntry(RunSettings):
 
     @model_validator(mode="after")
     def _one_kind(self) -> "AlgorithmEntry":
-        ours = {"algorithm", "options", "solvers", "shards", "verb", "limit", "worth"}
+        ours = {"algorithm", "options", "solvers", "shards", "verb", "limit", "worth", "certify"}
         for key in sorted((ours if self.command else {"format"}) & self.model_fields_set):
             cause = "does not go with" if self.command else "goes only with"
             raise KeyRefused(key, f"{key!r} {cause} a command")

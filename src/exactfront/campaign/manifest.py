@@ -3,16 +3,17 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from exactfront.campaign import migrations, records
 from exactfront.campaign.plan import Plan
-from exactfront.campaign.records import CAMPAIGN, SKIPPED
+from exactfront.campaign.records import CAMPAIGN, DONE, SKIPPED
 from exactfront.campaign.staleness import Standings
 from exactfront.campaign.steps import Step
 from exactfront.files import write_atomically
+from exactfront.report import CHECKED, WRONG
 
 MANIFEST = "manifest.json"
 
@@ -26,11 +27,13 @@ class Roster:
     runs: Sequence[tuple[Mapping[str, Any], Step]]
     versions: Mapping[str, str] | None = None
     """The `params` of the rules that summarise, if it is they that write the manifest."""
+    certificates: Mapping[Step, Step] = field(default_factory=dict)
+    """Of each run that asks for one."""
 
     @classmethod
     def of(cls, plan: Plan) -> "Roster":
         models = {name: _relative(plan.model_path(name), plan.results) for name in plan.instances}
-        runs = []
+        runs, certificates = [], {}
         for (instance, name), run in plan.runs.items():
             variant = run.variant
             entry = {
@@ -50,11 +53,14 @@ class Roster:
                 "memory_limit": variant.settings.memory_limit,
                 "shards": variant.settings.shards,
             }
+            if run.is_certified:
+                entry["certificate"] = "none"
+                certificates[plan.finish(instance, name)] = plan.certify(instance, name)
             runs.append((entry, plan.finish(instance, name)))
         config = plan.config
         sets = {n: each.model_dump(exclude_defaults=True) for n, each in config.instances.items()}
         heading = {"title": config.title, "studies": config.studies, "sets": sets}
-        return cls(plan.results, heading, runs)
+        return cls(plan.results, heading, runs, certificates=certificates)
 
     def write(self) -> Path:
         standings = Standings(self.results)
@@ -83,6 +89,18 @@ class Roster:
             "threads": record["threads"],
             "time_limit": limits.seconds,
             "memory_limit": limits.megabytes,
+            **self._certificate(step, standings),
+        }
+
+    def _certificate(self, run: Step, standings: Standings) -> dict[str, Any]:
+        standing = standings[self.certificates[run]] if run in self.certificates else None
+        if not standing or not standing.record or standing.changes:
+            return {}
+        record = standing.record
+        if record.get("refuted"):
+            return {"status": WRONG, "message": record["message"]}
+        return {
+            "certificate": CHECKED if record["status"] == DONE else f"none: {record['message']}"
         }
 
 

@@ -21,6 +21,8 @@ from exactfront.solvers import DEFAULT_SOLVER, Unnamed
 GENERATED_MODEL = "model.mof.json.gz"
 
 _MERGING = ("runs.shards", "results.writers.front")
+# A proof that has been checked stays one, whatever becomes of the prover.
+_CERTIFYING = ("verification.check_certificate",)
 _UNLIMITED_MINUTES = 240
 _SPARE_MINUTES = 5
 _UNLIMITED_MEGABYTES = 2000
@@ -50,6 +52,11 @@ class Run:
             return "contend"
         is_split = self.variant.settings.shards > 1 and self.variant.verb == "solve"
         return "merge" if is_split else "solve"
+
+    @property
+    def is_certified(self) -> bool:
+        variant = self.variant
+        return variant.settings.certify and variant.verb == "solve" and not variant.command
 
     @property
     def minutes(self) -> int:
@@ -87,6 +94,7 @@ class Plan:
         self.generate, self.scale = functools.cache(self._generate), functools.cache(self._scale)
         self.split, self.shard = functools.cache(self._split), functools.cache(self._shard)
         self.finish, self.compile = functools.cache(self._finish), functools.cache(self._compile)
+        self.certify = functools.cache(self._certify)
         self._code = functools.cache(lambda version, *arguments: version(*arguments))
 
     @classmethod
@@ -135,6 +143,10 @@ class Plan:
         """The step that leaves the run's result in its folder."""
         make = {"solve": self._search, "contend": self._contend, "merge": self._merge}
         return make[self.runs[instance, name].rule](instance, name)
+
+    def _certify(self, instance: str, name: str) -> Step:
+        run, code = self.finish(instance, name), self._code(versions.of_package, *_CERTIFYING)
+        return Step("certify", run.folder, {}, code, {}, (run,), limits=run.limits)
 
     def _contend(self, instance: str, name: str) -> Step:
         run = self.runs[instance, name]

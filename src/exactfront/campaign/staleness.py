@@ -20,6 +20,7 @@ CODE_FOLDER = ".code"
 """In the results folder: the hashes of the files behind each version of the code that has run."""
 
 _SHOWN_FILES = 3
+_ABSENT = {"merge": "a shard is missing", "certify": "its run is to be done anew"}
 _WHOSE_CODE = {"generate": "the generator's code", "scale": "the code that reads the model"}
 
 
@@ -82,7 +83,7 @@ class Standings:
         if damage := records.damage(step.folder, record):
             changes.append(damage)
         again = records.why_again(record, step)
-        absent = "a shard is missing" if step.rule == "merge" else "its model is to be read anew"
+        absent = _ABSENT.get(step.rule, "its model is to be read anew")
         for each in waiting:
             changes += each.changes if each.record else [absent]
             again = again or each.again

@@ -53,7 +53,8 @@ class Status:
         standings = Standings(plan.results)
         self._counts: dict[str, Counter[str]] = defaultdict(Counter)
         self._notes: dict[str, list[str]] = defaultdict(list)
-        self._warnings = redrawn(plan, standings)
+        self._warnings = list(redrawn(plan, standings))
+        self._certificates = Counter[str]()
         self.errors = 0
         """Failures that are not just a limit being reached."""
         for (instance, name), run in plan.runs.items():
@@ -62,10 +63,21 @@ class Status:
             self._counts[run.variant.name][found] += 1
             self._notes[found].append(f"{run.instance.name}, {name}: {message}")
             self.errors += found == FAILED and standings[step].due
+            if run.is_certified and found == DONE:
+                self._add_certificate(plan.certify(instance, name), standings)
+
+    def _add_certificate(self, step: Step, standings: Standings) -> None:
+        found, message = state(step, standings)
+        self._certificates[found] += 1
+        if found == FAILED:
+            self._warnings.append(f"{step.folder} has no certificate: {message}")
+            self.errors += standings[step].due
 
     def text(self, *, everything: bool = False) -> str:
         rows = [[for_terminal(n), *(count[s] for s in STATES)] for n, count in self._counts.items()]
         rows.append(["all", *(len(self._notes[found]) for found in STATES)])
+        if self._certificates:
+            rows.append(["certificates", *(self._certificates[found] for found in STATES)])
         table = tabulate(rows, ["variant", *STATES], intfmt=",")
         lines = [*self._details(everything), *(line for w in self._warnings for line in ("", w))]
         return "\n".join([table, *map(for_terminal, lines)])

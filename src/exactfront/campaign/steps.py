@@ -16,13 +16,15 @@ Key = dict[str, Any]
 
 CODE, MODEL, RANGE, SHARDS = "code", "model", "range", "result of a shard"
 OPTION, PARAMETER, SOLVER_VERSION = "option ", "parameter ", "the solver's version"
-FROM_EARLIER_STEPS = (MODEL, RANGE, SHARDS)
+RESULT = "result"
+FROM_EARLIER_STEPS = (MODEL, RANGE, SHARDS, RESULT)
 
 RECORDS = {
     "generate": "instance.json",
     "scale": "scaling.json",
     "compile": "kernel.json",
     "split": "ranges.json",
+    "certify": "certificate.json",
     **dict.fromkeys(["solve", "contend", "merge"], RECORD),
 }
 """The output of each rule. It is always written, and says how the step ended."""
@@ -94,6 +96,9 @@ class Step:
         if self.rule == "scale" or not earlier:
             return {}
         key = {MODEL: earlier[0].get("model_hash")}
+        if self.rule == "certify":
+            claim = ("status", "files", "tolerance", "limits", "worth")
+            key[RESULT] = digest([earlier[0].get(name) for name in claim])
         if shard := self.settings.get("shard"):
             key[RANGE] = earlier[0].get("windows", [])[shard - 1 : shard]
         return key

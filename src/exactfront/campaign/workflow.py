@@ -79,6 +79,12 @@ class Workflow:
         return [self.plan.finish(*run) for run in self.plan.runs]
 
     @functools.cached_property
+    def last_steps(self) -> list[Step]:
+        """The runs, and the certificates of those that ask for one."""
+        asking = [names for names, run in self.plan.runs.items() if run.is_certified]
+        return self.runs + [self.plan.certify(*names) for names in asking]
+
+    @functools.cached_property
     def roster(self) -> Roster:
         return replace(self._roster, versions=self.versions)
 
@@ -113,7 +119,7 @@ class Workflow:
                     os.utime(path)
 
     def _inputs(self) -> Iterator[Path]:
-        waiting, seen = list(self.runs), set[Step]()
+        waiting, seen = list(self.last_steps), set[Step]()
         while waiting:
             if (step := waiting.pop()) not in seen:
                 seen.add(step)

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from exactfront.certificates.proof import Proof
 from exactfront.deadline import Deadline
-from exactfront.errors import InputError, Stopped, WrongResult
+from exactfront.errors import InputError, Stopped, UnsupportedError, WrongResult
 from exactfront.files import streamed, write_atomically
 from exactfront.formats.text import placed
 from exactfront.model.problem import Problem
@@ -76,8 +76,9 @@ def certify(
 
 def _claim(problem: Problem, folder: Path) -> tuple[bytes, Claim]:
     record = read_claims(folder)
-    reason = certificates.why_no_certificate(problem, record) or why_another_model(problem, record)
-    if reason:
+    if reason := certificates.why_no_certificate(problem, record):
+        raise UnsupportedError(f"{folder}: {reason}")
+    if reason := why_another_model(problem, record):
         raise InputError(f"{folder}: {reason}")
     try:
         line = certificates.first_line(problem, folder, record)

@@ -10,3 +10,5 @@ UNVERIFIED, WRONG = "unverified", "wrong"
 
 INDEX = "exhibits.csv"
 """The list of the files in `figures/` and `tables/`. A rule declares it in place of the folders."""
+CHECKED = "checked"
+"""In the column `certificate`, of a run whose proof the checker has accepted."""

@@ -29,6 +29,7 @@ _MEASURED = {
 _DERIVED = {
     **{"agreement": str, "size": int, "objectives": int},
     **dict.fromkeys(["contender", "method", "question", "options", "parameters", "folder"], str),
+    "certificate": str,
     **scores.COLUMNS,
 }
 _SIZE_KEYWORDS = ("items", "size", "variables", "assets")
@@ -84,6 +85,7 @@ def _run(entry: dict[str, Any], campaign: Manifest) -> tuple[dict[str, Any], Res
         "options": json.dumps(options, sort_keys=True),
         "parameters": json.dumps(parameters, sort_keys=True),
         "folder": entry["folder"],
+        "certificate": entry.get("certificate"),
     }
     if row["status"] == UNVERIFIED:
         row["message"] = "no complete front of isolated points is there to hold it against"

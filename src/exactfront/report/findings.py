@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from exactfront.report import CHECKED
 from exactfront.report.measures import FAMILY, IS_EXACT, IS_FINISHED, IS_SOLVED
 from exactfront.report.wording import duration, some
 from exactfront.wording import counted
@@ -47,6 +48,9 @@ def headline(runs: pl.DataFrame) -> Iterator[tuple[str, str]]:
     meaning = "instances solved" + f", {roughly:,} of them approximately" * bool(roughly)
     yield f"{solved:,} of {total:,}", meaning
     yield f"{len(runs.filter(IS_FINISHED)):,} of {len(runs):,}", "runs finished"
+    if asked := runs["certificate"].count():
+        checked = len(runs.filter(certificate=CHECKED))
+        yield f"{checked:,} of {asked:,}", "results proven by a checked certificate"
     for verb, meaning in _RESULTS.items():
         sizes = exact.filter(verb=verb).sort("question").unique("instance", keep="first")["points"]
         if sizes.sum():

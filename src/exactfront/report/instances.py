@@ -19,7 +19,7 @@ MAX_INSTANCES = 2000
 _RUN_COLUMNS = {
     **{"contender": "contender", "status": "status", "seconds": "wall_seconds"},
     **{name: name for name in ("points", "value", "subproblems", "missed", "wrong", "agreement")},
-    **{"method": "method", "repetition": "repetition"},
+    **{"certificate": "certificate", "method": "method", "repetition": "repetition"},
 }
 _BEST_FIRST = (
     *("complete", "infeasible", "unbounded", "approximate", "heuristic"),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from exactfront.report import charts
+from exactfront.report import CHECKED, charts
 from exactfront.report.comparisons import comparisons
 from exactfront.report.exhibits import COST_NOTE, Exhibit, Figure, flat_table, profiles
 from exactfront.report.measures import (
@@ -26,6 +26,8 @@ _STATUSES = (
 def outcomes(runs: pl.DataFrame) -> Iterator[Exhibit]:
     present = set(runs["status"])
     counts = {name: (pl.col("status") == name).sum() for name in _STATUSES if name in present}
+    if runs["certificate"].is_not_null().any():
+        counts["certified"] = (pl.col("certificate") == CHECKED).sum()
     totals = runs.group_by("contender", maintain_order=True).agg(
         runs=pl.len(),
         **counts,

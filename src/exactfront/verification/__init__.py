@@ -52,7 +52,7 @@ def verify(problem: Problem, path: Path, solver: str, budget: Budget) -> Verdict
         return verdict
     if certificates.proves(problem, path, record, verdict):
         return verdict
-    prover = Prover(problem, solver, budget, record)
+    prover = Prover(problem, solver, budget, record, path)
     if prover.factors:
         problem, record = prover.model.stated, sums.restated(record, problem, prover)
     finite = without_infinities(problem)

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -30,6 +31,7 @@ from exactfront.solvers.oracle import Oracle, Solution
 from exactfront.solvers.rational.budget import prefers_rationals
 from exactfront.solvers.rows import is_linear
 from exactfront.solvers.structure import solver_for
+from exactfront.verification.answers import Answers
 from exactfront.verification.tables import Array, Column
 from exactfront.verification.verdict import Point, Verdict
 from exactfront.wording import counted
@@ -55,7 +57,9 @@ class Budget:
 class Prover:
     """Works in the scaled space, where every objective is minimised."""
 
-    def __init__(self, problem: Problem, solver: str, budget: Budget, record: Record) -> None:
+    def __init__(
+        self, problem: Problem, solver: str, budget: Budget, record: Record, path: Path
+    ) -> None:
         if solver not in solvers.SOLVERS:
             raise InputError(f"unknown solver {solver!r} (known: {', '.join(solvers.SOLVERS)})")
         if record.get("relaxed"):
@@ -88,6 +92,10 @@ class Prover:
         self._start: float | None = None
         self._questions = 0
         self._failures: list[str] = []
+        units = [(s.name, s.unit, s.constant, s.root, s.gamma) for s in self.model.scales]
+        subject = self.model.digest, units, self.scope, self._window, record.get("form"), solver
+        self._answers = Answers(str(path.resolve()), *subject)
+        self._recalled, self._has_solved = 0, False
 
     @functools.cached_property
     def _oracle(self) -> Oracle:
@@ -159,6 +167,11 @@ class Prover:
 
     def report(self, verdict: Verdict) -> None:
         verdict.sampled = self.unfinished
+        if self._recalled:
+            recalled = counted(self._recalled, "answer")
+            verdict.notes.append(f"{recalled} of the solver taken from {self._answers.path}")
+        is_kept = (self.unfinished or self._recalled) and self._answers.save()
+        goes_on = "goes on" if is_kept else "starts again"
         # The caller's own time limit asks for a sample, if nothing else is in doubt.
         in_doubt = verdict.doubts or self._failures or self.budget.all_gaps
         if self._failures:
@@ -170,12 +183,13 @@ class Prover:
         elif self.unfinished and not self._failures:
             verdict.sample_suffices = bool(self.budget.seconds) and not in_doubt
             remedy = "a longer --time-limit" if self.budget.seconds is not None else "--all"
-            verdict.doubts.append(f"the rest is unchecked; {remedy} goes on")
+            verdict.doubts.append(f"the rest is unchecked; {remedy} {goes_on}")
         elif verdict.passed and verdict.gaps_proven < verdict.gaps:
             verdict.doubts.append("some gaps are not proven empty")
 
     def minimise(self, objective: Any, **limits: Any) -> Solution | None:
         """Outside its trusted range, a solver can show a solution but not that there is none."""
+        self._has_solved = True
         before = self._oracle.unproven
         solution = self._oracle.minimise(objective, **limits)
         if self._oracle.unproven > before:
@@ -196,7 +210,23 @@ class Prover:
         )
 
     def within(self, limits: Sequence[Value | None]) -> Solution | None:
-        """Of the solutions with no objective above its limit, one that is best in one of them."""
+        """Of the solutions with no objective above its limit, one that is best in one of them.
+
+        If an earlier check gave the answer, it has no values of the variables.
+        """
+        known, question, failures = self._answers.known, str(list(limits)), len(self._failures)
+        if question in known and self._answers.earlier:
+            self._recalled, self._questions = self._recalled + 1, self._questions - 1
+            # The time counts from the first new question.
+            self._start = self._start if self._has_solved else time.monotonic()
+            return None if (values := known[question]) is None else Solution((), tuple(values))
+        found = self._solve_within(limits)
+        in_json = found is None or all(isinstance(value, int | float) for value in found.values)
+        if in_json and failures == len(self._failures):
+            known[question] = None if found is None else list(found.values)
+        return found
+
+    def _solve_within(self, limits: Sequence[Value | None]) -> Solution | None:
         finite = [None if limit == math.inf else limit for limit in limits]
         objective = self.objective_for(limits)
         limit, finite[objective] = finite[objective], None

@@ -1,0 +1,3 @@
+from exactfront.campaign import certificates, jobs
+
+jobs.perform(certificates.certify, snakemake)
