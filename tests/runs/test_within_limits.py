@@ -111,6 +111,19 @@ def test_a_wider_request_searches_only_what_is_new(tmp_path):
     assert exactfront.verify(ladder(), whole).passed
 
 
+def test_a_crash_in_a_wider_search_loses_neither_run(tmp_path, monkeypatch):
+    exactfront.solve(ladder(), tmp_path, limit="cost<=4")
+    with monkeypatch.context() as patch:
+        fail_after(patch, "scip", 3)
+        patch.setattr("exactfront.runs.run._result", None)
+        with pytest.raises(TypeError):
+            exactfront.solve(ladder(), tmp_path)
+    assert costs(exactfront.load(tmp_path)) == [0, 1, 2, 3, 4]
+    whole = exactfront.solve(ladder(), tmp_path)
+    assert (costs(whole), whole.record["attempts"]) == (list(range(13)), 2)
+    assert costs(exactfront.load(tmp_path / "earlier-1")) == [0, 1, 2, 3, 4]
+
+
 def test_a_stopped_run_goes_on_after_a_closer_look(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         fail_after(patch, "scip", 5)

@@ -61,15 +61,21 @@ def is_revisited(plan: Plan, settings: Settings, out: Path) -> bool:
 
 
 def make_room(plan: Plan, settings: Settings, out: Path) -> None:
-    """Set aside another run, and bring back this one if it was set aside before."""
+    """Set aside another run, and bring back this one if it was set aside before.
+
+    A finished result that is in the way stays until its successor is on disk.
+    """
     own = next((place for place in folder.places(out) if _holds(place, plan, settings)), None)
-    if own == out:
-        return
+    if own != out and (own or Checkpoint(out).path.exists()):
+        _set_aside(out)
+        if own:
+            folder.bring_back(own, out)
+
+
+def _set_aside(out: Path) -> None:
     if place := folder.set_aside(out):
         message = f"{out}: moved the earlier result to {place}; its own command brings it back"
         warnings.warn(message, InputWarning, stacklevel=1)
-    if own:
-        folder.bring_back(own, out)
 
 
 def answered(plan: Plan, settings: Settings, out: Path) -> folder.Record | None:
@@ -87,7 +93,7 @@ def answered(plan: Plan, settings: Settings, out: Path) -> folder.Record | None:
             facts |= {key: getattr(fresh, key) for key in ("fingerprint", "form", "plan")}
             facts |= {"model": plan.model.source, **records.environment(settings.solver)}
             facts["details"] = {**facts["details"], "from_earlier_result": True}
-            folder.set_aside(out)
+            _set_aside(out)
             return folder.publish(out, files, facts)
     return None
 
@@ -98,7 +104,7 @@ def with_known_points(
     """What other runs have found within the limits is there from the start."""
     model, proven, feasible = plan.written, [saved.carried], list[Points]()
     for held in _held(plan, settings, out):
-        if held.place != out and FRONT in held.record["files"]:
+        if held.record.get("fingerprint") != saved.fingerprint and FRONT in held.record["files"]:
             files, facts = narrowed(held.files(), held.record, plan.scope)
             points = read_points(model, files[SOLUTIONS], facts["points"])
             if can_carry(plan) and _is_proven(held):
@@ -117,9 +123,12 @@ def with_known_points(
 
 
 def _holds(place: Path, plan: Plan, settings: Settings) -> bool:
-    """A run that was killed has left only its checkpoint."""
+    """A run that was killed has left only its checkpoint, perhaps beside a finished result."""
     if record := folder.own_record(place):
-        return bool(stored_plan(plan, settings, record, record))
+        if stored_plan(plan, settings, record, record):
+            return True
+        if record["status"] not in ("complete", "infeasible"):
+            return False
     saved = Checkpoint(place).load()
     return bool(saved and stored_plan(plan, settings, vars(saved), None))
 
