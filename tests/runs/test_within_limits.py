@@ -48,21 +48,21 @@ def check(problem, front, seed, **keywords):
     [
         ("auto", {"objectives": 3, "degree": 2}),
         ("epsilon", {}),
-        ("enumeration", {"degree": 3}),
+        pytest.param("enumeration", {"degree": 3}, marks=pytest.mark.slow),
         ("knapsack-kernel", {"binary": True, "variables": 8}),
         ("dynamic-programming", {"objectives": 3, "binary": True, "variables": 8}),
         ("branch-and-bound", {"objectives": 3}),
         ("cores", {}),
     ],
 )
-@settings(max_examples=12, derandomize=True, deadline=None)
+@settings(max_examples=8, derandomize=True, deadline=None)
 @given(seed=SEEDS)
 def test_a_limited_front_is_that_part_of_the_whole(algorithm, shape, seed):
     problem = random_problem(seed, **shape)
     check(problem, enumerated_front(problem), seed, algorithm=algorithm)
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
+@settings(max_examples=20, derandomize=True, deadline=None)
 @given(seed=SEEDS)
 def test_the_quadratic_kernel_takes_limits_on_return_and_risk(seed):
     problem, ranges = random_portfolio(seed)

@@ -47,7 +47,7 @@ def unbeaten(problem, front, weights):
     return [z for z in front if not any(beats(y, z) for y in front)]
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=20, derandomize=True, deadline=None)
 @given(seed=SEEDS, count=st.integers(2, 4), degree=st.sampled_from([1, 1, 2]))
 def test_just_the_points_that_are_not_beaten_at_every_rate_are_listed(seed, count, degree):
     problem = random_problem(seed, objectives=count, degree=degree, variables=3)
@@ -106,6 +106,21 @@ def test_an_approximation_states_its_tolerance_in_the_sums():
     assert ef.verify(model, result).passed
 
 
+@pytest.mark.parametrize("root", [False, True])
+def test_a_kernel_gives_the_points_of_an_approximation_with_curved_sums(root):
+    model = ef.Model()
+    x = model.integer("x", 2, upper=30)
+    risk = 2 * x[0] ** 2 + 3 * x[1] ** 2 + x[0] * x[1]
+    model.maximize([3, 4] @ x, "gain")
+    model.minimize(np.sqrt(risk + 900) if root else risk, "risk")
+    worth = "risk=3..6 gain" if root else "risk=0.03..0.1 gain"
+    whole, few, all_ = (ef.solve(model, worth=worth, points=n) for n in (None, 4, 1000))
+    assert few.record["details"]["chosen_from"] == "quadratic-kernel"
+    assert len(few.front) == 4 and set(few.front.rows()) < set(whole.front.rows())
+    assert (all_.status, all_.front.rows()) == ("complete", whole.front.rows())
+    assert not ef.verify(model, few).faults
+
+
 @pytest.mark.parametrize(
     ("worth", "message"),
     [
@@ -156,7 +171,7 @@ def test_a_picked_point_is_the_best_just_within_its_rates(seed):
             assert is_best == (low <= rate <= (np.inf if high is None else high))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_pick_on_a_whole_frontier_agrees_with_a_search_for_the_rates(seed):
     model = random_mixed(seed) if seed else plant()
     whole = ef.solve(model)

@@ -47,14 +47,14 @@ def with_rates(
     problem, places = with_sums(stated, cone)
     summed = form(scale(problem)) if len(problem.objectives) > count else model
     if gives == "front" and (not _is_as_exact(summed, model) or options.get("step")):
-        summed, places = model, list(range(count))
+        summed, cone, places = model, rays((), count), list(range(count))
     # Segments have two objectives on both sides of the reduction.
     if algorithm == AUTO and gives != "front" and (gives, len(places)) != ("frontier", count):
         algorithm = "enclosure"
 
     @functools.cache
     def reduced(in_steps: bool) -> ScaledModel:
-        return Sums.apply(limited(summed, scope, in_steps), stated, places)
+        return Sums.apply(limited(summed, scope, in_steps), stated, cone, places)
 
     return reduced, algorithm
 

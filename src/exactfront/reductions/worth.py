@@ -134,11 +134,14 @@ class Sums(Reduction):
     name = "worth"
     before: ScaledModel = field(compare=False, repr=False)
     """With the stated objectives, and the same variables."""
+    cone: Sequence[Weights] = ()
     places: Sequence[int] = ()
     """Of each objective that is searched, the stated one that it is, or a number beyond those."""
 
     @staticmethod
-    def apply(model: ScaledModel, stated: Problem, places: Sequence[int]) -> ScaledModel:
+    def apply(
+        model: ScaledModel, stated: Problem, cone: Sequence[Weights], places: Sequence[int]
+    ) -> ScaledModel:
         """`model` is scaled from what `with_sums` gave, or from `stated` if nothing is summed."""
         for k, limit in enumerate(with_limits_beyond_rows(model, [None] * len(model.scales))):
             if limit is not None and k not in places:
@@ -147,7 +150,9 @@ class Sums(Reduction):
                     "approximation takes either a limit on it or a rate"
                 )
         before = replace(_only(model, range(len(stated.objectives))), stated=stated)
-        return replace(_only(model, places), reductions=(*model.reductions, Sums(before, places)))
+        return replace(
+            _only(model, places), reductions=(*model.reductions, Sums(before, cone, places))
+        )
 
     @staticmethod
     def of(model: ScaledModel) -> "Sums | None":

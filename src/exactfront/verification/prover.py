@@ -78,7 +78,7 @@ class Prover:
         self.model = Limits.apply(_model(problem, record), self.scope.limits)
         self.stated_scales = self.model.scales[: len(stated.objectives)]
         if places:
-            self.model = Sums.apply(self.model, stated, places)
+            self.model = Sums.apply(self.model, stated, cone, places)
         solver = solver_for(solver, self.model)
         self.solver, self.budget = solver, budget
         if self.model.degree > solvers.SOLVERS[solver].max_degree:

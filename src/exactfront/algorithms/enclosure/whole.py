@@ -1,6 +1,8 @@
 """Giving an exact method a short time for the whole front, from which points are then chosen."""
 
 import contextlib
+import copy
+from dataclasses import replace
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -10,6 +12,7 @@ from exactfront.algorithms.enclosure.choosing import least_by_owner
 from exactfront.algorithms.enclosure.units import Spread
 from exactfront.errors import Stopped
 from exactfront.reductions.scaling import ScaledModel
+from exactfront.reductions.worth import Sums, factors
 from exactfront.search import fits
 from exactfront.search.context import Context
 from exactfront.search.execution import Execution, Method, planned, subsearch
@@ -33,6 +36,8 @@ class Listing(NamedTuple):
 
 def exact_method(context: Context, *, by_kernel: bool) -> Method | None:
     """The kernel that plain `solve` would take, or else the method that takes any model with γ."""
+    context = copy.copy(context)
+    context.model = _listable(context.model)
     if fits.integer_valued_objectives(context.model):
         return None
     method = planned(context, ["auto" if by_kernel else "regions"])
@@ -41,8 +46,9 @@ def exact_method(context: Context, *, by_kernel: bool) -> Method | None:
 
 def listed_within(seconds: float, method: Method, context: Context) -> Listing:
     batches: list[Points] = []
+    model = _listable(context.model)
     try:
-        with subsearch(context, context.model, threads=context.threads, seconds=seconds) as inner:
+        with subsearch(context, model, threads=context.threads, seconds=seconds) as inner:
             execution = Execution(method, inner)
             with contextlib.suppress(Stopped), contextlib.closing(execution.steps()) as steps:
                 batches += filter(None, steps)
@@ -53,7 +59,36 @@ def listed_within(seconds: float, method: Method, context: Context) -> Listing:
     points, size = front.points.take(nondominated(front.points.values)), len(inner.model.scales)
     best = LowerBounds(np.array([box.lower for box in front.open_boxes], float), size).corners
     proven = search.exact and not search.doubt
-    return Listing(points, best if proven and (execution.has_ended or len(best)) else None)
+    listing = Listing(points, best if proven and (execution.has_ended or len(best)) else None)
+    return listing if model is context.model else _in_sums(listing, context.model)
+
+
+def _listable(model: ScaledModel) -> ScaledModel:
+    """Curved sums for rates have no kernel, and their front is a part of the stated one."""
+    sums = Sums.of(model)
+    if sums is None or model.degree <= 1 or any(each.rounding for each in sums.before.scales):
+        return model
+    return model if any(each.rounding for each in model.scales) else sums.before
+
+
+def _in_sums(listing: Listing, model: ScaledModel) -> Listing:
+    sums, points = cast(Sums, Sums.of(model)), listing.points
+    if not len(points):
+        return Listing(points, None)
+    stated = []
+    for scale, column in zip(sums.before.scales, points.values.T.tolist(), strict=True):
+        stated.append(list(map(scale.unscale, column)))
+    columns = []
+    for scale, weights, place in zip(model.scales, sums.cone, sums.places, strict=True):
+        own = factors(sums.before.stated.objectives, weights)
+        if place < len(stated):
+            columns.append(points.values[:, place])
+        else:
+            totals = np.array(own, object) @ np.array(stated, object)
+            columns.append(np.array(list(map(scale.scaled, totals)), float))
+    points = replace(points, values=np.column_stack(columns))
+    corners = np.empty((0, len(columns))) if listing.complete else None
+    return Listing(points.take(nondominated(points.values)), corners)
 
 
 def corners(
