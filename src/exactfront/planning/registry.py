@@ -123,6 +123,15 @@ ALGORITHMS = [
     ),
     Algorithm(
         "solve",
+        "race",
+        "algorithms.logic.race:LogicRace",
+        "front",
+        parts=("clause-learning", "branch-and-bound", "regions"),
+        purpose="Takes linear models in bounded integers, and lets clause-learning take turns "
+        "with a method that uses the relaxation. Choose it where most rows are logical.",
+    ),
+    Algorithm(
+        "solve",
         "branch-and-bound",
         "kernels.branch_and_bound.search:BranchAndBound",
         "front",
@@ -166,6 +175,16 @@ ALGORITHMS = [
         "front",
         purpose="Takes any number of objectives that move in steps, as polynomials of integer "
         "variables do. Choose it for three or more where no kernel fits.",
+    ),
+    Algorithm(
+        "solve",
+        "clause-learning",
+        "kernels.clause_learning.search:ClauseLearning",
+        "front",
+        fallback="regions",
+        purpose="Takes linear models in bounded integers, and gives them to a SAT solver. Choose "
+        "it where most rows are logical, and the objectives count things.",
+        needs_solver=False,
     ),
     Algorithm(
         "solve",

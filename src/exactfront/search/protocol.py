@@ -120,6 +120,9 @@ class Search(ABC):
     def recall(self, batches: list[Points]) -> None:  # noqa: B027
         """Told before `steps` what earlier attempts have handed out."""
 
+    def learn(self, proven: Array) -> None:  # noqa: B027
+        """Told between steps the values of new points that a rival in a race has proven."""
+
     @abstractmethod
     def steps(self) -> Iterator[Points | None]:
         """Work off `state`, yielding after each step the points that it proved, if any."""

@@ -20,6 +20,7 @@ Record = dict[str, Any]
 """JSON data that goes with a point."""
 
 _FAR = 1e300
+_MOST_BOXES = 500
 
 
 def split_zones(
@@ -140,6 +141,16 @@ class SearchRegion:
             self.points = np.delete(self.points, rising, axis=0)
             for at in reversed(rising):
                 del self.records[at]
+
+
+def boxes_between(proven: Array) -> list[Box]:
+    """They hold all other nondominated points. Where they would be too many, they are coarser."""
+    region = SearchRegion(proven.shape[1])
+    for point in proven[:_MOST_BOXES].tolist():
+        if len(region) < _MOST_BOXES:
+            region.add(point, {})
+            region.exclude(point)
+    return region.boxes()
 
 
 def finite(numbers: Array) -> list[int | None]:

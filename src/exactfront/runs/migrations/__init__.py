@@ -15,6 +15,7 @@ from exactfront.search.protocol import State
 
 NEWER_METHODS = {
     "constraint-programming",
+    "race",
     "quadratic-branch-and-bound",
     "parametric",
     "front-first",

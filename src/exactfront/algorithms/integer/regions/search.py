@@ -19,7 +19,7 @@ from exactfront.algorithms.integer.regions.planner import Planner
 from exactfront.search import fits
 from exactfront.search.context import Context
 from exactfront.search.own_gamma import NeedsGamma
-from exactfront.search.points import Points, nondominated
+from exactfront.search.points import Array, Points, nondominated
 from exactfront.search.protocol import Box, Remainder, State
 from exactfront.search.subproblems import known_to_exist, restored
 from exactfront.search.workers import work_off
@@ -89,6 +89,12 @@ class Regions(NeedsGamma):
             record["x"] = np.column_stack([found.variables[span], found.entries[span]]).tolist()
         return found.take(np.array(proven, np.int64))
 
+    def learn(self, proven: Array) -> None:
+        for point in proven.tolist():
+            self.context.deadline.check()
+            if self._region.admits(point):
+                self._region.add(point, {})
+
     def minimised_objective(self) -> int:
         """A nonlinear one if there is any, since it is easier as the objective than as a row."""
         objectives = self.model.objectives
@@ -98,12 +104,14 @@ class Regions(NeedsGamma):
         spread_at = time.monotonic() + _SHARE_BEFORE_SPREADING * self.context.deadline.remaining()
         while len(self._extremes) < len(self.model.objectives) and self._region:
             yield self._find_extreme()
-        if not self._region:
-            return
-        left = self.context.deadline.remaining()
-        if self._slowest >= _SLOW_SECONDS and left < _FEW_SOLVES * self._slowest:
-            yield from self._find_supported(until_left=left / 2)
-        yield from self._search(spread_at)
+        if self._region:
+            left = self.context.deadline.remaining()
+            if self._slowest >= _SLOW_SECONDS and left < _FEW_SOLVES * self._slowest:
+                yield from self._find_supported(until_left=left / 2)
+            yield from self._search(spread_at)
+        # A rival's point may have closed the last zone.
+        if waiting := list(filter(None, self._region.release_all())):
+            yield Points.of(list(map(self._solution, waiting)))
 
     def open_boxes(self) -> Sequence[Box]:
         region = self._region

@@ -1,0 +1,1 @@
+"""Models whose rows are mostly logical, so that their linear relaxation is weak."""
