@@ -121,7 +121,11 @@ class Case:
             options = options or gammas.request(truth, method)
             if method.verb == "lexicographic":
                 options = drawn_order(truth.problem, self.seed)
-            with upsets.few_precedences(), upsets.quadratic_tree(self.seed):
+            with (
+                upsets.few_precedences(),
+                upsets.quadratic_tree(self.seed),
+                upsets.close_race(self.seed),
+            ):
                 with upsets.drawn(upset):
                     given = stopped = answer(*request, options, **settings)
                 if go_on and stopped.record["message"] == upsets.STOPPED:

@@ -372,6 +372,22 @@ def linear_program(s, magnitude):
         s.inequality(s.terms(s.some(ys, 2), size), s.rng.choice([0, s.rng.randint(0, 5 * size)]))
 
 
+def clauses(s, magnitude):
+    """Conflicts, implications and counts, over binaries of which some have no costs."""
+    s.continuous_costs = False
+    xs = s.integers(s.rng.randint(4, 6), widest=1) + [s.unpriced(0, 1) for _ in range(2)]
+    for costs in s.costs:
+        costs.update({j: c // abs(c) * s.rng.randint(1, magnitude) for j, c in costs.items() if c})
+    for _ in range(s.rng.randint(3, 14)):
+        first, *others = s.some(xs, 2, 4)
+        signs = {j: s.rng.choice([1, -1]) for j in (first, *others)}
+        terms = s.rng.choice(
+            [signs, {first: 1, others[0]: 1}, {first: 1} | dict.fromkeys(others, -1)]
+        )
+        most = sum(a > 0 for a in terms.values()) - s.rng.choice([1] * 9 + [2])
+        s.row(terms, s.rng.choice([None] * 19 + [most]), most)
+
+
 class Kind(NamedTuple):
     add: Callable
     exponents: tuple
@@ -407,6 +423,7 @@ _UNMIXED = {
     "knapsack": Kind(knapsack, (1, 9)),
     "linear-program": Kind(linear_program, (1, 7)),
     "assignment": Kind(assignment, (1, 12)),
+    "clauses": Kind(clauses, (0, 3)),
     "convex": Kind(convex, (1, 9)),
     "all-different": Kind(schedules.all_different, (0, 6)),
     "no-overlap": Kind(schedules.no_overlap, (0, 6)),

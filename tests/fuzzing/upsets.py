@@ -5,7 +5,10 @@ import itertools
 import random
 from unittest import mock
 
+from exactfront.algorithms.logic import race as lineup
+from exactfront.kernels.clause_learning import boosting, counters, formula
 from exactfront.kernels.quadratic_branch_and_bound import fit, optima
+from exactfront.search import race
 from exactfront.search.budget import Engine
 from exactfront.search.execution import Execution
 from exactfront.solvers import structure
@@ -35,6 +38,29 @@ def quadratic_tree(seed):
 def few_precedences():
     """Models that can be enumerated have too few for CP-SAT to be told of them."""
     return mock.patch.object(structure, "LEAST_PRECEDENCES", 4)
+
+
+@contextlib.contextmanager
+def close_race(seed):
+    """The smallest models get every encoding, and engines that take turns and are cut off."""
+    rng = random.Random(f"race {seed}")
+    step, share = rng.choice([0.002, 1]), rng.choice([0.05, 1, 20])
+    with (
+        mock.patch.multiple(race, LEAST_TURN=0),
+        mock.patch.multiple(
+            lineup,
+            _SLIGHT_VARIABLES=rng.choice([0, lineup._SLIGHT_VARIABLES]),
+            _SECONDS_PER_TERM=0,
+            _SOLVER_SHARE=share,
+            _CLAUSES_SHARE=share,
+            _FAVOURITE_STEP=step,
+            _CHALLENGER_STEP=step,
+        ),
+        mock.patch.multiple(boosting, FEW_CORES=rng.choice([0, boosting.FEW_CORES])),
+        mock.patch.multiple(formula, _WIDEST_UNARY=rng.choice([1, formula._WIDEST_UNARY])),
+        mock.patch.multiple(counters, _MOST_STEPS=rng.choice([0, counters._MOST_STEPS])),
+    ):
+        yield
 
 
 def _stopping(steps, last):

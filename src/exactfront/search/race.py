@@ -39,6 +39,8 @@ class Entrant:
     """A step cannot be paused. One that outlasts both this and the turn is cut off, and lost."""
     reformulate: Callable[[ScaledModel], ScaledModel] = lambda model: model
     """It must keep the variables, the objectives and the integer solutions."""
+    takes_threads: bool = False
+    """Its threads work on between its turns, so this is for a favourite."""
     options: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -88,7 +90,8 @@ class _Runner:
     def _start(self) -> Execution:
         context, entrant = self._context, self._entrant
         model = entrant.reformulate(context.model)
-        inner = self._stack.enter_context(subsearch(context, model, threads=context.threads))
+        threads = context.threads if entrant.takes_threads else 1
+        inner = self._stack.enter_context(subsearch(context, model, threads=threads))
         inner.window = context.window
         if not (method := planned(inner, [entrant.method], **entrant.options)):
             raise Stopped(f"{entrant.method} does not fit")

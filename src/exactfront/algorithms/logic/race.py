@@ -3,6 +3,7 @@
 See docs/methods/clause-learning.md.
 """
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ _SECONDS_PER_TERM = 1e-5
 """About what it takes to give a model to another engine."""
 _SOLVER_SHARE, _CLAUSES_SHARE = 0.08, 0.05
 _FAVOURITE_STEP, _CHALLENGER_STEP = 20.0, 0.5
+_HAND_OVER = {"hand_over": True}
 
 
 class _Structure(NamedTuple):
@@ -73,11 +75,10 @@ class LogicRace(Race):
             solver = Entrant("regions", terms, _CHALLENGER_STEP, strengthened)
             return [solver, Entrant("clause-learning", Engine(guessed_cost=0))]
         clauses = Entrant("clause-learning", Engine(loading, share=_CLAUSES_SHARE), _FAVOURITE_STEP)
-        terms = Engine(guessed_cost=0)
+        favourite = Entrant("regions", Engine(guessed_cost=0), _FAVOURITE_STEP, takes_threads=True)
         if len(model.objectives) > 1 and tree.is_promising(model):
-            options = {"hand_over": True}
-            return [clauses, Entrant("branch-and-bound", terms, _FAVOURITE_STEP, options=options)]
-        return [clauses, Entrant("regions", terms, _FAVOURITE_STEP, strengthened)]
+            return [clauses, replace(favourite, method="branch-and-bound", options=_HAND_OVER)]
+        return [clauses, replace(favourite, reformulate=strengthened)]
 
     def prepare_for_model(self) -> None:
         if (favourite := self._entrants[-1].method) != "regions":

@@ -115,7 +115,7 @@ class ClauseLearning(Search):
             elif best is None:
                 state["finished"] = True
             else:
-                values, x = best
+                values, x = best[0], best[1].astype(np.int64)
                 formula.check(x)
                 if in_order:
                     formula.add([self._below(1, values[1])])
@@ -130,7 +130,8 @@ class ClauseLearning(Search):
         known = [state["proven"], *([own] for own, _ in state["candidates"])]
         if (program.costs @ x <= program.top).all() and (np.vstack(known) > values).any(1).all():
             self._drop_dominated(values)
-            state["candidates"].append((values, x.astype(np.min_scalar_type(x.max(initial=0)))))
+            narrow = np.min_scalar_type(-1 - x.max(initial=0))
+            state["candidates"].append((values, x.astype(narrow)))
         return values
 
     def _drop_dominated(self, values: list[int]) -> None:
@@ -146,5 +147,5 @@ class ClauseLearning(Search):
 
     def _in_full(self, candidate: tuple[list[int], Array]) -> tuple[int, ...]:
         x = self._program.lowest.copy()
-        x[self._program.free] += candidate[1].astype(np.int64)
+        x[self._program.free] += candidate[1]
         return tuple(x.tolist())
