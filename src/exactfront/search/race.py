@@ -95,7 +95,11 @@ class _Runner:
         inner.window = context.window
         if not (method := planned(inner, [entrant.method], **entrant.options)):
             raise Stopped(f"{entrant.method} does not fit")
-        self.execution = Execution(method, inner, self._saved)
+        state = self._saved
+        if state is None and method.compiled and not context.is_ready(method.search.prepare):
+            # A search within another does not wait for the compiler.
+            state = {str(method.fallback): None, "details": {}}
+        self.execution = Execution(method, inner, state)
         self._steps: Generator[Points | None, None, None] = self.execution.steps()
         return self.execution
 

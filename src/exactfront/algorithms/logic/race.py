@@ -3,6 +3,7 @@
 See docs/methods/clause-learning.md.
 """
 
+import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -24,7 +25,7 @@ _SMALL_WEIGHT = 8
 _SECONDS_PER_TERM = 1e-5
 """About what it takes to give a model to another engine."""
 _SOLVER_SHARE, _CLAUSES_SHARE = 0.08, 0.05
-_FAVOURITE_STEP, _CHALLENGER_STEP = 20.0, 0.5
+_FAVOURITE_STEP, _CHALLENGER_STEP = 10.0, 0.5
 _HAND_OVER = {"hand_over": True}
 
 
@@ -33,8 +34,10 @@ class _Structure(NamedTuple):
     """Most rows only count binaries."""
     has_helpers: bool = False
     """Many variables are in no objective. They only pass conditions on, which an LP does badly."""
-    suits_clauses: bool = False
-    """Most rows are clauses, and the objectives have small weights, so all encodings are short."""
+    has_clauses: bool = False
+    """Most rows are clauses."""
+    has_small_weights: bool = False
+    """In the objectives, whose encodings are then short."""
     terms: int = 0
 
 
@@ -47,7 +50,8 @@ def _structure_of(model: ScaledModel) -> _Structure:
     return _Structure(
         (rows.is_clause | rows.is_cardinality).mean() >= _MOSTLY,
         (~weights.any(axis=0)).mean() >= _MANY_HELPERS,
-        are_small and rows.is_clause.mean() >= _MOSTLY,
+        rows.is_clause.mean() >= _MOSTLY,
+        are_small,
         len(program.terms.places),
     )
 
@@ -70,12 +74,15 @@ class LogicRace(Race):
         if model.conditioning.untrusted:
             return [Entrant("clause-learning")]
         loading = -_SECONDS_PER_TERM * structure.terms
-        if structure.has_helpers and structure.suits_clauses:
+        if structure.has_helpers and structure.has_clauses and structure.has_small_weights:
             terms = Engine(loading, share=_SOLVER_SHARE)
             solver = Entrant("regions", terms, _CHALLENGER_STEP, strengthened)
             return [solver, Entrant("clause-learning", Engine(guessed_cost=0))]
-        clauses = Entrant("clause-learning", Engine(loading, share=_CLAUSES_SHARE), _FAVOURITE_STEP)
-        favourite = Entrant("regions", Engine(guessed_cost=0), _FAVOURITE_STEP, takes_threads=True)
+        terms = Engine(loading, share=_CLAUSES_SHARE)
+        clauses = Entrant("clause-learning", terms, _CHALLENGER_STEP)
+        # With long weights, a solve that takes long is still the better bet.
+        step = _FAVOURITE_STEP if structure.has_small_weights else math.inf
+        favourite = Entrant("regions", Engine(guessed_cost=0), step, takes_threads=True)
         if len(model.objectives) > 1 and tree.is_promising(model):
             return [clauses, replace(favourite, method="branch-and-bound", options=_HAND_OVER)]
         return [clauses, replace(favourite, reformulate=strengthened)]
