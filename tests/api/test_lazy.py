@@ -43,6 +43,7 @@ class Watched:
         (5, 2, {}),
         (5, 3, {"algorithm": "regions", "threads": 2}),
         (5, 2, {"algorithm": "balanced-box"}),
+        (5, 3, {"algorithm": "clause-learning"}),
         (5, 2, {"algorithm": "epsilon", "solver": "cpsat"}),
     ],
     ids=str,
