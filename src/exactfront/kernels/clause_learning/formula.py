@@ -84,9 +84,9 @@ class Formula:
         return self._solver.get_core() or []
 
     def solution(self) -> Array:
-        # The solver does not know the last variables if no clause holds them.
-        known = np.array(self._solver.get_model()[: int(self._literals.max(initial=0))])
-        true = np.isin(self._literals, known[known > 0], kind="table")
+        # The variables' literals follow TRUE. The solver omits the last if no clause holds them.
+        known = np.array(self._solver.get_model()[TRUE : TRUE + len(self._owners)], np.int64)
+        true = np.flatnonzero(known > 0)
         x = np.zeros(len(self._digits), np.int64)
         np.add.at(x, self._owners[true], self._weights[true])
         return x
