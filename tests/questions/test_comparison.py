@@ -113,6 +113,7 @@ def test_the_command_says_what_a_change_did(tmp_path, capsys, monkeypatch):
         (["old", "gone"], "gone: there is no such result folder or file"),
         (["old", "plant"], "its objectives are cost (min), waste (min)"),
         (["bad.csv", "bad.csv"], "one result must be a folder"),
+        (["old", str(table(tmp_path / "none.csv", ["gain", "cost"], []))], "no row of numbers"),
         (["old", "bad.csv"], "bad.csv: line 3"),
         (["old", "new", "--export", "both.doc"], "the name must end in"),
     ]:

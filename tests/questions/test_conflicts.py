@@ -120,3 +120,19 @@ def test_a_search_that_runs_out_of_time_claims_no_more_than_it_has_shown(monkeyp
     result = ef.solve(staffing()[0], limit="cost<=13")
     assert (result.status, result.record["conflict_minimal"]) == ("infeasible", False)
     assert "balance" in result.conflict if solves else result.conflict is None
+
+
+@pytest.mark.parametrize("kind", ["all_different", "no_overlap", "cumulative", "circuit"])
+def test_a_global_constraint_is_named_as_a_whole(kind):
+    model = ef.Model()
+    x = model.integer("x", 3, upper=2)
+    model.add(x.sum() <= 2, "early")
+    model.add(x[0] <= x[1] + 2, "idle")
+    arguments = {"no_overlap": [1], "cumulative": [1, 2, 3]}.get(kind, [])
+    getattr(model, kind)(x, *arguments, name="apart")
+    model.minimize(x[0], "first")
+    model.maximize(x[1], "second")
+    result = ef.solve(model)
+    assert result.conflict[:2] == ["early", "apart"]
+    assert all(name.startswith("x[") for name in result.conflict[2:])
+    assert result.record["conflict_minimal"]

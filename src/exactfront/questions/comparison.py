@@ -254,6 +254,8 @@ def _opened(given: Result | Path) -> Result | Path:
 def _side(letter: str, given: Result | Path, own: Result, notes: list[str]) -> Side:
     if not isinstance(given, Result):
         points = np.array([each.floats() for each in read_foreign(given, own.names, notes)]).T
+        if not len(points):
+            raise InputError(f"{given}: it has no row of numbers, one for each objective")
         best = np.unique(points[leads.are_nondominated(points * own.signs)], axis=0)
         if len(best) < len(points):
             notes.append(f"{len(points) - len(best):,} repeated or dominated rows are left out")

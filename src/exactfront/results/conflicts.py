@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from exactfront.results.folder import Record
 from exactfront.results.wording import denoised, joined, shown_as_limit
 
-_SHOWN, _SHOWN_SIGNS = 20, 4
+_SHOWN, _SHOWN_SIGNS = 12, 4
 
 
 def conflict_lines(record: Record) -> Iterator[str]:
@@ -23,7 +23,7 @@ def conflict_lines(record: Record) -> Iterator[str]:
             names.append(f"{first} and {more:,} more are each >= 0")
         yield from (f"  {name}" for name in names[:_SHOWN])
         if len(names) > _SHOWN:
-            yield "  and more, which run.json lists as `conflict`"
+            yield f"  and more; `conflict` in run.json lists all {len(record['conflict']):,}"
     senses = {each["name"]: each["sense"] for each in record["objectives"]}
     for each in record.get("nearest", ()):
         name, value = each["objective"], each["value"]

@@ -5,27 +5,28 @@ any time. Limits go first, so that one is only named if the model itself has sol
 last, so that a row is only named if it is needed with all of them in place.
 """
 
-import math
+import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, cast
 
 from exactfront.deadline import Deadline
 from exactfront.errors import InputError, Stopped, Unbounded
 from exactfront.files import write_atomically
 from exactfront.model.builder import substituted
-from exactfront.model.logic import KINDS
 from exactfront.model.nonlinear import Nonlinear
 from exactfront.model.numbers import format_number
-from exactfront.model.problem import Indicator, Logical, Problem, Row, Variable
+from exactfront.model.problem import Indicator, Logical, Problem, Row
 from exactfront.planning.plan import Plan
 from exactfront.reductions.infinities import without_infinities
 from exactfront.reductions.limits import Limit
 from exactfront.results.folder import Record, as_text
 from exactfront.results.names import RECORD
 from exactfront.results.writers.tables import json_number
+from exactfront.runs.conditions import Bound, Condition, constraints, domains, is_empty
 from exactfront.runs.inquiry import Inquiry, Reply
 from exactfront.solvers import DEFAULT_SOLVER
 
@@ -33,21 +34,8 @@ LEAST_SECONDS, MOST_SECONDS = 10.0, 60.0
 """Between these, the explanation may take three times as long as the search did."""
 
 _SOLVE_SHARE = 0.1
-_SHOWN_TERMS = 4
 _WIDER = 100
-
-
-class _Bound(NamedTuple):
-    variable: int
-    side: str
-
-
-@dataclass(eq=False)
-class _Condition:
-    """Constraints of one name stand and fall together."""
-
-    name: str
-    parts: list[Row | Indicator | Logical | _Bound | Limit] = field(default_factory=list)
+_OTHER_SIDE = {"lower": "upper", "upper": "lower"}
 
 
 def explained(record: Record, plan: Plan, out: Path, deadline: Deadline) -> Record:
@@ -70,11 +58,11 @@ def explained(record: Record, plan: Plan, out: Path, deadline: Deadline) -> Reco
 class _Search:
     def __init__(self, problem: Problem, limits: Sequence[Limit], seconds: float) -> None:
         self.inquiry, self._seconds = Inquiry(DEFAULT_SOLVER, Deadline(seconds)), seconds
-        self._problem, self._domains = problem, _domains(problem)
-        self._limits = [_Condition(str(limit), [limit]) for limit in limits]
-        self._constraints, self._bounds = _constraints(problem), list(self._own_bounds())
+        self._problem, self._domains = problem, domains(problem)
+        self._limits = [Condition(str(limit), [limit]) for limit in limits]
+        self._constraints, self._bounds = constraints(problem), list(self._own_bounds())
         self.kept = [*self._limits, *self._constraints, *self._bounds]
-        self.needed: set[_Condition] = set()
+        self.needed: set[Condition] = set()
         self.nearest: list[dict[str, Any]] = []
         self.is_conflict = False
         """The run may have known of more than the stated model, so its word is not taken."""
@@ -87,13 +75,12 @@ class _Search:
         for condition in filter(self.kept.__contains__, self._limits):
             self.nearest += self._nearest(condition)
         self._thin(self._constraints)
-        used = self._used(self.kept)
-        self.kept = [c for c in self.kept if getattr(c.parts[0], "variable", -1) in used | {-1}]
+        self._settle_plain_bounds()
         self._thin(self._bounds)
         # What was too hard to settle may be easy among the few that are left.
         self._thin(self.kept)
 
-    def _thin(self, group: Sequence[_Condition]) -> None:
+    def _thin(self, group: Sequence[Condition]) -> None:
         """Try to drop runs of conditions, longer after a success and shorter after a failure."""
         kept = set(self.kept)
         waiting = [each for each in group if each in kept and each not in self.needed]
@@ -111,12 +98,25 @@ class _Search:
             else:
                 del waiting[0]
 
-    def _is_needed_bound(self, condition: _Condition, rest: Sequence[_Condition]) -> bool:
+    def _settle_plain_bounds(self) -> None:
+        """A bound is idle if nothing pulls at it, and needed if it alone holds up a needed row."""
+        pulls, idle = self._pulls(self.kept), set()
+        for condition in self._bounds:
+            bound = cast(Bound, condition.parts[0])
+            if bound not in pulls:
+                idle.add(condition)
+                continue
+            is_free = bound._replace(side=_OTHER_SIDE[bound.side]) not in pulls
+            if is_free and len(pulls[bound]) == 1 and pulls[bound][0] in self.needed:
+                self.needed.add(condition)
+        self.kept = [each for each in self.kept if each not in idle]
+
+    def _is_needed_bound(self, condition: Condition, rest: Sequence[Condition]) -> bool:
         """Some constraints cannot be posed without bounds, and a wider one shows as much."""
         bound = condition.parts[0]
-        return isinstance(bound, _Bound) and self._asked(rest, widened=bound).x is not None
+        return isinstance(bound, Bound) and self._asked(rest, widened=bound).x is not None
 
-    def _nearest(self, condition: _Condition) -> Iterator[dict[str, Any]]:
+    def _nearest(self, condition: Condition) -> Iterator[dict[str, Any]]:
         """The best value under all other limits, or failing that, under those of the conflict."""
         (limit,), model = condition.parts, [*self._constraints, *self._bounds]
         assert isinstance(limit, Limit)
@@ -135,16 +135,16 @@ class _Search:
 
     def _asked(
         self,
-        kept: Sequence[_Condition],
+        kept: Sequence[Condition],
         best: int | None = None,
-        widened: _Bound | None = None,
+        widened: Bound | None = None,
         share: float = _SOLVE_SHARE,
     ) -> Reply:
         """Any solution of these conditions, or the best in an objective, which then comes first."""
         problem, parts = self._problem, [part for each in kept for part in each.parts]
         variables, worst = list(self._domains), dict[int, Any]({} if best is None else {best: None})
         for part in [*parts, *filter(None, [widened])]:
-            if isinstance(part, _Bound):
+            if isinstance(part, Bound):
                 at = getattr(problem.variables[part.variable], part.side)
                 at += (part is widened) * _WIDER * (1 if part.side == "upper" else -1)
                 variables[part.variable] = replace(variables[part.variable], **{part.side: at})
@@ -161,12 +161,13 @@ class _Search:
             indicators=[part for part in parts if isinstance(part, Indicator)],
             logic=[part for part in parts if isinstance(part, Logical)],
         )
-        idle = set(range(len(variables))) - self._used(kept)
+        idle = set(range(len(variables))) - {bound.variable for bound in self._pulls(kept)}
         idle -= set() if best is None else problem.objectives[best].function.variables()
+        changed, seconds = substituted(changed, dict.fromkeys(idle, 0)), share * self._seconds
         try:
-            with self.inquiry.about(substituted(changed, dict.fromkeys(idle, 0))) as variant:
+            with self.inquiry.about(changed, seconds=1.2 * seconds) as variant:
                 weights = () if best is None else [1]
-                return variant.least(weights, list(worst.values()), seconds=share * self._seconds)
+                return variant.least(weights, list(worst.values()), seconds=seconds)
         except (InputError, Stopped, Unbounded) as error:
             self.inquiry.deadline.check()
             return Reply(None, doubt=str(error))
@@ -176,73 +177,39 @@ class _Search:
         functions = (objective.function for objective in self._problem.objectives)
         return [k for k, function in enumerate(functions) if isinstance(function, Nonlinear)]
 
-    def _used(self, kept: Sequence[_Condition]) -> set[int]:
-        """The variables that take part in these conditions, or whose own bounds leave no value."""
-        objectives = self._problem.objectives
-        used = {j for j, variable in enumerate(self._problem.variables) if _is_empty(variable)}
-        used.update(*(objectives[k].function.variables() for k in self._curved()))
-        for part in (part for each in kept for part in each.parts):
-            if isinstance(part, Row):
-                used |= part.function.variables()
-            elif isinstance(part, Indicator):
-                used |= {part.binary, *part.row.function.variables()}
-            elif isinstance(part, Logical):
-                used |= part.variables()
-            elif isinstance(part, Limit):
-                used |= objectives[part.objective].function.variables()
-        return used
+    def _pulls(self, kept: Sequence[Condition]) -> dict[Bound, list[Condition | None]]:
+        """For each bound, the conditions that a variable could meet by going beyond it.
 
-    def _own_bounds(self) -> Iterator[_Condition]:
+        None stands for one that is no linear inequality, and that may gain from anything.
+        """
+        objectives, pulls = self._problem.objectives, defaultdict[Bound, list[Any]](list)
+        tangled = {j for j, variable in enumerate(self._problem.variables) if is_empty(variable)}
+        tangled.update(*(objectives[k].function.variables() for k in self._curved()))
+        for condition, part in ((each, part) for each in kept for part in each.parts):
+            if isinstance(part, Indicator):
+                tangled |= {part.binary, *part.row.function.variables()}
+            elif isinstance(part, Logical):
+                tangled |= part.variables()
+            elif not isinstance(part, Bound):
+                if isinstance(part, Limit):
+                    function, sides = objectives[part.objective].function, [part.is_upper]
+                else:
+                    function = part.function
+                    sides = [True] * (part.upper is not None) + [False] * (part.lower is not None)
+                if isinstance(function, Nonlinear) or function.products or len(sides) != 1:
+                    tangled |= function.variables()
+                    continue
+                own = condition if len(condition.parts) == 1 else None
+                for j, a in function.linear.items():
+                    pulls[Bound(j, "lower" if (a > 0) == sides[0] else "upper")].append(own)
+        for j, side in itertools.product(tangled, _OTHER_SIDE):
+            pulls[Bound(j, side)].append(None)
+        return dict(pulls)
+
+    def _own_bounds(self) -> Iterator[Condition]:
         for side, relation in (("upper", "<="), ("lower", ">=")):
             for j, pair in enumerate(zip(self._problem.variables, self._domains, strict=True)):
                 own, given = (getattr(variable, side) for variable in pair)
                 if own is not None and own != given:
                     name = f"{pair[0].name} {relation} {format_number(own)}"
-                    yield _Condition(name, [_Bound(j, side)])
-
-
-def _domains(problem: Problem) -> list[Variable]:
-    """The variables without their bounds. To be 0 or 1 is a type, like being an integer."""
-    switches = {indicator.binary for indicator in problem.indicators}
-    switches.update(*(each.variables() for each in problem.logic if KINDS[each.kind].boolean))
-    return [
-        Variable(v.name, 0, 1) if v.binary or j in switches else replace(v, lower=None, upper=None)
-        for j, v in enumerate(problem.variables)
-    ]
-
-
-def _is_empty(variable: Variable) -> bool:
-    if variable.lower is None or variable.upper is None:
-        return False
-    return (math.ceil(variable.lower) if variable.integer else variable.lower) > variable.upper
-
-
-def _constraints(problem: Problem) -> list[_Condition]:
-    named: list[tuple[str, Row | Indicator | Logical]] = []
-    for number, row in enumerate(problem.rows, start=1):
-        named.append((row.name or f"row {number} ({_spelt(row, problem)})", row))
-    for number, each in enumerate(problem.indicators, start=1):
-        condition = f"{problem.variables[each.binary].name} = {each.active}"
-        unnamed = f"indicator {number} ({condition} -> {_spelt(each.row, problem)})"
-        named.append((each.row.name or unnamed, each))
-    for number, logical in enumerate(problem.logic, start=1):
-        named.append((logical.name or f"{logical.kind}{number}", logical))
-    conditions: dict[str, _Condition] = {}
-    for name, part in named:
-        conditions.setdefault(name, _Condition(name)).parts.append(part)
-    return list(conditions.values())
-
-
-def _spelt(row: Row, problem: Problem) -> str:
-    """A row without a name is known by its first terms."""
-    terms = []
-    for (monomial, a), _ in zip(row.function.terms(), range(_SHOWN_TERMS + 1), strict=False):
-        factors = [f"{abs(float(a)):g}"] * (a not in (1, -1) or not monomial)
-        factors += [problem.variables[j].name for j in monomial]
-        terms.append(f"{'-' if a < 0 else '+'} {' '.join(factors)}")
-    terms[_SHOWN_TERMS:] = ["+ ..."] * (len(terms) > _SHOWN_TERMS)
-    text = " ".join(terms).removeprefix("+ ") or "0"
-    lower, upper = (None if s is None else f"{float(s):.10g}" for s in (row.lower, row.upper))
-    if lower and upper:
-        return f"{text} = {lower}" if lower == upper else f"{lower} <= {text} <= {upper}"
-    return f"{text} >= {lower}" if lower else f"{text} <= {upper}"
+                    yield Condition(name, [Bound(j, side)])

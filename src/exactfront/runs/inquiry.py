@@ -111,8 +111,13 @@ class Inquiry:
         self.solver, self.deadline, self._meter = solver, deadline, EmphasisMeter()
 
     @contextlib.contextmanager
-    def about(self, problem: Problem, aim: Polynomial | None = None) -> Iterator[Variant]:
-        """Presolve keeps a best solution for any limits and weights, as the aim is an objective."""
+    def about(
+        self, problem: Problem, aim: Polynomial | None = None, seconds: float | None = None
+    ) -> Iterator[Variant]:
+        """Presolve keeps a best solution for any limits and weights, as the aim is an objective.
+
+        `seconds` stop an exact method too, which a solve's own limit does not.
+        """
         self.deadline.check()
         name = unused_name("aim", [objective.name for objective in problem.objectives])
         objectives = [*problem.objectives, Objective(name, "min", aim or Polynomial())]
@@ -121,7 +126,7 @@ class Inquiry:
             if model.degree > solvers.SOLVERS[self.solver].max_degree:
                 raise InputError(solvers.why_too_curved(self.solver))
             backend = solvers.load_backend(self.solver)(0)
-            with contextlib.closing(backend), self.deadline.passed_on() as deadline:
+            with contextlib.closing(backend), self.deadline.passed_on(seconds) as deadline:
                 oracle = Oracle(model, backend, deadline)
                 if model.degree <= 1 and not all(each.gamma for each in model.scales):
                     oracle.tighten()
