@@ -16,7 +16,8 @@ from exactfront.kernels.base.ranges import variable_ranges
 from exactfront.kernels.base.terms import Terms
 from exactfront.model.bounds import Bounds, are_crossed
 from exactfront.model.definiteness import hessian
-from exactfront.model.problem import Row
+from exactfront.model.numbers import largest
+from exactfront.model.problem import Row, Rows
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search import fits
 from exactfront.search.context import Window
@@ -27,6 +28,7 @@ MAX_SUM = limits.MAX_LINEAR_VALUE
 MAX_QUADRATIC_SUM = 2**57
 """Moving the variables to zero makes that at most nine times as large."""
 _RELAXED_SUM = 10**12
+_FAR = 2**62
 
 
 def why_not_integer_linear(model: ScaledModel) -> str | None:
@@ -90,13 +92,12 @@ class Program:
         # Until all is known to fit in 64 bits, the arrays hold Python's integers.
         lowest, highest = np.array([lower, upper], object).reshape(2, -1)
         program = cls._without_rows(model, lowest, highest)
-        terms = Terms.of([row.function for row in model.rows], len(lowest))
-        sides = np.array([_sides_of(row) for row in model.rows], object).reshape(-1, 2)
+        terms, sides = _rows_of(model, max(abs(lowest).max(initial=1), abs(highest).max(initial=1)))
         if lowest.any():
-            sides -= terms.sums(terms.entries * lowest[terms.places])[:, None]
+            sides -= terms.sums(terms.entries * lowest.astype(sides.dtype)[terms.places])[:, None]
         terms = terms.in_places(program.free)
         spans = terms.spans(program.widths)
-        if (sides[:, 0] > np.minimum(sides, spans)[:, 1]).any() or any(sides[:, 1] < spans[:, 0]):
+        if (np.maximum(sides, spans)[:, 0] > np.minimum(sides, spans)[:, 1]).any():
             return None
         sides, lengths = sides.clip(spans[:, :1], spans[:, 1:]), spans[:, 1] - spans[:, 0]
         short = np.flatnonzero(lengths <= longest_row)
@@ -222,6 +223,18 @@ def spans_of(lines: Any, widths: Array) -> Array:
     """The least and the most of each line of a table, which may be sparse."""
     total, size = lines @ widths, abs(lines) @ widths
     return np.column_stack([(total - size) // 2, (total + size) // 2])
+
+
+def _rows_of(model: ScaledModel, size: int) -> tuple[Terms, Array]:
+    """In 64 bits where no sum of terms can leave those, given the largest size of a variable."""
+    rows, far = Rows.of(model.rows), math.inf
+    kind: type = object
+    if rows.whole and largest(rows.numbers) * size * (sum(map(len, rows.terms)) + 1) < _FAR // 8:
+        kind, far = np.int64, _FAR
+    lower = [-far if row.lower is None else int(row.lower) for row in rows]
+    upper = [far if row.upper is None else int(row.upper) for row in rows]
+    terms = Terms.of([row.function for row in rows], len(model.variables), kind)
+    return terms, np.array([lower, upper], kind).T
 
 
 def _sides_of(limited: Row | Window) -> tuple[Any, Any]:

@@ -27,11 +27,13 @@ class Terms:
     entries: Array
 
     @classmethod
-    def of(cls, functions: Sequence[Polynomial], variables: int) -> "Terms":
-        """Of the linear parts. The entries are Python's integers, so no sum of them overflows."""
+    def of(cls, functions: Sequence[Polynomial], variables: int, kind: type = object) -> "Terms":
+        """Of the linear parts. Python's integers are the default, as no sum of them overflows."""
         lines = np.repeat(np.arange(len(functions)), [len(f.linear) for f in functions])
         places = np.fromiter(chain.from_iterable(f.linear for f in functions), np.int64)
-        entries = np.fromiter(chain.from_iterable(f.linear.values() for f in functions), object)
+        entries: Array = np.fromiter(
+            chain.from_iterable(f.linear.values() for f in functions), kind
+        )
         return cls((len(functions), variables), lines, places, entries)
 
     @classmethod
