@@ -2,11 +2,12 @@
 
 import json
 import lzma
+import operator
 import shutil
 from fractions import Fraction
 
 import pytest
-from support.certificates import read, rejection
+from support.certificates import is_true, read, rejection
 from support.integer import mixed_rows
 from support.places import FAULTS, REFERENCE, TRAPS, model_file, needs_reference, published
 
@@ -106,6 +107,21 @@ def test_the_model_is_given_as_it_was_read(tmp_path):
     model.maximize(x / 3, "b")
     head = certified(model, tmp_path)[0]
     assert ["0.3", "1/3"] in head["points"] and "computed float" in head["notes"][0]
+
+
+def test_square_roots_are_certified_to_their_resolution(tmp_path):
+    model = ef.Model()
+    x = [model.integer(f"x{j}", lower=-1, upper=1) for j in range(7)]
+    roots = [[(k * j + 2) ** 0.5 for j in range(7)] for k in (1, 3, 5)]
+    cost, gain, load = (sum(map(operator.mul, row, x)) for row in roots)
+    model.minimize(cost + 100, "cost")
+    model.maximize(1000 * gain - 9000 * x[2], "gain")
+    model.add(load <= 3.3)
+    lines = certified(model, tmp_path)
+    assert lines[1]["sums"] and all(0 < Fraction(size) < 0.001 for size in lines[0]["resolution"])
+    assert is_true(lines[0]) and "complete to a resolution" in str(ef.verify(model, tmp_path))
+    del lines[0]["points"][3], lines[0]["solutions"][3]
+    assert "still has a zone" in rejection(lines)
 
 
 def test_a_missing_point_is_a_loud_failure(model, out, capsys):

@@ -109,6 +109,7 @@ def by_hand(proof, *, upper=1, bounds=(), points=(), rows=()):
     model |= {"objective": {"sense": "min", "function": function}, "constraints": constraints}
     head = {"version": 1, "claim": "front", "model": model, "points": [[z] for z in points]}
     head["solutions"] = [{"x": z} for z in points]
+    head |= {"notes": [], "limits": [None], "tolerance": 0, "resolution": [0]}
     return [head, {"bounds": list(bounds), "sums": []}, *proof, "end"]
 
 
@@ -158,6 +159,13 @@ def test_each_forgery_is_rejected_for_its_own_reason(lines, reason):
     assert reason in rejection(lines)
 
 
+@pytest.mark.parametrize(("resolution", "passes"), [([1], True), (["0.99"], False), ([], False)])
+def test_a_resolution_excuses_just_what_it_says(resolution, passes):
+    lines = by_hand([[[1]]], points=[1])
+    lines[0]["resolution"] = resolution
+    assert (rejection(lines) is None) == passes
+
+
 def test_a_cap_may_not_cut_off_what_an_objective_gains():
     lines = by_hand([[[1]]], upper=None, bounds=[["cap", 0, 1, 0]], points=[0])
     lines[0]["model"]["objective"]["sense"] = "max"
@@ -167,7 +175,7 @@ def test_a_cap_may_not_cut_off_what_an_objective_gains():
 def test_a_continuous_variable_or_a_misstated_fraction_is_rejected():
     lines = by_hand([[[1]]], points=[0])
     lines[0]["model"]["exactfront"] = {"fractions": {"1": f"{10**50 - 1}/{10**50}"}}
-    assert "misstated" in rejection(lines)
+    assert "wrong ratio" in rejection(lines)
     del lines[0]["model"]["exactfront"], lines[0]["model"]["constraints"][0]
     assert "'x' is continuous" in rejection(lines)
 

@@ -89,6 +89,7 @@ def is_true(head, reach=None):
     if any(all(map(operator.le, a, b)) for a, b in itertools.permutations(listed, 2)):
         return False
     allowed = [Fraction(head["tolerance"]) * (max(z) - min(z)) for z in zip(*listed, strict=True)]
+    allowed = list(map(operator.add, allowed, map(Fraction, head["resolution"])))
     covering = [list(map(operator.sub, point, allowed)) for point in listed]
     if math.prod(max(each.stop - each.start, 0) for each in ranges) > _MOST_SOLUTIONS:
         return True
@@ -134,6 +135,7 @@ def _turn_switch(lines, rng):
 def _widen_claim(lines, rng):
     head = lines[0]
     head["tolerance"] = str(Fraction(head["tolerance"]) * rng.choice([0, Fraction(3, 4), 1]))
+    head["resolution"] = [rng.choice([size, 0, 1]) for size in head["resolution"]]
     head["limits"] = [rng.choice([limit, None]) for limit in head["limits"]]
 
 

@@ -61,6 +61,8 @@ def certify(
         verdict = Verdict()
         try:
             supervise(lambda: _write(folder, line, proof, deadline), deadline, tick)
+        except UnsupportedError as error:
+            raise UnsupportedError(f"{problem.source}: {error}") from None
         except Stopped as stop:
             verdict.gaps, verdict.gaps_proven = proof.zones, proof.zones - proof.open_zones
             share = (

@@ -2,6 +2,9 @@
 
 Such a row is a *sum* in the certificate. The proof branches on its value, closes the part in which
 it is too large, and goes on with the rest.
+
+Numbers with more digits than the tree can hold are rounded down. Its variables start at zero, so
+that only relaxes the model, and the same multipliers prove at least as much of the true numbers.
 """
 
 from typing import Any
@@ -14,14 +17,19 @@ from exactfront.kernels.base.program import MAX_SUM, Program, spans_of
 from exactfront.kernels.base.terms import Terms
 from exactfront.kernels.branch_and_bound.cliques import at_most_one_rows, cliques_of
 from exactfront.kernels.branch_and_bound.fit import MAX_TABLEAU
+from exactfront.model.numbers import Number
 from exactfront.model.polynomial import Polynomial
-from exactfront.verification.check_certificate import Box, Model, Row
+from exactfront.verification.check_certificate import Box, Claim, Objective, Row
 
 Step = list[Any]
 
+_ROUNDED_SIZE = 10**12
+"""Of a rounded line. This leaves its multipliers six digits."""
+
 
 class Formulation:
-    def __init__(self, model: Model, box: Box) -> None:
+    def __init__(self, claim: Claim, box: Box) -> None:
+        model = claim.model
         self._model, self._box, self._no_weights = model, box, [0] * len(model.objectives)
         self.sums: list[dict[int, int]] = []
         self.leaves: list[list[Step]] = []
@@ -31,6 +39,11 @@ class Formulation:
             for sign, side in ((1, row.upper), (-1, row.lower)):
                 if i not in rows and side is not None:
                     rows |= self._big_m(i, sign, sign * side)
+        for i, row in list(rows.items()):
+            least, most = box.finite_range(row.terms)
+            if most - least > MAX_SUM:
+                rows |= self._rounded(i, rows.pop(i), (most - least) // _ROUNDED_SIZE)
+        self.zeros = list(map(self._digits_to_cut, model.objectives, claim.resolution))
         self.row_numbers = np.empty(0, np.int64)
         """The certificate's number of each row of the program."""
         program = self._program(rows)
@@ -58,8 +71,30 @@ class Formulation:
         self.leaves.append([["on", i], [*self._no_weights, own, -1, i, sign]])
         return {own: Row(terms, None, most)}
 
+    def _rounded(self, i: int, row: Row, unit: int) -> dict[int, Row]:
+        rounded = {}
+        for sign, side in ((1, row.upper), (-1, row.lower)):
+            if side is not None:
+                terms = {j: sign * a // unit for j, a in row.terms.items() if sign * a // unit}
+                rest = sum(sign * a % unit * self._box.lower[j] for j, a in row.terms.items())
+                own, too_large = self._new_sum(terms, most := (sign * side - rest) // unit)
+                self.leaves.append([too_large, [*self._no_weights, own, -unit, i, sign]])
+                rounded[own] = Row(terms, None, most)
+        return rounded
+
+    def _digits_to_cut(self, objective: Objective, resolution: Number) -> int:
+        """As many as have to go, and more while what is lost stays well within the resolution."""
+        size = max(map(abs, self._box.finite_range(objective.terms)))
+        moves = sum(self._box.upper[j] - self._box.lower[j] for j in objective.terms) + 2
+        wanted = min(size // _ROUNDED_SIZE, resolution // abs(objective.step) // (4 * moves))
+        return max(len(str(wanted)) - 1, len(str(2 * size // MAX_SUM)) * (size > MAX_SUM))
+
     def _program(self, rows: dict[int, Row]) -> Program | None:
         lowest, highest = np.array(self._box, object).reshape(2, -1)
+        if np.maximum(-lowest, highest).sum() > MAX_SUM:
+            raise UnsupportedError(
+                f"the prover needs the variables to add up to {MAX_SUM:.0e} at most"
+            )
         free = np.flatnonzero(lowest < highest)
         widths, binding = (highest - lowest)[free], {}
         for i, row in rows.items():
@@ -69,7 +104,6 @@ class Formulation:
             if lower > upper:
                 return None
             if (lower, upper) != (least, most):
-                _require_size(most - least, "a row")
                 binding[i] = lower, upper
         if (len(binding) + len(self._no_weights)) * len(free) > MAX_TABLEAU:
             raise UnsupportedError(f"the prover takes up to {MAX_TABLEAU:,} rows times variables")
@@ -78,9 +112,9 @@ class Formulation:
         sides -= terms.sums(terms.entries * lowest[terms.places])[:, None]
         objectives = [Polynomial(dict(each.terms)) for each in self._model.objectives]
         costs = Terms.of(objectives, len(lowest)).table()
-        offsets, spans = costs @ lowest, spans_of(costs[:, free], widths)
-        _require_size(abs(spans + offsets[:, None]).max(), "an objective")
-        _require_size(np.maximum(-lowest, highest).sum(), "the sum of the variables")
+        units = 10 ** np.array(self.zeros, object)
+        offsets, costs = costs @ lowest // units, costs // units[:, None]
+        spans = spans_of(costs[:, free], widths)
         self.row_numbers = np.array(list(binding), np.int64)
         no_rows = Terms.in_table(np.zeros((0, len(free)), np.int64))
         arrays = {"costs": costs[:, free], "widths": widths, "sides": sides, "offsets": offsets}
@@ -113,11 +147,3 @@ class Formulation:
             steps = []
         self.leaves.append([[*self._no_weights, own, -1]])
         return own
-
-
-def _require_size(size: int, what: str) -> None:
-    if size > MAX_SUM:
-        raise UnsupportedError(
-            f"the prover takes up to {MAX_SUM:.0e} steps in {what}; "
-            "give its numbers fewer digits, or its variables closer bounds"
-        )

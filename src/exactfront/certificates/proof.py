@@ -1,6 +1,7 @@
 """All lines of a certificate after its first."""
 
 import json
+import operator
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,7 +13,7 @@ from exactfront.deadline import Deadline
 from exactfront.errors import UnsupportedError
 from exactfront.kernels.base import Array
 from exactfront.kernels.base.program import Program
-from exactfront.verification.check_certificate import MAX_ZONES, Claim
+from exactfront.verification.check_certificate import MAX_ZONES, Claim, is_between, zones_left_by
 from exactfront.verification.verdict import Point
 
 END = b'"end"\n'
@@ -24,7 +25,7 @@ class Proof:
         self._claim, self._deadline = claim, deadline
         self._bounds = BoundSteps(claim.model)
         is_empty = self._bounds.is_empty()
-        self._formulation = None if is_empty else Formulation(claim.model, self._bounds.box)
+        self._formulation = None if is_empty else Formulation(claim, self._bounds.box)
         self.zones = self.open_zones = 0
         self.uncovered: Point | None = None
         """The point of a solution that lies in a zone, which refutes the claim."""
@@ -37,16 +38,16 @@ class Proof:
         yield _json({"bounds": self._bounds.steps, "sums": flat}) + b"\n"
         if formulation and formulation.program:
             yield b"".join(_json(leaf) + b"\n" for leaf in formulation.leaves)
-            yield from self._tree(formulation.program, formulation.row_numbers)
+            yield from self._tree(formulation.program, formulation)
         else:
             yield b"[]\n"
         if self.uncovered is None:
             yield END
 
-    def _tree(self, program: Program, row_numbers: Array) -> Iterator[bytes]:
+    def _tree(self, program: Program, formulation: Formulation) -> Iterator[bytes]:
         from exactfront.kernels.branch_and_bound.prover import Prover
 
-        corners = self._corners(program)
+        corners = self._corners(program, formulation.zeros)
         self.zones = self.open_zones = len(corners)
         # The tree is not given zones that end below an objective's least value.
         begun = _json(np.eye(len(program.costs), dtype=int).tolist())[:-1]
@@ -55,23 +56,42 @@ class Proof:
             return
         self._deadline.check()
         prover = Prover(program, corners, self._deadline.flag)
-        for text in prover.lines(row_numbers):
+        for text in prover.lines(formulation.row_numbers, np.array(formulation.zeros)):
             whole, newline, begun = (begun + text).rpartition(b"\n")
             self.open_zones = prover.open_zones
             yield whole + newline
         if prover.solution is not None:
-            x = prover.solution.tolist()
-            self.uncovered = tuple(
-                each.constant + each.step * sum(a * x[j] for j, a in each.terms.items())
-                for each in self._claim.model.objectives
-            )
+            self.uncovered = self._exact_point(prover.solution.tolist())
         elif prover.open_zones:
             self._deadline.check()
 
-    def _corners(self, program: Program) -> Array:
-        """The checker's zones, in the program's terms and far sooner than it would list them."""
+    def _exact_point(self, x: list[int]) -> Point:
+        """Of the tree's solution, which refutes the claim unless it is owed to rounding."""
+
+        def value(terms: dict[int, int]) -> int:
+            return sum(a * x[j] for j, a in terms.items())
+
+        claim, model = self._claim, self._claim.model
+        rows = [row for row in model.rows if row.switch is None or x[row.switch] == row.on]
+        y = [value(each.terms) for each in model.objectives]
+        if (
+            not all(is_between(row.lower, value(row.terms), row.upper) for row in rows)
+            or not all(map(operator.le, y, claim.top(self._bounds.box)))
+            or any(all(map(operator.le, z, y)) for z in claim.covering())
+        ):
+            raise UnsupportedError("the proof depends on more digits than the prover can hold")
+        return tuple(o.constant + o.step * own for o, own in zip(model.objectives, y, strict=True))
+
+    def _corners(self, program: Program, zeros: list[int]) -> Array:
+        """The checker's zones in the program's terms, in which rounding makes them larger."""
         from exactfront.kernels.base.zones import local_upper_bounds
 
+        if any(zeros):
+            exact = zones_left_by(self._claim.covering(), self._claim.top(self._bounds.box))
+            rounded = -(-np.array(exact, object) // 10 ** np.array(zeros, object)) - program.offsets
+            return np.unique(
+                rounded[(rounded >= program.bottom).all(axis=1)].astype(np.int64), axis=0
+            )
         top = np.array(self._claim.top(self._bounds.box), object) - program.offsets
         points = np.array(self._claim.covering(), object).reshape(-1, len(top)) - program.offsets
         if (top < program.bottom).any():

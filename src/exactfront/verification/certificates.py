@@ -8,6 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from exactfront.errors import InputError, UnsupportedError
 from exactfront.formats.mof.writer import render
 from exactfront.formats.text import placed
@@ -33,6 +35,12 @@ _WITHOUT_INFINITIES = "Bounds and sides of 1e20 or more were read as absent."
 _WITHOUT_NOISE = "Computed floats with more digits were read without their last-digit noise."
 # A run states its tolerance as a float, whose last digit may have been rounded down.
 _UPWARDS = decimal.Context(prec=12, rounding=decimal.ROUND_CEILING)
+_WHOLE = ("complete", "infeasible")
+_LEAST_RESOLUTION = 1e-9
+"""As a share of an objective's values. The prover needs room for its own rounding."""
+
+_Solved = dict[int, tuple[Point, dict[str, Any]]]
+"""By its row, each solution's point and its non-zero variables."""
 
 
 def why_no_certificate(problem: Problem, record: Record) -> str | None:
@@ -56,7 +64,7 @@ def _obstacles_in_model(problem: Problem) -> Iterator[str]:
 def obstacles_in_result(record: Record) -> Iterator[str]:
     if record["verb"] != "solve":
         yield f"a certificate covers the results of solve, and this is one of {record['verb']}"
-    if record["status"] not in ("complete", "infeasible") and record.get("tolerance") is None:
+    if record["status"] not in _WHOLE and record.get("tolerance") is None:
         yield f"the result is {record['status']}, so it claims neither a front nor a tolerance"
     if record.get("window"):
         yield "this is one shard of a front; certify the merged result"
@@ -64,8 +72,12 @@ def obstacles_in_result(record: Record) -> Iterator[str]:
         yield "a certificate cannot state the rates of --worth"
     if record.get("lazy"):
         yield "a certificate holds the whole model, and the rows of a lazy function are not known"
-    if any(record.get("resolution") or ()) or record.get("floating_point"):
-        yield "a certificate is exact, and this result holds only to a resolution"
+    if _in_floats(record) and (record.get("limits") or record["status"] not in _WHOLE):
+        yield "a result with floating-point values is covered only as a whole, complete front"
+
+
+def _in_floats(record: Record) -> bool:
+    return bool(record.get("floating_point")) or any(record.get("resolution") or ())
 
 
 def first_line(problem: Problem, folder: Path, record: Record) -> bytes:
@@ -75,7 +87,10 @@ def first_line(problem: Problem, folder: Path, record: Record) -> bytes:
     finite = without_infinities(problem)
     clean = without_noise(finite)
     points = tables.rows_of(tables.read_own(folder / FRONT, len(problem.objectives)))
-    solutions = _solutions_by_point(clean, folder / SOLUTIONS)
+    solved, resolution = _solutions(clean, folder / SOLUTIONS), [0.0] * len(clean.objectives)
+    if _in_floats(record):
+        points, resolution = _exact(points, solved, clean, record)
+    solutions = dict(solved.values())
     for point in (point for point in points if point not in solutions):
         raise checker.Rejected(f"no solution in {SOLUTIONS} gives the point {spell(point)}")
     notes = [_AS_READ, *[_WITHOUT_INFINITIES] * (finite is not problem)]
@@ -85,6 +100,7 @@ def first_line(problem: Problem, folder: Path, record: Record) -> bytes:
         "notes": json.dumps(notes + [_WITHOUT_NOISE] * (clean is not finite)),
         "limits": _listed(_limits(clean, record)),
         "tolerance": _tolerance(record),
+        "resolution": json.dumps([size or 0 for size in resolution]),
         "points": f"[{','.join(map(_listed, points))}]",
         "solutions": json.dumps([solutions[point] for point in points], separators=(",", ":")),
         "model": render(replace(clean, provenance={})).replace("\n", ""),
@@ -93,7 +109,7 @@ def first_line(problem: Problem, folder: Path, record: Record) -> bytes:
     return f"{{{text}}}\n".encode(errors="backslashreplace")
 
 
-def _solutions_by_point(problem: Problem, path: Path) -> dict[Point, dict[str, Any]]:
+def _solutions(problem: Problem, path: Path) -> _Solved:
     index = {variable.name: j for j, variable in enumerate(problem.variables)}
     solutions: dict[int, dict[str, Any]] = {-1: {}}  # One of all zeros has no row.
     with placed(str(path)):
@@ -101,14 +117,30 @@ def _solutions_by_point(problem: Problem, path: Path) -> dict[Point, dict[str, A
             if name not in index or value is None or value % 1:
                 raise checker.Rejected(f"{SOLUTIONS} gives {name!r} the value {value}")
             solutions.setdefault(point, {})[name] = int(value)
+
+    def value_of(f: Polynomial, x: dict[str, Any]) -> Number:
+        return f.constant + sum(f.linear.get(index[name], 0) * value for name, value in x.items())
+
     functions: list[Any] = [objective.function for objective in problem.objectives]
-    return {
-        tuple(
-            f.constant + sum(f.linear.get(index[name], 0) * value for name, value in x.items())
-            for f in functions
-        ): x
-        for x in solutions.values()
-    }
+    return {row: (tuple(value_of(f, x) for f in functions), x) for row, x in solutions.items()}
+
+
+def _exact(
+    listed: list[Point], solved: _Solved, problem: Problem, record: Record
+) -> tuple[list[Point], list[float]]:
+    """The points that some listed floats stand for, and the resolution to be proven."""
+    points = [solved.get(row, solved[-1])[0] for row in range(len(listed))]
+    floats = np.array([listed, points], float).reshape(2, -1, len(problem.objectives))
+    stated = np.resize(record.get("resolution") or 0.0, len(problem.objectives))
+    is_float = np.isin([each.name for each in problem.objectives], record["floating_point"] or [])
+    least = (
+        _LEAST_RESOLUTION * np.abs(floats).max(axis=(0, 1), initial=0) * (is_float | (stated > 0))
+    )
+    resolution = np.maximum(stated, [float(f"{size:.0e}") for size in least])
+    agree = (np.abs(floats[0] - floats[1]) <= resolution).all(axis=1)
+    return [
+        (points if same else listed)[row] for row, same in enumerate(agree)
+    ], resolution.tolist()
 
 
 def _limits(problem: Problem, record: Record) -> list[Number | None]:
@@ -125,7 +157,7 @@ def _limits(problem: Problem, record: Record) -> list[Number | None]:
 
 
 def _tolerance(record: Record) -> str:
-    share = record["tolerance"] if record["status"] not in ("complete", "infeasible") else 0
+    share = record["tolerance"] if record["status"] not in _WHOLE else 0
     return str(_UPWARDS.create_decimal(repr(share)))
 
 
@@ -145,6 +177,8 @@ def report_proven(claim: checker.Claim, zones: int, verdict: Verdict) -> None:
         proven = (
             f"the tolerance of {percent(float(claim.tolerance))} holds for every feasible point"
         )
+    if any(claim.resolution):
+        scope += f" to a resolution of {spell(claim.resolution)}"
     if count := len(claim.points):
         verdict.checks += [
             f"{counted(count, 'solution')}: each is feasible and gives its point, "
@@ -178,4 +212,10 @@ def proves(problem: Problem, folder: Path, record: Record, verdict: Verdict) -> 
 
 
 def _content(claim: checker.Claim) -> object:
-    return claim.model.hash.digest(), sorted(claim.points), claim.limits, claim.tolerance
+    return (
+        claim.model.hash.digest(),
+        sorted(claim.points),
+        claim.limits,
+        claim.tolerance,
+        claim.resolution,
+    )

@@ -2,7 +2,6 @@
 
 `python -I -S check_certificate.py FILE` exits with 0 only if the whole claim is proven. It needs
 Python 3.10 or later and nothing else, and uses only integers and fractions. It has four parts:
-
 1. `Model` reads the model, and writes its objectives and rows with integer coefficients.
 2. `Claim` checks that each solution is feasible and gives its point.
 3. `zones_left_by` checks that no point dominates another, and derives the *zones*: the boxes of
@@ -24,7 +23,7 @@ from operator import le, mul, sub
 from typing import IO, Any, NamedTuple
 
 MAX_CLAIM_BYTES, MAX_LINE_BYTES, MAX_BITS = 2**28, 2**25, 10_000
-MAX_ZONES, MAX_COMPARISONS, MAX_WAITING_NUMBERS = 2 * 10**6, 10**8, 10**8
+MAX_ZONES, MAX_COMPARISONS, MAX_STACK = 2 * 10**6, 10**8, 10**8
 NUMBER = re.compile(r"-?\d{1,999}(/\d{1,999}|(\.\d{1,999})?([eE][-+]?\d{1,3})?)", re.ASCII)
 SIDES = {"LessThan": ("", "upper"), "GreaterThan": ("lower", ""), "Interval": ("lower", "upper")}
 SIDES |= {"EqualTo": ("value", "value"), "Reals": ("", "")}
@@ -102,16 +101,14 @@ class Model:
         extension = document.get("exactfront", {})
         # JSON cannot hold 1/3, so the model has a decimal in its place, with 40 digits or more.
         self.fractions = {exact(a): exact(b) for a, b in extension.get("fractions", {}).items()}
-        for decimal, ratio in self.fractions.items():
-            close = abs(decimal - ratio) * 10**35 < abs(ratio)
-            require(close and ratio.denominator < decimal.denominator, "a fraction is misstated")
+        for a, b in self.fractions.items():
+            require(abs(a - b) * 10**35 < abs(b) and b.denominator < a.denominator, "a wrong ratio")
         self.names = [variable["name"] for variable in document["variables"]]
         self.index = {name: j for j, name in enumerate(self.names)}
         require(len(self.index) == len(self.names), "two variables have the same name")
         self.objectives = list(self._objectives(document["objective"], extension.get("objectives")))
         self.box = Box([None] * len(self.names), [None] * len(self.names))
-        self.rows: list[Row] = []
-        continuous = set(self.names)
+        self.rows, continuous = list[Row](), set(self.names)
         for constraint in document["constraints"]:
             function, limits = constraint["function"], constraint["set"]
             if function["type"] != "Variable":
@@ -188,12 +185,13 @@ class Claim:
     def __init__(self, head: Any) -> None:
         require((head["version"], head["claim"]) == (1, "front"), "this kind of claim is unknown")
         self.model = model = Model(head["model"])
-        self.notes, self.tolerance = list(head.get("notes", [])), exact(head.get("tolerance", 0))
-        require(self.tolerance >= 0, "the tolerance is negative")
-        limits = head.get("limits", [None] * len(model.objectives))
+        self.notes, self.tolerance = list(head["notes"]), exact(head["tolerance"])
+        self.resolution = list(map(exact, head["resolution"]))
+        require(len(self.resolution) == len(model.objectives), "an objective lacks its resolution")
+        require(min(self.tolerance, *self.resolution) >= 0, "a tolerance is negative")
         self.limits = [
             None if limit is None else math.floor((exact(limit) - each.constant) / each.step)
-            for limit, each in zip(limits, model.objectives, strict=True)
+            for limit, each in zip(head["limits"], model.objectives, strict=True)
         ]
         self.points = list(self._attained(head["points"], head["solutions"]))
 
@@ -219,7 +217,9 @@ class Claim:
 
     def covering(self) -> list[Vector]:
         """Each point, improved by the tolerance. It covers whatever this weakly dominates."""
-        allowed = [math.floor(self.tolerance * (max(z) - min(z))) for z in zip(*self.points)]
+        shares = [self.tolerance * (max(z) - min(z)) for z in zip(*self.points)]
+        more = [r / abs(o.step) for r, o in zip(self.resolution, self.model.objectives)]
+        allowed = [math.floor(share + steps) for share, steps in zip(shares, more)]
         return [tuple(map(sub, point, allowed)) for point in self.points]
 
     def top(self, box: "Box") -> Vector:
@@ -232,17 +232,18 @@ class Claim:
         model, scope = self.model, " within the limits" * any(z is not None for z in self.limits)
         text = f"The model has {len(model.names)} integer variables, {len(model.rows)} rows "
         text += f"and the SHA-256 {model.hash.hexdigest()}.\n"
-        for (name, _, step, constant), limit in zip(model.objectives, self.limits):
-            worst = "" if limit is None else f", with the limit {constant + step * limit}"
-            text += f"It {'minimises' if step > 0 else 'maximises'} {name!a:.99}{worst}.\n"
+        for o, limit, r in zip(model.objectives, self.limits, self.resolution):
+            text += f"It {'minimises' if o.step > 0 else 'maximises'} {o.name!a:.99}"
+            text += "" if limit is None else f", with the limit {o.constant + o.step * limit}"
+            text += f", to a resolution of {r}.\n" if r else ".\n"
         text += "".join(f"Its author notes: {note!a:.300}\n" for note in self.notes[:9])
         if not self.points:
             return f"{text}The model has no solution{scope}."
         text += f"The points, {len(self.points)} in all, are attained; none dominates another.\n"
-        if not self.tolerance:
+        if not self.tolerance and not any(self.resolution):
             return f"{text}They are the complete Pareto front{scope}."
-        text += f"For each solution{scope}, one of them is in no objective worse by more than "
-        return f"{text}{self.tolerance} of that objective's range among the points."
+        text += f"For each solution{scope}, one of them is worse in no objective by more than "
+        return f"{text}{self.tolerance} of its range among the points, plus any resolution."
 
 
 def zones_left_by(points: list[Vector], top: Vector) -> list[Vector]:
@@ -336,8 +337,8 @@ class Node:
 
     def __init__(self, model: Model, rows: list[Row], box: Box, zones: list[Vector]) -> None:
         self.n, self.p, self.rows, self.zones = len(box.lower), len(model.objectives), rows, zones
-        self.lines = [each.terms for each in model.objectives]
-        self.lines += [{**row.terms, self.n + i: -1} for i, row in enumerate(rows)]
+        equations = [{**row.terms, self.n + i: -1} for i, row in enumerate(rows)]
+        self.lines = [each.terms for each in model.objectives] + equations
         self.columns = columns_of(self.lines, self.n + len(rows))
         ranges = [*map(box.finite_range, [{j: 1} for j in range(self.n)] + [r.terms for r in rows])]
         # A variable runs from `lower` to `lower` plus its width. One that is fixed has no width.
@@ -446,8 +447,7 @@ def follow(steps: Any, waiting: list[Node]) -> None:
         else:
             require(name == "on", "a step is unknown")
             node.switch_on(*numbers)
-        size = len(node.lower) + len(node.zones) + 100
-        require(len(waiting) * size <= MAX_WAITING_NUMBERS, "the tree is too deep")
+        require(len(waiting) * (len(node.lower) + len(node.zones) + 99) <= MAX_STACK, "too deep")
     require(not node.zones, "a leaf still has a zone that may hold a missing point")
 
 

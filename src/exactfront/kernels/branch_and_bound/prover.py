@@ -31,14 +31,15 @@ class Prover(Explorer):
         self.solution: Array | None = None
         """One that lies in a zone, which ends the proof."""
 
-    def lines(self, row_numbers: Array) -> Iterator[bytes]:
+    def lines(self, row_numbers: Array, zeros: Array) -> Iterator[bytes]:
         """The text from within the root's line on. It is whole only if no zone stays open.
 
-        `row_numbers` gives the certificate's number of each row of the program.
+        `row_numbers` gives the certificate's number of each row of the program, and `zeros` how
+        many digits were cut from each objective.
         """
         program, counts, (_, m, p) = self.program, self.counts, self._matrix[:3]
-        places = program.free, program.lowest[program.free], program.offsets, row_numbers
-        text = np.empty(len(self._work.trace) * (_NUMBER_BYTES + p), np.uint8)
+        places = program.free, program.lowest[program.free], program.offsets, row_numbers, zeros
+        text = np.empty(len(self._work.trace) * (_NUMBER_BYTES + zeros.max() + p), np.uint8)
         ending, last = walk.BUSY, ord("]")
         while ending == walk.BUSY and not self._work.stop[0]:
             counts[nodes.TRACED] = 0

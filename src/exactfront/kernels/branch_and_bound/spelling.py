@@ -19,10 +19,14 @@ def spell(
     lowest: Pointer,
     offsets: Pointer,
     rows: Pointer,
+    zeros: Pointer,
     buffer: Pointer,
 ) -> int:
-    """Append notes as JSON to the buffer's first byte, and return where they end."""
-    text, end = pointer(buffer, 0), 1
+    """Append notes as JSON to the buffer's first byte, and return where they end.
+
+    A step of objective k stands for ten to the power `zeros[k]` steps in the certificate.
+    """
+    text, end, most_zeros = pointer(buffer, 0), 1, max(zeros)
     for at in range(0, len(notes), 3):
         kind, first, second = notes[at], notes[at + 1], notes[at + 2]
         if kind == trace.FACTOR:
@@ -40,25 +44,28 @@ def spell(
                 weight = 0
                 for factor in range(at - 3 * first, at, 3):
                     weight += notes[factor + 2] * (notes[factor + 1] == m + k)
-                end = _append(text, end, weight)
+                end = _append(text, end, weight, most_zeros - zeros[k])
             for factor in range(at - 3 * first, at, 3):
                 if notes[factor + 1] < m and notes[factor + 2]:
-                    end = _append(text, end, rows[notes[factor + 1]])
-                    end = _append(text, end, notes[factor + 2])
+                    end = _append(text, end, rows[notes[factor + 1]], 0)
+                    end = _append(text, end, notes[factor + 2], most_zeros)
         else:
             start = (kind - trace.BELOW) * _OPENING_BYTES
             for letter in _OPENINGS[start : start + _OPENING_BYTES]:
                 text[end], end = letter, end + (letter > 0)
-            on_zones = kind == trace.DIVIDE
-            end = _append(text, end, first if on_zones else variables[first])
-            end = _append(text, end, second + (offsets[first] if on_zones else lowest[first]))
+            if kind == trace.DIVIDE:
+                end = _append(text, end, first, 0)
+                end = _append(text, end, second + offsets[first], zeros[first])
+            else:
+                end = _append(text, end, variables[first], 0)
+                end = _append(text, end, second + lowest[first], 0)
         text[end - 1] = _CLOSE
     return end
 
 
 @inlined
-def _append(text: Pointer, end: int, number: int) -> int:
-    """A number and a comma."""
+def _append(text: Pointer, end: int, number: int, zeros: int) -> int:
+    """A number, so many zeros, and a comma."""
     text[end] = _MINUS
     first = end = end + (number < 0)
     rest = abs(number)
@@ -66,5 +73,7 @@ def _append(text: Pointer, end: int, number: int) -> int:
         text[end], end, rest = _ZERO + rest % 10, end + 1, rest // 10
     for k in range((end - first) // 2):
         text[first + k], text[end - 1 - k] = text[end - 1 - k], text[first + k]
+    for _ in range(zeros if number else 0):
+        text[end], end = _ZERO, end + 1
     text[end] = _COMMA
     return end + 1
