@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 from dataclasses import replace
 
 import hypothesis
@@ -43,7 +44,7 @@ def formula(variables, priced, weight, seed=0):
     return Problem([Variable(f"x{j}", 0, 1) for j in range(variables)], objectives, rows)
 
 
-SMALL = formula(11, 8, 5)
+SMALL, DEEP = formula(11, 8, 5), formula(200, 40, 1)
 
 
 @pytest.fixture
@@ -55,8 +56,12 @@ def entering(monkeypatch):
 @pytest.mark.parametrize(
     ("problem", "favourite"),
     [
-        (formula(200, 40, 1), "clause-learning"),
+        (DEEP, "clause-learning"),
         (formula(200, 40, 1000), "branch-and-bound"),
+        (
+            replace(DEEP, rows=[r for r in DEEP.rows if min(r.function.linear) < 40]),
+            "branch-and-bound",
+        ),
         (formula(1000, 1000, 1000), "regions"),
         (formula(200, 200, 1000), None),
         (generator("assignment")(size=15, seed=1), None),
@@ -162,3 +167,13 @@ def test_conflicts_become_a_clique_and_implications_a_balance():
 def test_published_counts(name, points):
     record = solve(read_problem(BOOLEAN / f"{name}.mopb.xz")).record
     assert (record["status"], record["algorithm"], record["points"]) == ("complete", "race", points)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not BOOLEAN.is_dir(), reason="the pseudo-Boolean benchmark is absent")
+@pytest.mark.parametrize("name", ["packup-3", "spot5"])
+def test_published_fronts(name):
+    path = BOOLEAN / "mcnf" / f"{name}.mcnf"
+    listed = re.findall(r"^c \(([\d, ]+)\)$", path.read_text(), re.MULTILINE)
+    front = sorted(tuple(map(int, point.split(","))) for point in listed)
+    assert_exact(problem := read_problem(path), solve(problem), front)

@@ -34,6 +34,8 @@ class _Structure(NamedTuple):
     """Most rows only count binaries."""
     has_helpers: bool = False
     """Many variables are in no objective. They only pass conditions on, which an LP does badly."""
+    is_deep: bool = False
+    """Some rows hold only helpers. Those of a linearised product, for example, do not."""
     has_clauses: bool = False
     """Most rows are clauses."""
     has_small_weights: bool = False
@@ -47,9 +49,11 @@ def _structure_of(model: ScaledModel) -> _Structure:
         return _Structure()
     rows, weights = Inequalities.of(program), abs(program.costs)
     are_small = (weights.sum(axis=1) <= _SMALL_WEIGHT * np.count_nonzero(weights, axis=1)).all()
+    is_priced = weights.any(axis=0)
     return _Structure(
         (rows.is_clause | rows.is_cardinality).mean() >= _MOSTLY,
-        (~weights.any(axis=0)).mean() >= _MANY_HELPERS,
+        1 - is_priced.mean() >= _MANY_HELPERS,
+        not rows.terms.sums(is_priced[rows.terms.places]).all(),
         rows.is_clause.mean() >= _MOSTLY,
         are_small,
         len(program.terms.places),
@@ -74,7 +78,9 @@ class LogicRace(Race):
         if model.conditioning.untrusted:
             return [Entrant("clause-learning")]
         loading = -_SECONDS_PER_TERM * structure.terms
-        if structure.has_helpers and structure.has_clauses and structure.has_small_weights:
+        suits_tree = len(model.objectives) > 1 and tree.is_promising(model)
+        is_short = structure.has_clauses and structure.has_small_weights
+        if structure.has_helpers and is_short and (structure.is_deep or not suits_tree):
             terms = Engine(loading, share=_SOLVER_SHARE)
             solver = Entrant("regions", terms, _CHALLENGER_STEP, strengthened)
             return [solver, Entrant("clause-learning", Engine(guessed_cost=0))]
@@ -83,7 +89,7 @@ class LogicRace(Race):
         # With long weights, a solve that takes long is still the better bet.
         step = _FAVOURITE_STEP if structure.has_small_weights else math.inf
         favourite = Entrant("regions", Engine(guessed_cost=0), step, takes_threads=True)
-        if len(model.objectives) > 1 and tree.is_promising(model):
+        if suits_tree:
             return [clauses, replace(favourite, method="branch-and-bound", options=_HAND_OVER)]
         return [clauses, replace(favourite, reformulate=strengthened)]
 
