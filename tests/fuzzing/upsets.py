@@ -80,7 +80,8 @@ def _stopping(steps, last):
 
 def _giving_up(steps, last):
     def giving_up(execution):
-        if execution.method.fallback:
+        # In a race, a search can start again after it has given up, and its fallback cannot.
+        if execution.method.fallback and execution.method.fallback not in execution.state:
             whole = execution.search.steps
 
             def cut_short():
