@@ -1,6 +1,6 @@
 """The devices by which logical constraints become rows and indicators."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
@@ -39,6 +39,8 @@ class Rewriting:
         self.name = ""
         """Of the constraint in hand. All that is added for it is named after it."""
         self.rewritten: list[Rewritten] = []
+        self.shared: dict[Hashable, Polynomial] = {}
+        """What several constraints can use, under keys of their own choice."""
         self._taken = {variable.name for variable in problem.variables}
         self._bounds: list[Interval] = [(v.lower, v.upper) for v in problem.variables]
 

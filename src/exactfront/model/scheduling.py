@@ -80,34 +80,37 @@ class Cumulative(Global):
                 into.require(operand, (0, None))
         every = [task for task in every if Polynomial() not in task[1:]]
         for now, _, _ in every:
-            loads = [self._load(*task, now, into) for task in every]
+            loads = [_load(demand, _is_running(s, d, now, into), into) for s, d, demand in every]
             into.require(difference(capacity, *loads), (0, None))
 
-    @staticmethod
-    def _load(
-        start: Polynomial,
-        duration: Polynomial,
-        demand: Polynomial,
-        now: Polynomial,
-        into: Rewriting,
-    ) -> Polynomial:
-        """At least the task's demand if it runs now, and at least 0 in any case."""
+
+def _is_running(
+    start: Polynomial, duration: Polynomial, now: Polynomial, into: Rewriting
+) -> Polynomial:
+    """1 if the task runs now, and otherwise 0 or 1. Resources with the same tasks share it."""
+    key = tuple((*each.linear.items(), each.constant) for each in (start, duration, now))
+    if key not in into.shared:
+        # It has not begun, or it has ended, where one of these is at most 0. Both cannot be.
         wait = difference(start, now)
-        # It has not begun, or it has ended, where one of these is at most 0.
         excuses = [difference(_ONE, wait), Polynomial.weighted_sum([1, 1], [wait, duration])]
-        if any(into.is_nonnegative(difference(Polynomial(), each)) for each in excuses):
-            return Polynomial()
-        excuses = [each for each in excuses if not into.is_nonnegative(difference(each, _ONE))]
-        if not excuses:
-            return demand
-        running, *reasons = (into.binary() for _ in range(len(excuses) + 1))
-        into.require(sum_of(running, *reasons), (1, 1))
-        for reason, excuse in zip(reasons, excuses, strict=True):
-            into.at_most_zero(excuse, when=(reason, 1))
-        if not demand.linear:
-            return Polynomial({running: demand.constant})
-        unit = common_step([demand.constant, *demand.coefficients()])
-        most = into.range_of(steps := demand.divided_by(unit))[1]
-        load = into.integer(0, most and max(most, 0))
-        into.at_most_zero(difference(steps, sum_of(load)), when=(running, 1))
-        return Polynomial({load: unit})
+        ranges = list(map(into.range_of, excuses))
+        into.shared[key] = Polynomial()
+        if all(most is None or most > 0 for _, most in ranges):
+            reasons = {}
+            for excuse, (least, _) in zip(excuses, ranges, strict=True):
+                if least is None or least <= 0:
+                    into.at_most_zero(excuse, when=(reason := into.binary(), 1))
+                    reasons[reason] = -1
+            into.shared[key] = Polynomial(reasons, constant=1)
+    return into.shared[key]
+
+
+def _load(demand: Polynomial, running: Polynomial, into: Rewriting) -> Polynomial:
+    if not (demand.linear and running.linear):
+        return demand * running
+    unit = common_step([demand.constant, *demand.coefficients()])
+    most = into.range_of(steps := demand.divided_by(unit))[1]
+    load, on = into.integer(0, most and max(most, 0)), into.binary()
+    into.require(difference(sum_of(on), running), (0, 0))
+    into.at_most_zero(difference(steps, sum_of(load)), when=(on, 1))
+    return Polynomial({load: unit})

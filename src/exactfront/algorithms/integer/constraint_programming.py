@@ -33,6 +33,11 @@ class ConstraintProgramming(Regions):
     def prepare(cls) -> None:
         import exactfront.solvers.cpsat  # noqa: F401
 
+    def minimised_objective(self) -> int:
+        """The longest sum. A limit on a single variable, such as a makespan, prunes far more."""
+        objectives = self.model.objectives
+        return max(range(len(objectives)), key=lambda k: (len(objectives[k].variables()), k))
+
     def details(self) -> dict[str, Any]:
         return {}
 

@@ -49,8 +49,7 @@ class Session(Message):
             )
             and wholes.add_whole(part.constraint, self)
         ]
-        # CP-SAT learns far more if it can also branch on the order of each pair of tasks.
-        replaced = [part for part in taken if part.constraint.kind != "no_overlap"]
+        replaced = [part for part in taken if not wholes.keeps_rows(part.constraint)]
         rows = {k for part in replaced for k in part.rows}
         indicators = {k for part in replaced for k in part.indicators}
         self._replaced = [
@@ -78,14 +77,13 @@ class Session(Message):
             _add_all(self._replaced, self._completion)
         for j, (lower, _) in hidden.items():
             self.set_bounds(j, lower, lower)
-        left = [each for k, each in enumerate(model.indicators) if k not in indicators]
         self._hidden = hidden
-        if not model.pure_integer:
-            _add_all([*(row for k, row in enumerate(model.rows) if k not in rows), *left], self)
-            self._rounded = {j for j, v in enumerate(model.variables) if not v.integer}
-            return replace(model, variables=(), rows=(), indicators=())
+        _add_all([each for k, each in enumerate(model.indicators) if k not in indicators], self)
         kept = [row for k, row in enumerate(model.rows) if k not in rows] if rows else model.rows
-        return replace(model, variables=(), rows=kept, indicators=left)
+        if not model.pure_integer:
+            _add_all(kept, self)
+            kept, self._rounded = (), {j for j, v in enumerate(model.variables) if not v.integer}
+        return replace(model, variables=(), rows=kept, indicators=())
 
     def set_bounds(self, index: int, lower: Value | None, upper: Value | None) -> None:
         self._touch([index])

@@ -16,15 +16,16 @@ NO_PRESOLVE = {"cp_model_presolve": False, "symmetry_level": 0, "cp_model_probin
 _NO_RELAXATION = {"linearization_level": 0}
 _PROPAGATION = NO_PRESOLVE | _NO_RELAXATION
 # General cuts take most of the time of a small tour. Those against subtours stay.
+_NO_CUTS = {f"add_{kind}_cuts": False for kind in ("cg", "mir", "zero_half", "clique", "rlt")}
 _RELAXATION = {
     **NO_PRESOLVE,
     "linearization_level": 2,
     "add_lp_constraints_lazily": False,
-    **{f"add_{kind}_cuts": False for kind in ("cg", "mir", "zero_half", "clique", "rlt")},
+    **_NO_CUTS,
 }
 EMPHASES: Mapping[Emphasis, Setting] = {"full": {}, "lean": NO_PRESOLVE, "light": _PROPAGATION}
-FOR_SCHEDULES = _PROPAGATION, _NO_RELAXATION, _RELAXATION
-FOR_TOURS = _RELAXATION, _NO_RELAXATION, _PROPAGATION
+FOR_SCHEDULES = _NO_RELAXATION, _NO_CUTS, _PROPAGATION
+FOR_TOURS = _RELAXATION, _NO_RELAXATION
 
 _SHARE = 0.04
 """Of the leader's time: what each rival may lose."""

@@ -26,6 +26,10 @@ def add_whole(constraint: Logical, into: Message) -> bool:
         columns, table = [_affine(each, into) for each in operands], into.new_constraint().table
         _fill_all(columns, table.exprs)
         table.values.extend(list(map(int, entries)))
+    elif kind in ("max", "min") and constraint.result is not None:
+        sign, extremum = 1 if kind == "max" else -1, into.new_constraint().lin_max
+        _fill(Polynomial({constraint.result: sign}), extremum.target)
+        _fill_all([each.divided_by(sign) for each in operands], extremum.exprs)
     elif kind in ("circuit", "routes"):
         return _add_arcs(constraint, into)
     elif kind == "cumulative":
@@ -35,6 +39,13 @@ def add_whole(constraint: Logical, into: Message) -> bool:
     else:
         return False
     return True
+
+
+def keeps_rows(constraint: Logical) -> bool:
+    """CP-SAT learns far more if it can branch on the order of each pair of tasks that must run."""
+    return constraint.kind == "no_overlap" and all(
+        p == _ONE for *_, p in tasks(constraint.operands)
+    )
 
 
 def add_machine(jobs: Sequence[tuple[Polynomial, Polynomial, Polynomial]], into: Message) -> None:
