@@ -74,8 +74,11 @@ def circuit(s, magnitude):
 
 def disjunctions(s, magnitude):
     """As pairs of conditions or of big-M rows. Some M are too small, and some pairs are loose."""
-    real = s.rng.random() < 0.3
+    real = s.rng.random() < 0.45
     xs = [s.helper(0, 5) if real else _priced(s, 0, s.rng.randint(3, 4)) for _ in range(3)]
+    if real and s.continuous_costs:
+        for costs in s.costs:
+            costs.update({j: s.rng.randint(0, 9) for j in xs})
     lengths, spare = [s.rng.randint(1, 2) for _ in xs], _priced(s, 0, 1)
     for a, b in itertools.combinations(range(3), 2):
         first = _priced(s, 0, 1) if real else s.unpriced(0, 1)

@@ -20,7 +20,8 @@ LENGTHS, WEIGHTS = [3, 1, 4, 2, 5], [1, 1, 6, 2, 9]
 
 def one_machine(style):
     model = ef.Model()
-    start = model.integer("start", 5, upper=None if style == "no horizon" else 20)
+    new = model.continuous if style == "continuous" else model.integer
+    start = new("start", 5, upper=None if style == "no horizon" else 20)
     for a, b in itertools.combinations(range(5), 2):
         first = model.binary(f"first{a}{b}")
         second = model.binary(f"first{b}{a}") if style == "two binaries" else 1 - first
@@ -49,6 +50,18 @@ def test_disjunctions_are_found_and_go_to_cpsat(style):
         named.record["solver"] == "scip" and named.record["algorithm"] != found.record["algorithm"]
     )
     assert found.front.rows() == named.front.rows()
+
+
+def test_a_schedule_in_continuous_time_is_counted_in_steps(tmp_path):
+    model = one_machine("continuous")
+    found, named = ef.solve(model, out=tmp_path), ef.solve(model, solver="scip")
+    assert (found.record["form"], found.record["solver"]) == ("stepped", "cpsat")
+    assert (named.record["form"], named.record["solver"]) == ("presolved", "scip")
+    assert found.segments.to_numpy().astype(float) == pytest.approx(
+        named.segments.to_numpy().astype(float)
+    )
+    assert not ef.verify(model, found).faults
+    assert ef.solve(model, out=tmp_path).record == found.record
 
 
 def test_a_subproblem_on_the_variables_of_a_rewriting_gets_its_rows_back():

@@ -50,7 +50,9 @@ ModelFile = Annotated[
         help="A .mof.json, .lp, .mps, .mop, .opb, .mopb, .mcnf, .vlp or .dat file, packed or not."
     ),
 ]
-SOLVER = Parameter(help=f"One of {', '.join(SOLVERS)}.")
+SOLVER = Parameter(
+    help=f"One of {', '.join(SOLVERS)}. Unless you name one, schedules and tours get cpsat."
+)
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _Repeated = Annotated[list[str] | None, Parameter(negative="", json_list=False)]

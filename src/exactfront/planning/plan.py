@@ -12,17 +12,25 @@ from exactfront.planning.choice import Choice, choices, choose
 from exactfront.planning.registry import AUTO
 from exactfront.planning.scope import Scope
 from exactfront.planning.scoped import limited, with_rates
-from exactfront.reductions.scaling import Rounding, ScaledModel, scale, scale_as_stated
+from exactfront.reductions.scaling import (
+    Rounding,
+    ScaledModel,
+    scale,
+    scale_as_stated,
+    scale_in_steps,
+)
 from exactfront.reductions.worth import Sums
+from exactfront.search import fits
 from exactfront.search.context import Window
 from exactfront.solvers.safety import require_float_range
-from exactfront.solvers.structure import solver_for
+from exactfront.solvers.structure import Structure, solver_for
 
-PRESOLVED, COARSE, STATED = "presolved", "coarse", "stated"
+PRESOLVED, COARSE, STATED, STEPPED = "presolved", "coarse", "stated", "stepped"
 FORMS: dict[str, Callable[[ScaledModel], ScaledModel]] = {
     PRESOLVED: lambda model: model,
     COARSE: lambda model: scale(model.stated, coarse=True),
     STATED: lambda model: scale_as_stated(model.stated) if model.presolved else model,
+    STEPPED: fits.once_per_model(lambda model: scale_in_steps(model.stated)),
 }
 """The chains of reductions, each made from the usual one. A run keeps its first."""
 
@@ -98,6 +106,8 @@ def plan(verb: str, scaled: ScaledModel, request: Request) -> Plan:
     That is tried where no method takes the presolved model, or where only an approximation does,
     which nobody asked for. Raises `UnsupportedError`, with the reason for the presolved model.
     """
+    if verb == "solve" and _is_for_cpsat_in_steps(scaled, request):
+        return next(plans(verb, scaled, request, STEPPED))
     found: list[Plan] = []
     refusals: list[UnsupportedError] = []
     for form in (PRESOLVED, STATED) if scaled.presolved and not scaled.denoised else (PRESOLVED,):
@@ -111,6 +121,16 @@ def plan(verb: str, scaled: ScaledModel, request: Request) -> Plan:
     if not found:
         raise refusals[0]
     return found[0]
+
+
+def _is_for_cpsat_in_steps(model: ScaledModel, request: Request) -> bool:
+    """A schedule in continuous time whose data are multiples of a step has a finite front."""
+    if not (request.is_default and model.has_frontier) or request.worth or model.denoised:
+        return False
+    if not fits.integer_valued_objectives(model) or not Structure.of(model).is_schedule:
+        return False
+    stepped = FORMS[STEPPED](model)
+    return solver_for(request.solver, stepped) == "cpsat" and Structure.of(stepped).suits_cpsat
 
 
 def plans(verb: str, scaled: ScaledModel, request: Request, form: str) -> Iterator[Plan]:

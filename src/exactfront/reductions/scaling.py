@@ -230,6 +230,12 @@ def scale_as_stated(problem: Problem) -> ScaledModel:
     return Gamma.apply(Logic.apply(InfiniteSides.apply(Reduced(problem, problem))))
 
 
+def scale_in_steps(problem: Problem) -> ScaledModel:
+    """With a schedule's times as integers even for two objectives, if that loses nothing."""
+    finite = InfiniteSides.apply(Reduced(problem, problem))
+    return Gamma.apply(Presolve.apply(Logic.apply(finite), stepped=True))
+
+
 def _presolved(model: Reduced) -> ScaledModel:
     model = Logic.apply(model)
     if all(variable.integer for variable in model.problem.variables):

@@ -69,9 +69,8 @@ class Structure:
     @cached_property
     def suits_cpsat(self) -> bool:
         model = self.model
-        least = max(LEAST_PRECEDENCES, _LEAST_SHARE * (len(model.rows) + len(model.indicators)))
         stated = any(isinstance(KINDS[each.kind], Global) for each in model.stated.logic)
-        if not stated and len(self.precedences) < least:
+        if not (stated or self._is_mostly_precedences):
             return False
         return (
             not model.conditioning.untrusted
@@ -86,14 +85,28 @@ class Structure:
     @cached_property
     def is_schedule(self) -> bool:
         stated = {each.kind for each in self.model.stated.logic} & {"no_overlap", "cumulative"}
-        return bool(stated) or 4 * len(self._disjunctions) >= len(self.precedences) > 0
+        return bool(stated) or (
+            self._is_mostly_precedences and 4 * len(self._disjunctions) >= len(self.precedences)
+        )
+
+    @property
+    def _is_mostly_precedences(self) -> bool:
+        rows = len(self.model.rows) + len(self.model.indicators)
+        return len(self.precedences) >= max(LEAST_PRECEDENCES, _LEAST_SHARE * rows)
 
     @cached_property
     def wholes(self) -> list[Rewritten]:
         """The stated constraints whose rows are still in the model, as they were written."""
         model = self.model
-        parts = (part for r in model.reductions if isinstance(r, Logic) for part in r.parts)
-        return [] if model.presolved else list(filter(self._is_intact, parts))
+        logic = next((each for each in model.reductions if isinstance(each, Logic)), None)
+        if logic is None or model.presolved or len(model.variables) < logic.before + logic.added:
+            return []
+        # A method may have made this model of some of the variables, with other numbers.
+        if any(
+            a.name != b.name for a, b in zip(model.stated.variables, model.variables, strict=False)
+        ):
+            return []
+        return list(filter(self._is_intact, logic.parts))
 
     @cached_property
     def variables(self) -> Sequence[Variable]:

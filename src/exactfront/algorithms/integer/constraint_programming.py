@@ -20,7 +20,7 @@ from exactfront.solvers.structure import Structure
 class ConstraintProgramming(Regions):
     def __init__(self, context: Context, options: Any, state: State | None = None) -> None:
         super().__init__(context, options, state)
-        self._zone_solver = _OneSolve(context)
+        self._zone_solver = _OneSolve(context, self.minimised_objective())
 
     @classmethod
     def automatic(cls, model: ScaledModel) -> dict[str, Any] | None:
@@ -50,9 +50,11 @@ class _Steady(EmphasisMeter):
 
 
 class _OneSolve(ZoneSolver):
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, axis: int) -> None:
         super().__init__(context)
-        self.meter = _Steady()
+        self.meter, self._axis = _Steady(), axis
 
     def answer(self, subproblem: ZoneSubproblem) -> ZoneResult:
-        return super().answer(replace(subproblem, cutoffs=subproblem.cutoffs[-1:]))
+        # The sweep would prove this end last, and a run that is stopped would then have no point.
+        prove = subproblem.prove or subproblem.axis != self._axis
+        return super().answer(replace(subproblem, cutoffs=subproblem.cutoffs[-1:], prove=prove))

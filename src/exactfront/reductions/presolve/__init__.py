@@ -38,8 +38,8 @@ class Presolve(Reduction):
     """Assignments to the variables, by earlier number, in the order in which to make them."""
 
     @staticmethod
-    def apply(model: Reduced) -> Reduced:
-        work = _worked_on(model.problem)
+    def apply(model: Reduced, *, stepped: bool = False) -> Reduced:
+        work = _worked_on(model.problem, stepped)
         before, offsets = model.problem.variables, _offsets(work)
         origins = [j for j in range(len(before)) if j not in work.removed]
         problem = _rebuilt(model.problem, work, origins, offsets)
@@ -62,12 +62,12 @@ class Presolve(Reduction):
         return Postsolve(self.before, self.left, self.definitions)
 
 
-def _worked_on(problem: Problem) -> Workspace:
+def _worked_on(problem: Problem, stepped: bool) -> Workspace:
     work = Workspace(problem)
     Tightening(work).look_through_equations()
     simplify(work)
     for _ in range(_ROUNDS):
-        if not any([declare_integers(work), Tightening(work).run()]):
+        if not any([declare_integers(work, stepped), Tightening(work).run()]):
             break
         simplify(work)
     return work

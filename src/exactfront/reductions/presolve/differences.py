@@ -59,15 +59,15 @@ def horizons(work: Workspace, lower: Bounds, upper: Bounds) -> dict[int, Number]
     return {j: bound for j, bound in bounds.items() if (high := upper[j]) is None or bound < high}
 
 
-def declare_integers(work: Workspace) -> bool:
+def declare_integers(work: Workspace, schedules: bool = False) -> bool:
     """Count the objectives' continuous variables in steps, if that gives every objective a γ."""
     waiting = {j for costs in work.costs for j in costs if not work.integer[j]}
     steps: dict[int, Number] = {}
     while waiting:
         group = _linked(work, min(waiting))
         waiting -= group
-        # Two objectives have a frontier method, to which a schedule is easier in continuous time.
-        if len(group) > 1 and len(work.costs) == 2:
+        # To the frontier methods for two objectives, a schedule is easier in continuous time.
+        if len(group) > 1 and len(work.costs) == 2 and not schedules:
             return False
         step = _step(work, group, 1) or _step(work, group, -1)
         if step is None:

@@ -31,7 +31,10 @@ _SHARE = 0.04
 """Of the leader's time: what each rival may lose."""
 _LEAD = 0.6
 """A rival takes the lead if it needs at most this part of the leader's time."""
-_FIRST_PATIENCE, _GROWTH = 2.0, 8
+_FIRST_PATIENCE, _GROWTH = 2.0, 16
+"""The leader is stuck after so many seconds, or that many times its longest solve so far."""
+_RESCUE = 0.2
+"""Of the time that it was stuck for: what each rival then gets."""
 _WORTH_A_DUEL = 0.03
 
 
@@ -45,10 +48,13 @@ class Race:
 
     def solve(self, run: Callable[[Setting, float], Reply], seconds: float) -> Reply:
         end = time.monotonic() + seconds
+        # In CPU seconds, which a busy machine does not distort as it does the clock.
+        worked: dict[int, float] = {}
 
         def timed(number: int, limit: float) -> tuple[Reply, float]:
-            began = time.monotonic()
+            began, work = time.monotonic(), time.thread_time()
             reply = run(self._settings[number], max(min(limit, end - began), 0))
+            worked[number] = time.thread_time() - work
             return reply, time.monotonic() - began
 
         while True:
@@ -58,15 +64,15 @@ class Race:
                 return reply
             self._patience = max(self._patience, _GROWTH * spent)
             for rival in [k for k in range(len(self._settings)) if k != self._leader]:
-                # A debt is what a rival has lost, and it tries again once that is paid off.
                 self._allowances[rival] += _SHARE * spent
                 if not stuck and (
-                    self._allowances[rival] < spent / _GROWTH or spent < _WORTH_A_DUEL
+                    self._allowances[rival] < spent * _RESCUE or spent < _WORTH_A_DUEL
                 ):
                     continue
-                answer, used = timed(rival, spent / _GROWTH * 2 if stuck else spent * _LEAD)
+                answer, used = timed(rival, spent * (_RESCUE if stuck else _LEAD))
                 self._allowances[rival] -= used
-                if answer.outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE):
+                ahead = worked[rival] <= _LEAD * worked[self._leader]
+                if answer.outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE) and (stuck or ahead):
                     self._leader, self._allowances = rival, [-spent] * len(self._settings)
                     return answer if stuck else _agreed(reply, answer)
             if not stuck:
