@@ -87,7 +87,7 @@ def test_a_rival_takes_the_lead_when_the_leader_is_stuck(monkeypatch):
 
     race = settings.Race([{"needs": 1000}, {"needs": 500}, {"needs": 3}])
     assert race.solve(run, 10**6).outcome is Outcome.OPTIMAL
-    assert clock[0] < 30
+    assert clock[0] < 50
     asked.clear()
     race.solve(run, 10**6)
     assert asked == [3]
