@@ -55,7 +55,6 @@ class Explorer:
             reals=np.zeros(size),
             pseudocosts=np.zeros(4 * n),
             depths=np.zeros(2),
-            trace=np.zeros(0, np.int64),
         )
         # The more objectives there are, the more a zone overlaps with its neighbours.
         self._sharing = min(8 ** (p - 1), _LARGEST_GROUP), 1 + _DEPTH_RATIO * (p - 1)

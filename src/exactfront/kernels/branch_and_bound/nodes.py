@@ -55,7 +55,6 @@ class Work(NamedTuple):
     """For each variable and direction, the sum of its gains and their number."""
     depths: Pointer
     """The sum of the LP's depths in the zones that needed branching, and their number."""
-    trace: Pointer
 
 
 class Node(NamedTuple):

@@ -9,7 +9,7 @@ within a node's bounds whose objectives are at most u has
 So poor duals cost time, and never a point. The multipliers are the whole reason for a decision.
 """
 
-from exactfront.kernels.base.compiled import borrowing, inlined
+from exactfront.kernels.base.compiled import inlined
 from exactfront.kernels.base.vectors import Pointer, pointer
 from exactfront.kernels.branch_and_bound.domains import enqueue, narrow, steps_within
 from exactfront.kernels.branch_and_bound.nodes import (
@@ -26,7 +26,7 @@ from exactfront.kernels.branch_and_bound.nodes import (
 from exactfront.kernels.branch_and_bound.trace import BOUND, FACTOR, note
 
 
-@borrowing
+@inlined
 def apply_row(
     matrix: Matrix, node: Node, work: Work, row: int, corners: Pointer, shift: Pointer, room: float
 ) -> tuple[float, int]:

@@ -12,8 +12,8 @@ from exactfront.kernels.branch_and_bound.spelling import spell
 
 _TRACE_WORDS = 2**18
 _STRETCH_WORK = 10**8
-_FIRST_DIGITS = 2**12
-"""About the largest multiplier at first. A node gets more digits where these prove too little."""
+_FIRST_MULTIPLIER = 2**17
+"""About the largest at first, for a short text. A node gets longer ones if need be."""
 _NUMBER_BYTES = 21
 
 
@@ -21,9 +21,10 @@ class Prover(Explorer):
     def __init__(self, program: Program, corners: Array, stop: bytearray) -> None:
         super().__init__(program, stop)
         words = _TRACE_WORDS + trace.spare_words(self._matrix)
-        self._work = self._work._replace(trace=np.empty(words, np.int64))
+        self.counts = np.zeros(nodes.COUNTS + words, np.int64)
+        self._work = self._work._replace(counts=self.counts)
         self.counts[nodes.TRACE_ROOM] = _TRACE_WORDS
-        room = _FIRST_DIGITS * self._matrix.sizes.max()
+        room = _FIRST_MULTIPLIER * self._matrix.sizes.max()
         self.counts[nodes.FIRST_ROOM] = min(room, MULTIPLIER_ROOM)
         self.load(corners, corners[:0], 0, len(corners))
         self._zones.counts[zones.POINT_ROOM] = 1
@@ -39,7 +40,7 @@ class Prover(Explorer):
         """
         program, counts, (_, m, p) = self.program, self.counts, self._matrix[:3]
         places = program.free, program.lowest[program.free], program.offsets, row_numbers, zeros
-        text = np.empty(len(self._work.trace) * (_NUMBER_BYTES + zeros.max() + p), np.uint8)
+        text = np.empty(len(counts) * (_NUMBER_BYTES + zeros.max() + p), np.uint8)
         ending, last = walk.BUSY, ord("]")
         while ending == walk.BUSY and not self._work.stop[0]:
             counts[nodes.TRACED] = 0
@@ -51,6 +52,6 @@ class Prover(Explorer):
             if ending == walk.TOO_DEEP:
                 raise MemoryError
             self.open_zones, text[0] = int(is_open.sum()), last
-            end = spell(self._work.trace[: counts[nodes.TRACED]], m, *places, text)
+            end = spell(counts[nodes.COUNTS :][: counts[nodes.TRACED]], m, *places, text)
             last = text[end - 1]
             yield text[1:end].tobytes()

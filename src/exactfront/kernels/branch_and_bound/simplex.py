@@ -133,7 +133,7 @@ def _move(node: Node, column: int, position: float) -> None:
         node.values[a] += step * node.tableau[a * node.stride + column]
 
 
-@borrowing
+@inlined
 def follow_bounds(matrix: Matrix, node: Node) -> int:
     """Put nonbasic quantities at their present bounds. Returns how many variables are fixed."""
     fixed = 0

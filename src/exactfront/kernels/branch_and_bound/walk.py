@@ -26,6 +26,7 @@ from exactfront.kernels.branch_and_bound.nodes import (
     PARENT,
     PARENT_VALUE,
     PIVOTS,
+    QUEUED,
     ROWS,
     STAMP,
     TOP,
@@ -143,7 +144,8 @@ def _visit(
     if head[VARIABLE] >= 0:
         narrow(matrix, node, work, head[VARIABLE], head[NEW_LOWER], head[NEW_UPPER])
     rounds, depth, cutoff, room = 0, 0.0, _POSITIVE, float(counts[FIRST_ROOM])
-    while propagate(matrix, node, work):
+    # The queue is mostly empty, and a call with so many fields takes its time.
+    while not counts[QUEUED] or propagate(matrix, node, work):
         if work.stop[0] or trace.is_nearly_full(work):
             head[VARIABLE], node.real_head[DISTANCE] = -1, 0.0
             return BUSY, 0
@@ -173,7 +175,7 @@ def _visit(
         if outcome == simplex.CUT_OFF:
             cutoff = math.inf  # The integers do not confirm it.
             continue
-        if not propagate(matrix, node, work):
+        if counts[QUEUED] and not propagate(matrix, node, work):
             break
         uneven = not head[BRANCHED] and depth > -sharing[1] * node.values[0]
         if head[LIVE] > (1 if uneven else sharing[0]):
