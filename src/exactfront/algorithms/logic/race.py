@@ -49,7 +49,7 @@ def _structure_of(model: ScaledModel) -> _Structure:
         return _Structure()
     rows, weights = Inequalities.of(program), abs(program.costs)
     are_small = (weights.sum(axis=1) <= _SMALL_WEIGHT * np.count_nonzero(weights, axis=1)).all()
-    is_priced = weights.any(axis=0)
+    is_priced = weights.sum(axis=0) > 0
     return _Structure(
         (rows.is_clause | rows.is_cardinality).mean() >= _MOSTLY,
         1 - is_priced.mean() >= _MANY_HELPERS,
