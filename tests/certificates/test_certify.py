@@ -144,7 +144,7 @@ def test_a_stopped_proof_is_incomplete_and_replaces_no_whole_one(model, out, cap
     assert command("certify", model, out, "--time-limit", 0) == 4
     assert "as the time limit was reached" in capsys.readouterr().out
     assert "incomplete" in rejection(read(out))
-    assert "is not used" in str(ef.verify(model, out))
+    assert "is not used: its proof is unfinished" in str(ef.verify(model, out))
     assert command("certify", model, out) == 0
     assert not ef.certify(model, out, time_limit=0)
     assert rejection(read(out)) is None

@@ -136,6 +136,8 @@ def test_true_claims_by_hand_pass():
         (by_hand([[[0, -1, -1]]], points=[1]), "out of range"),
         (by_hand([[["divide", 0, 5]]]), "left open"),
         (by_hand([[["above", 0, 1]]]), "left open"),
+        (by_hand([[["divide", 0, 0]], []], points=[1]), "still has a zone"),
+        (by_hand([[["divide", 0, -1]], []], points=[1]), "still has a zone"),
         (by_hand([[]]), "still has a zone"),
         (by_hand([[["on", 0]]], rows=[SWITCHED]), "may be off"),
         (by_hand([[["below", 1, 0], ["on", 0]], []], rows=[SWITCHED]), "may be off"),

@@ -13,9 +13,7 @@ from exactfront.wording import for_terminal
 
 @like(verbs.certify)
 def certify(model: ModelFile, result: Path, /, *, reading: Reading = USUAL, **keywords: Any) -> int:
-    """Exits with 0 if all of it is proven, 1 if it is wrong, 4 if the proof was stopped, and 2 if
-    the input is refused.
-    """
+    """Exits with 0 if it is proven, 1 if it is wrong, 2 if it is refused, and 4 if stopped."""
     from exactfront import certificates
     from exactfront.cli.display import progress_bar
     from exactfront.results.names import CERTIFICATE, CHECKER, RECORD

@@ -86,7 +86,11 @@ def first_line(problem: Problem, folder: Path, record: Record) -> bytes:
         raise UnsupportedError(f"{folder}: {reason}")
     finite = without_infinities(problem)
     clean = without_noise(finite)
-    points = tables.rows_of(tables.read_own(folder / FRONT, len(problem.objectives)))
+    names, path = [objective.name for objective in problem.objectives], folder / FRONT
+    if FRONT in record["files"] and is_untouched(folder, record, FRONT):
+        points = tables.rows_of(tables.read_own(path, len(names)))
+    else:
+        points = tables.rows_of(tables.read_foreign(path, names, []))
     solved, resolution = _solutions(clean, folder / SOLUTIONS), [0.0] * len(clean.objectives)
     if _in_floats(record):
         points, resolution = _exact(points, solved, clean, record)
@@ -200,6 +204,7 @@ def proves(problem: Problem, folder: Path, record: Record, verdict: Verdict) -> 
         count = len(own.points)
         if count != record["points"] or (record["status"] == "infeasible") != (count == 0):
             raise checker.Rejected(f"{RECORD} does not fit {FRONT}")
+        _require_promise(folder / CERTIFICATE, own)
         with lzma.open(folder / CERTIFICATE) as file:
             claim, zones = checker.check(file)
         if _content(claim) != _content(own):
@@ -209,6 +214,20 @@ def proves(problem: Problem, folder: Path, record: Record, verdict: Verdict) -> 
         return False
     report_proven(claim, zones, verdict)
     return True
+
+
+def _require_promise(path: Path, own: checker.Claim) -> None:
+    """Checking takes long, so it is not begun on a proof that is unfinished or of another claim."""
+    try:
+        with lzma.open(path) as file:
+            claim = checker.Claim(checker.parsed(file.readline(checker.MAX_CLAIM_BYTES)))
+            tail = b""
+            while block := file.read(2**20):
+                tail = (tail + block)[-16:]
+    except Exception:  # The checker will say what is wrong with it.
+        return
+    checker.require(_content(claim) == _content(own), "it is that of another result")
+    checker.require(b'"end"' in tail, "its proof is unfinished")
 
 
 def _content(claim: checker.Claim) -> object:
