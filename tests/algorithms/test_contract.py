@@ -79,9 +79,24 @@ def fitting_model(algorithm, solver):
     raise AssertionError(f"no kind of test model fits {algorithm}")
 
 
+SLOW_TRAPS = {"clause-learning": ["near-ties", "large-coefficients"]}
+"""Their long weights make long encodings."""
+
+
 @every_method
 def test_traps(algorithm, solver):
-    for path in sorted(TRAPS.glob("*.mof.json")):
+    slow = [TRAPS / f"{name}.mof.json" for name in SLOW_TRAPS.get(algorithm, ())]
+    check_traps(algorithm, solver, sorted({*TRAPS.glob("*.mof.json")}.difference(slow)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("algorithm", SLOW_TRAPS)
+def test_slow_traps(algorithm):
+    check_traps(algorithm, "scip", [TRAPS / f"{name}.mof.json" for name in SLOW_TRAPS[algorithm]])
+
+
+def check_traps(algorithm, solver, paths):
+    for path in paths:
         stem = path.with_name(path.name.removesuffix(".mof.json"))
         problem = read_problem(model_file(stem))
         solved = solve_if_it_fits(problem, algorithm, solver)

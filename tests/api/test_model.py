@@ -160,7 +160,7 @@ def test_a_model_from_a_file_can_be_extended(tmp_path):
         (lambda m, x: Model.from_arrays([[1, np.nan]]), "objectives: 'nan' is not a number"),
         (lambda m, x: Model.from_arrays([[1, 2]], senses="most"), "'min' or 'max'"),
         (lambda m, x: Model.from_arrays([[1, 2]], names=["a", "b"]), "2 names, and 1"),
-        (lambda m, x: Model.adopt(m), "not a model of pyomo, .* or pyscipopt"),
+        (lambda m, x: Model.adopt(m), "not a model of pyomo, .* or ortools"),
     ],
 )
 def test_mistakes_are_named(mistake, message):

@@ -206,6 +206,7 @@ def test_every_algorithm_is_listed(run):
 def test_each_keyword_of_a_function_is_a_flag_of_its_command(run, verb):
     code, text, _ = run(verb, "--help")
     keywords = inspect.getfullargspec(inspect.unwrap(getattr(ef, verb))).kwonlyargs
+    keywords = set(keywords) - {"lazy"}  # A function cannot be typed.
     flags = {"--all" if name == "all_gaps" else f"--{name.replace('_', '-')}" for name in keywords}
     assert code == 0 and flags <= set(text.split())
     assert not re.search(">>>|Args:|Returns:|as for", text)

@@ -109,7 +109,7 @@ def test_refusals(read, text, cause):
         read("mof.json", text)
 
 
-@pytest.mark.parametrize("kind", ["AllDifferent", "Complements", "SecondOrderCone"])
+@pytest.mark.parametrize("kind", ["BinPacking", "Complements", "SecondOrderCone"])
 def test_unsupported_sets_are_named(read, kind):
     function = {"type": "VectorOfVariables", "variables": ["x"]}
     with pytest.raises(InputError, match=f"constraint 1: the set '{kind}' is not supported"):

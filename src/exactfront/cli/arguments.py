@@ -87,6 +87,7 @@ def like(
             if keyword.kind >= keyword.KEYWORD_ONLY and keyword.name not in without:
                 parameters.append(as_flag(keyword))
         first, _, rest = (inspect.getdoc(function) or "").partition("\n")
+        rest = rest.partition("\nExample:")[0]  # It is in Python.
         command.__doc__ = f"{first}\n\n{inspect.getdoc(command) or ''}\n{rest}"
         command.__name__, command.__signature__ = function.__name__, inspect.Signature(parameters)
         command.__annotations__ = {each.name: each.annotation for each in parameters}

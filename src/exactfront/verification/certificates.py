@@ -20,6 +20,7 @@ from exactfront.planning.scope import Scope
 from exactfront.reductions.infinities import without_infinities
 from exactfront.reductions.noise import without_noise
 from exactfront.results.folder import Record, is_untouched
+from exactfront.results.kinds import kind_of
 from exactfront.results.names import CERTIFICATE, FRONT, RECORD, SOLUTIONS
 from exactfront.results.reading import read_solutions
 from exactfront.verification import check_certificate as checker
@@ -66,6 +67,8 @@ def obstacles_in_result(record: Record) -> Iterator[str]:
         yield f"a certificate covers the results of solve, and this is one of {record['verb']}"
     if record["status"] not in _WHOLE and record.get("tolerance") is None:
         yield f"the result is {record['status']}, so it claims neither a front nor a tolerance"
+    if kind_of(record).table != FRONT:
+        yield "a certificate covers lists of points; solve the model with the algorithm auto"
     if record.get("window"):
         yield "this is one shard of a front; certify the merged result"
     if record.get("worth"):
