@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from exactfront.errors import UnsupportedError
 from exactfront.limits import MAX_CPSAT_VALUE
@@ -16,6 +16,7 @@ from exactfront.model.bounds import Terms, implied_bounds, inequalities, largest
 from exactfront.model.kind import Global
 from exactfront.model.logic import KINDS
 from exactfront.model.numbers import Number, absolute, divide
+from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Indicator, Objective, Problem, Row, Variable
 from exactfront.model.rewriting import Rewritten
 from exactfront.reductions.chain import Logic
@@ -186,6 +187,11 @@ class Structure:
                     if other == (j, 1 - value) or frozenset([(j, value), other]) in either:
                         lags[a, b], lags[b, a] = lag, back
         return lags
+
+    def range_of(self, function: Polynomial) -> tuple[Any, Any]:
+        """Of the linear terms, within `variables`. An end of None is infinite."""
+        least = largest_activity(function.divided_by(-1).linear, *self._bounds)
+        return least and -least, largest_activity(function.linear, *self._bounds)
 
     def _switched(self, row: Row, number: int, general: set[int]) -> Iterator[Precedence]:
         moving = general.intersection(row.function.linear)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from exactfront.algorithms.integer.regions.search import Regions
+from exactfront.model.nonlinear import Function
 from exactfront.reductions.scaling import ScaledModel
 from exactfront.search.context import Context
 from exactfront.search.protocol import State
@@ -58,3 +59,14 @@ class _OneSolve(ZoneSolver):
         # The sweep would prove this end last, and a run that is stopped would then have no point.
         prove = subproblem.prove or subproblem.axis != self._axis
         return super().answer(replace(subproblem, cutoffs=subproblem.cutoffs[-1:], prove=prove))
+
+    def _objective(self, subproblem: ZoneSubproblem) -> tuple[Function, int | None]:
+        """The first solve is often the hardest, so it breaks its ties at once, by the bounds."""
+        model = self._context.model
+        if subproblem.opening and subproblem.axis == self._axis and model.degree <= 1:
+            ranges = list(map(Structure.of(model).range_of, model.polynomials))
+            if all(None not in ends for ends in ranges):
+                ideal, limits = map(list, zip(*ranges, strict=True))
+                worst, limits[self._axis] = limits[self._axis], None
+                subproblem = replace(subproblem, ideal=ideal, limits=tuple(limits), cutoffs=[worst])
+        return super()._objective(subproblem)

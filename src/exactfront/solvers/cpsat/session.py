@@ -58,9 +58,7 @@ class Session(Message):
         ]
         hidden = {j: self.range_of(sum_of(j)) for part in replaced for j in part.variables}
         if structure.suits_cpsat:
-            self._race = settings.Race(
-                settings.FOR_SCHEDULES if structure.is_schedule else settings.FOR_TOURS
-            )
+            self._race = settings.Race(_settings_for(structure))
             for before, after, lag, conditions, row in structure.precedences:
                 if row is not None and row not in rows:
                     self.add_conditional(conditions, Polynomial({before: 1, after: -1}), None, -lag)
@@ -175,6 +173,15 @@ class Session(Message):
                 for k, bounds in hidden.items():
                     self.set_bounds(k, *bounds)
                 _add_all(replaced, self)
+
+
+def _settings_for(structure: Structure) -> Sequence[Setting]:
+    if not structure.is_schedule:
+        circuits = sum(part.constraint.kind == "circuit" for part in structure.wholes)
+        return settings.FOR_ONE_CIRCUIT if circuits == 1 else settings.FOR_TOURS
+    priced = (structure.variables[j] for f in structure.model.objectives for j in f.variables())
+    is_sequence = structure.machines and not any(variable.binary for variable in priced)
+    return settings.FOR_SEQUENCES if is_sequence else settings.FOR_SCHEDULES
 
 
 def _add_all(constraints: Iterable[Row | Indicator], into: Message) -> None:

@@ -24,8 +24,14 @@ _RELAXATION = {
     **_NO_CUTS,
 }
 EMPHASES: Mapping[Emphasis, Setting] = {"full": {}, "lean": NO_PRESOLVE, "light": _PROPAGATION}
-FOR_SCHEDULES = _NO_RELAXATION, _NO_CUTS, _PROPAGATION
-FOR_TOURS = _RELAXATION, _NO_RELAXATION
+# Each of these saves about a third of the time of a job shop.
+_SEQUENCING = {**_PROPAGATION, "use_sat_inprocessing": False, "new_linear_propagation": False}
+FOR_SEQUENCES = _SEQUENCING, _NO_RELAXATION, _NO_CUTS
+"""Where only the order of the tasks is open. Choices of machines and the like need presolve."""
+FOR_SCHEDULES = _NO_RELAXATION, _NO_CUTS, _SEQUENCING
+FOR_ONE_CIRCUIT = _RELAXATION, _NO_RELAXATION
+FOR_TOURS = {**_NO_CUTS, "linearization_level": 2}, _NO_RELAXATION
+"""With several vehicles, or in rows, presolve finds much, such as their symmetry."""
 
 _SHARE = 0.04
 """Of the leader's time: what each rival may lose."""
