@@ -122,6 +122,7 @@ class Case:
             if method.verb == "lexicographic":
                 options = drawn_order(truth.problem, self.seed)
             with (
+                upsets.brief_conflicts(),
                 upsets.few_precedences(),
                 upsets.quadratic_tree(self.seed),
                 upsets.close_race(self.seed),

@@ -8,6 +8,7 @@ from unittest import mock
 from exactfront.algorithms.logic import race as lineup
 from exactfront.kernels.clause_learning import boosting, counters, formula
 from exactfront.kernels.quadratic_branch_and_bound import fit, optima
+from exactfront.runs import conflict
 from exactfront.search import race
 from exactfront.search.budget import Engine
 from exactfront.search.execution import Execution
@@ -33,6 +34,11 @@ def quadratic_tree(seed):
     terms = rng.choice([*[optima.KERNEL] * 4, Engine(share=0.5)])
     with mock.patch.object(fit, "SLIGHT_BITS", bits), mock.patch.object(optima, "KERNEL", terms):
         yield
+
+
+def brief_conflicts():
+    """A conflict says so if it had no time to become minimal."""
+    return mock.patch.object(conflict, "LEAST_SECONDS", 1.0)
 
 
 def few_precedences():
