@@ -21,7 +21,7 @@ _FAMILIES = [
 
 
 def run() -> Iterator[Table]:
-    timed([sys.executable, "-m", "exactfront.kernels", "quadratic-branch-and-bound"])
+    timed([sys.executable, "-m", "exactfront.runs.compilation", "quadratic-branch-and-bound"])
     subsets, rows = REFERENCE.parent / "hard" / "best-subset.mof.json.gz", []
     with scratch() as folder:
         cases = [("solve", "best subsets, 25", [subsets])]
