@@ -4,6 +4,7 @@ import itertools
 import random
 
 import pytest
+from fuzzing.cases import run_case
 
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Variable
@@ -93,3 +94,16 @@ def test_scip_keeps_the_optimum_of_a_quadratic_below_a_cutoff(emphasis):
     reply = backend.solve(gap=1e-9, seconds=60, start=None, cutoff=-47.786)
     assert reply.outcome is Outcome.OPTIMAL
     assert reply.bound == pytest.approx(-48.0726, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        ("all-different", 5000094, "solve", "constraint-programming", "scip"),
+        ("clean", 5000462, "solve", "triangle-splitting", "gurobi"),
+    ],
+    ids=["indicators under a cutoff", "a variable in fractional steps"],
+)
+def test_presolve_loses_no_point(case):
+    pytest.importorskip(SOLVERS[case[-1]].package)
+    assert run_case(*case).verdict == "right"

@@ -164,8 +164,14 @@ class Session:
             self._env.dispose()
 
     def _misleads_presolve(self, function: Polynomial) -> bool:
-        """Gurobi 14 calls −49a + 47b − 53c = −6 infeasible, and so one such equation in 300."""
+        """Gurobi 14 calls −49a + 47b − 53c = −6 infeasible, and so one such equation in 300.
+
+        It also loses solutions where it counts a continuous variable in fractional steps.
+        """
         terms = [(self._declared[j], abs(float(a))) for j, a in function.linear.items()]
+        defined = [a for v, a in terms if not v.integer]
+        if len(defined) == 1 and not all((a / defined[0]).is_integer() for _, a in terms):
+            return True
         free = any(v.lower is None and v.upper is None and not v.integer for v, _ in terms)
         return not free and any(v.integer and a >= GUROBI_EQUATION for v, a in terms)
 
