@@ -16,7 +16,7 @@ from fuzzing.expect import expect, expect_solution
 from fuzzing.truth import Enumeration, covers
 
 SECONDS = 20
-_EASE = Fraction(1, 10**5)
+_EASE, _SAME = Fraction(1, 10**5), Fraction(1, 10**9)
 
 
 def ask(truth, out, seed, solver):
@@ -60,6 +60,10 @@ def _eased(truth, point, sign=1):
     return [z if exact else z + sign * _EASE * max(abs(z), 1) for z, exact in pairs]
 
 
+def _is_same(exact, listed):
+    return abs(exact - listed) <= _SAME * max(abs(exact), 1)
+
+
 def check_alternatives(truth, result, rng, solver):
     problem, count = truth.problem, rng.choice([1, 2, 3, 8])
     k, loss = rng.randrange(len(problem.objectives)), rng.choice([0, 0, 3, 20])
@@ -75,14 +79,7 @@ def check_alternatives(truth, result, rng, solver):
     solutions = [_dense(problem, each) for each in found.solutions]
     point = truth.image(solutions[0])
     # A vertex is known exactly, so solutions that tie with it must be found.
-    vertex = next(
-        (
-            y
-            for y in truth.points
-            if covers(_eased(truth, point, -1), y) and covers(y, _eased(truth, point))
-        ),
-        None,
-    )
+    vertex = next((y for y in truth.points if all(map(_is_same, y, point))), None)
     worst = [z + loss * (at == k) for at, z in enumerate(vertex or point)]
     for x in solutions:
         expect_solution(truth, x, truth.image(x), [0] * len(worst))

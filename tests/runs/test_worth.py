@@ -140,6 +140,12 @@ def test_bad_rates_are_refused(worth, message):
         ef.solve(stairs(), worth=worth)
 
 
+def test_pick_claims_no_rate_that_was_not_searched():
+    result = ef.solve(stairs(), worth="co2=1..5 cost")
+    assert result.pick(weights=[1, 1.5]).rates == {"co2": ("cost", 1, 2)}
+    assert result.pick(worth="cost=0.5..0.6 co2").rates == {"cost": ("co2", 0.5, 1)}
+
+
 def test_pick_says_for_which_rates_its_point_is_the_best(tmp_path, capsys):
     result = ef.solve(stairs(), tmp_path)
     assert result.pick(weights=[1, 1]).rates == {"co2": ("cost", 0.5, 2)}

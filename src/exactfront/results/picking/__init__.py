@@ -89,7 +89,8 @@ def pick(
     every = [*limits, *on_variables]
     among = counted(len(allowed), noun) + (f" with {_joined(every)}" if every else "")
     among += f" that no other beats at every rate of {_joined(worths)}" if worths else ""
-    found = rates.Found.of(rivals, candidates.values[at], weights, per)
+    searched = parse_worths(result.record.get("worth", ()), names)
+    found = rates.Found.of(rivals, candidates.values[at], weights, per, searched)
     near_rows = dict.fromkeys(rules.neighbours(listing, candidates.values[at]))
     return Pick(
         row,

@@ -8,7 +8,7 @@ import numpy as np
 
 from exactfront.errors import InputError
 from exactfront.planning.scope import objective_index, parse_number
-from exactfront.reductions.worth import Weights
+from exactfront.reductions.worth import Weights, Worth
 from exactfront.results.listing import ranges
 from exactfront.results.picking.candidates import Candidates, Points
 from exactfront.results.reading import Floats
@@ -101,8 +101,18 @@ class Found(NamedTuple):
     lines: list[str]
 
     @classmethod
-    def of(cls, rivals: Candidates, point: Floats, weights: Floats | None, per: int) -> "Found":
-        """For each objective, the rates at which the point has the least sum if the others stay."""
+    def of(
+        cls,
+        rivals: Candidates,
+        point: Floats,
+        weights: Floats | None,
+        per: int,
+        searched: Sequence[Worth],
+    ) -> "Found":
+        """For each objective, the rates at which the point has the least sum if the others stay.
+
+        Beyond the rates that were `searched`, a point that is not listed may be better.
+        """
         names = rivals.listing.names
         if weights is None or len(names) == 1:
             return cls({}, [])
@@ -113,8 +123,9 @@ class Found(NamedTuple):
         found = cls({}, [f"it is the best while{', with one change at a time' * several}"])
         for k in (k for k in range(len(names)) if k != per):
             own, rest = excess[:, k], np.delete(excess, k, axis=1) @ np.delete(weights, k)
-            low = denoised((-rest[own > 0] / own[own > 0]).max(initial=0)) + 0
-            high = denoised((rest[own < 0] / -own[own < 0]).min(initial=np.inf)) + 0
+            least, most = _rates_within(searched, weights, k)
+            low = denoised((-rest[own > 0] / own[own > 0]).max(initial=least)) + 0
+            high = denoised((rest[own < 0] / -own[own < 0]).min(initial=most)) + 0
             if low <= high * (1 + _INWARD) and (rest[own == 0] >= -_NOISE * abs(rest).max()).all():
                 rate = Rate(names[per], min(low, high), None if high == np.inf else high)
                 taken = f" (taken as {shown(weights[k], 5)})" * several
@@ -122,6 +133,18 @@ class Found(NamedTuple):
                 found.rates[names[k]] = rate
         others = ", while the others stay in the middle" * several
         return found if found.rates else cls({}, [f"it is the best at no single rate{others}"])
+
+
+def _rates_within(worths: Sequence[Worth], weights: Floats, k: int) -> tuple[float, float]:
+    """How far one weight can move, with the others as they are."""
+    least, most = 0.0, np.inf
+    for worth in worths:
+        low, high = float(worth.low), np.inf if worth.high is None else float(worth.high)
+        if k == worth.objective and (other := weights[worth.other]):
+            least, most = max(least, low * other), min(most, high * other)
+        elif k == worth.other and (own := weights[worth.objective]):
+            least, most = max(least, own / high), min(most, own / low if low else np.inf)
+    return least, most
 
 
 def _span(rate: Rate) -> str:
