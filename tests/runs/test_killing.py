@@ -46,7 +46,9 @@ def model_for(algorithm):
         return generator("portfolio")(assets=8)
     if algorithm.name == "branch-and-bound":
         return generator("knapsack")(items=40, rows=3, objectives=3)
-    if algorithm.heuristic:
+    if algorithm.name in ("clause-learning", "enumeration"):
+        return generator("knapsack")(items=21 if algorithm.name == "enumeration" else 14)
+    if algorithm.heuristic or algorithm.name == "quadratic-branch-and-bound":
         return generator("portfolio")(assets=3, digits=3, budget_factor=3)
     if algorithm.verb != "solve" or algorithm.name == "regions":
         return generator("knapsack")(items=14, objectives=3)
