@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -73,6 +74,8 @@ class BranchAndBound(Search):
         whole = self.fit_in(context, options)
         self._program: Program | None = whole and fit.strengthened(whole).within(context.window)
         self._local, self._explorers = threading.local(), list["Explorer"]()
+        # A bound method would be a cycle, and keep each inner search's arrays until a collection.
+        self._stated = partial(_stated, self._program)
         self._race = Race(context, self._stated) if options.hand_over else None
         self._deep_from = self._release_at = 0.0
         super().__init__(context, options, state)
@@ -265,10 +268,6 @@ class BranchAndBound(Search):
         solutions[np.repeat(np.arange(len(some)), some.counts), some.variables] = some.entries
         self.context.incumbents[:] = map(tuple, solutions.tolist())
 
-    def _stated(self, corners: Array) -> Array:
-        assert self._program is not None
-        return np.where(corners == self._program.top, np.inf, corners + self._program.offsets)
-
     def _explorer(self) -> "Explorer":
         from exactfront.kernels.branch_and_bound.explorer import Explorer
 
@@ -278,6 +277,11 @@ class BranchAndBound(Search):
             self._explorers.append(self._local.explorer)
         explorer: Explorer = self._local.explorer
         return explorer
+
+
+def _stated(program: Program | None, corners: Array) -> Array:
+    assert program is not None
+    return np.where(corners == program.top, np.inf, corners + program.offsets)
 
 
 def _lie_within(points: Array, *groups: Array) -> Array:
