@@ -100,10 +100,12 @@ def test_scip_keeps_the_optimum_of_a_quadratic_below_a_cutoff(emphasis):
     "case",
     [
         ("all-different", 5000094, "solve", "constraint-programming", "scip"),
+        ("all-different", 6004655, "solve", "constraint-programming", "scip"),
         ("clean", 5000462, "solve", "triangle-splitting", "gurobi"),
         ("convex", 6000225, "lexicographic", "auto", "gurobi"),
+        ("mixed-sizes", 6003367, "lexicographic", "auto", "gurobi"),
     ],
-    ids=["indicators under a cutoff", "a variable in fractional steps", "steep rows"],
+    ids=["long indicators", "long again", "fractional steps", "steep", "narrow"],
 )
 def test_drawn_models_on_which_a_solver_lost_a_point(case):
     pytest.importorskip(SOLVERS[case[-1]].package)

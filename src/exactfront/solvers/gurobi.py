@@ -30,8 +30,6 @@ _EMPHASES: dict[Emphasis, dict[str, float]] = {
     "lean": {"Heuristics": 0, "Cuts": 0, "Presolve": -1},
     "light": {"Heuristics": 0, "Cuts": 0, "Presolve": 0},
 }
-_STEEP = 10**6
-"""Left unscaled, a row with such a continuous term has duals below the tolerance."""
 
 
 class Session:
@@ -61,6 +59,9 @@ class Session:
             GRB.BINARY if variable.binary else GRB.INTEGER if variable.integer else GRB.CONTINUOUS
         )
         lower, upper = float_sides(variable.lower, variable.upper)
+        if not variable.integer:
+            # A row with large coefficients has small duals, which the usual tolerance overlooks.
+            self._model.Params.OptimalityTol = 1e-9
         self._declared.append(variable)
         self._variables.append(self._model.addVar(lower, upper, vtype=kind))
         return len(self._variables) - 1
@@ -75,9 +76,6 @@ class Session:
         function = polynomial_for("gurobi", function)
         if lower is not None and upper is not None and self._misleads_presolve(function):
             self._set({"PrePasses": 0})
-        steep = (j for j, a in function.linear.items() if abs(a) > _STEEP)
-        if any(not self._declared[j].integer for j in steep):
-            self._set({"ScaleFlag": 2})
         expression = self._expression(function)
         add = self._model.addLConstr if type(expression) is gp.LinExpr else self._model.addQConstr
         sides = {"=": upper} if lower == upper else {">": lower, "<": upper}

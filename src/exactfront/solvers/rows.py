@@ -16,7 +16,7 @@ from exactfront.model.bounds import Terms, implied_bounds, inequalities
 from exactfront.model.nonlinear import Function
 from exactfront.model.numbers import Number, Value, divide, magnitude
 from exactfront.model.polynomial import Polynomial
-from exactfront.model.problem import Row, Variable
+from exactfront.model.problem import Indicator, Row, Variable
 from exactfront.reductions.conditioning import LONG_COEFFICIENT, as_big_m, is_narrow
 from exactfront.reductions.noise import apart, widened
 from exactfront.reductions.scaling import ScaledModel
@@ -64,7 +64,8 @@ class Rows:
         for indicator in model.indicators:
             row = indicator.row
             for terms, side in inequalities(row.function.linear, row.lower, row.upper):
-                self._add_indicator({indicator.binary: indicator.active}, terms, side)
+                if not self._add_long_indicator(indicator, terms, side):
+                    self._add_indicator({indicator.binary: indicator.active}, terms, side)
 
     def needs_digits(self, function: Function, integer_valued: bool) -> bool:
         """A solver that computes in integers says how long a coefficient it takes whole."""
@@ -139,6 +140,19 @@ class Rows:
             self._add_indicator(part.switches, part.rest, part.tight)
             self.add(Row(Polynomial(part.rest), upper=part.loose))
         return True
+
+    def _add_long_indicator(self, indicator: Indicator, terms: Terms, side: Number) -> bool:
+        """A solver's own indicator has no digits, so one that needs them is posed as a row."""
+        body = Polynomial(terms)
+        if not (self.needs_digits(body, self._model.is_integer(body)) and self._is_bounded(body)):
+            return False
+        excess = max(self._span({j: int(a) for j, a in terms.items()})[1] - side, 0)
+        switch = Polynomial({indicator.binary: excess if indicator.active else -excess})
+        function = Polynomial.weighted_sum([1, 1], [body, switch])
+        row = Row(function, upper=side + excess * indicator.active)
+        if is_exact := self._has_exact_digits(row):
+            self.add(row)
+        return is_exact
 
     def _add_indicator(self, switches: Mapping[int, int], terms: Terms, side: Number) -> None:
         """`terms ≤ side` wherever all these binary variables have these values."""

@@ -39,8 +39,7 @@ _WITHOUT_DUAL_REDUCTIONS = {
     "misc/allowweakdualreds": False,
     "constraints/nonlinear/checkvarlocks": "d",
 }
-# With the bounds that it takes from a cutoff, presolve loses an optimum in some thousands of
-# curved objectives, and of models with indicators.
+# With a cutoff as the epigraph's bound, dual reductions lose about one optimum in 7,000.
 _WITHOUT_CUTOFF_IN_PRESOLVE = {"propagating/pseudoobj/maxprerounds": 0}
 # At light emphasis nodes are cheap, and looking ahead costs more than the nodes that it saves.
 _LIGHT = {
@@ -111,7 +110,6 @@ class Session:
 
     def add_indicator(self, binary: int, active: int, function: Polynomial, upper: Value) -> None:
         self._reopen()
-        self._set(_WITHOUT_CUTOFF_IN_PRESOLVE)
         # PySCIPOpt takes no constant term here.
         linear = Expr({self._terms[j]: float(c) for j, c in function.linear.items()})
         row = ExprCons(linear, None, float(upper - function.constant))
@@ -195,9 +193,8 @@ class Session:
 
     def _set(self, parameters: dict[str, Any]) -> None:
         """For good, whatever the emphasis."""
-        if not parameters.items() <= self._parameters.items():
-            self._parameters |= parameters
-            self._model.setParams(parameters)
+        self._parameters |= parameters
+        self._model.setParams(parameters)
 
     def _reopen(self) -> None:
         """PySCIPOpt's `freeTransform` walks the whole model even if there is nothing to free."""
