@@ -118,7 +118,8 @@ class Case:
         settings = scope.settings(truth) if scope else {"lazy_seed": lazy_seed}
         try:
             options = drawn_request(self.seed) if method.algorithm == "enclosure" else None
-            options = options or gammas.request(truth, method)
+            # A γ of the model need not be one without the rows that are held back.
+            options = options or (gammas.request(truth, method) if lazy_seed is None else None)
             if method.verb == "lexicographic":
                 options = drawn_order(truth.problem, self.seed)
             with (

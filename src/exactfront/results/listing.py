@@ -18,6 +18,8 @@ from exactfront.results.names import CLOSED_COLUMNS, END_COLUMNS, EXPLORED
 if TYPE_CHECKING:
     from exactfront.results.result import Result
 
+_NOISE = 1e-14
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -58,20 +60,27 @@ class Listing:
         return len(self.values)
 
     def unbeaten(self, rows: NDArray[np.intp], cone: Sequence[Weights]) -> NDArray[np.intp]:
-        """Of these rows, those that no other beats at every weight of a cone, by exact sums."""
+        """Of these rows, those that no other beats at every weight of a cone.
+
+        The sums are exact, and those that differ only by the last digits of floats count as equal.
+        """
         import moocore
 
         if len(rows) < 2:
             return rows
         numerators, denominators = zip(*map(_in_whole_numbers, self.texts[rows]), strict=True)
         losses, ranks = np.column_stack(numerators) * self.signs.astype(int), []
+        noisy_sizes = np.abs(self.values[rows]).max(axis=0) * self.noisy
         for weights in cone:
             factors = list(map(Fraction, weights, denominators))
             multiple = math.lcm(*(factor.denominator for factor in factors))
             sums = losses @ np.array([int(factor * multiple) for factor in factors], object)
             with contextlib.suppress(OverflowError):
                 sums = sums.astype(np.int64)
-            ranks.append(np.unique(sums, return_inverse=True)[1])
+            levels, rank = np.unique(sums, return_inverse=True)
+            if noise := _NOISE * multiple * float(np.array(weights, float) @ noisy_sizes):
+                rank = np.cumsum(np.r_[0, np.diff(levels).astype(float) > noise])[rank]
+            ranks.append(rank)
         # A single rate leaves one sum, and the filter takes two or more.
         table = np.column_stack([*ranks, ranks[0]][: max(len(ranks), 2)]).astype(float)
         kept: NDArray[np.intp] = rows[moocore.is_nondominated(table, keep_weakly=True)]

@@ -39,9 +39,7 @@ _OTHER_SIDE = {"lower": "upper", "upper": "lower"}
 
 
 def explained(record: Record, plan: Plan, out: Path, deadline: Deadline) -> Record:
-    """The record of a result, which gains its conflict if it is infeasible. A shard has none."""
-    if record["status"] != "infeasible" or plan.request.window:
-        return record
+    """The record of a result, which is infeasible, with its conflict."""
     seconds = min(max(3 * record["wall_seconds"], LEAST_SECONDS), MOST_SECONDS)
     seconds = 0 if deadline.signal else min(seconds, deadline.remaining())
     search = _Search(without_infinities(plan.written.stated), plan.scope.limits, seconds)

@@ -23,11 +23,9 @@ from exactfront.results.writers.solutions import restored
 from exactfront.runs import compilation, record, revisiting
 from exactfront.runs.attempt import Attempt, Watcher
 from exactfront.runs.checkpoint import Checkpoint, Saved
-from exactfront.runs.conflict import explained
 from exactfront.runs.outcome import as_approximation, outcome
 from exactfront.runs.reserve import Reserve
 from exactfront.runs.resuming import afresh, recalled, resumed
-from exactfront.runs.rounds import Rounds
 from exactfront.runs.settings import Settings
 from exactfront.runs.supervisor import GRACE_SECONDS, prepared, stopping_on_signals
 from exactfront.search.context import Context
@@ -37,6 +35,7 @@ from exactfront.search.protocol import Answer, Front, State
 
 if TYPE_CHECKING:
     from exactfront.algorithms.enclosure.answer import Approximation
+    from exactfront.runs.rounds import Rounds
 
 READING_GRACE_SECONDS = 1.0
 """With this, a small model gives its checkpoint's points even under a time limit of 0."""
@@ -65,19 +64,21 @@ def run(
         requested = prepared(planned, deadline, READING_GRACE_SECONDS)
         with folder.locked(out):
             if settings.lazy:
+                from exactfront.runs.rounds import Rounds
+
                 own, result = Rounds(requested, settings, out, deadline).run(
                     lambda own, saved, rounds: _execute(
                         own, settings, out, saved, watcher, deadline, rounds
                     ),
                     lambda own, attempt: _result(own, settings, attempt),
                 )
-                return explained(result, own, out, deadline)
+                return _explained(result, own, out, deadline)
             if revisited := revisiting.is_revisited(requested, settings, out):
                 revisiting.make_room(requested, settings, out)
             if finished := recalled(requested, settings, out):
                 return {**finished, "reused": True}
             if revisited and (finished := revisiting.answered(requested, settings, out)):
-                return explained(finished, requested, out, deadline)
+                return _explained(finished, requested, out, deadline)
             own, saved, continued = resumed(requested, settings, out)
             if revisited:
                 own, saved = revisiting.with_known_points(own, settings, saved, out)
@@ -98,7 +99,16 @@ def run(
             result = _fuller_hull(out, facts) or folder.publish(out, files, facts, continued)
             if result["status"] != "partial" and not refinable:
                 Checkpoint(out).remove()
-            return explained(result, own, out, deadline)
+            return _explained(result, own, out, deadline)
+
+
+def _explained(result: folder.Record, plan: Plan, out: Path, deadline: Deadline) -> folder.Record:
+    """A shard may well be empty, so it names no conflict."""
+    if result["status"] != "infeasible" or plan.request.window:
+        return result
+    from exactfront.runs.conflict import explained
+
+    return explained(result, plan, out, deadline)
 
 
 def _execute(
@@ -108,7 +118,7 @@ def _execute(
     saved: Saved,
     watcher: Watcher | None,
     deadline: Deadline,
-    rounds: Rounds | None = None,
+    rounds: "Rounds | None" = None,
 ) -> tuple[Plan, Attempt]:
     """Also gives the plan that was followed in the end, which may be in the fallback form."""
 
