@@ -5,6 +5,7 @@ import random
 
 import pytest
 from fuzzing.cases import run_case
+from fuzzing.product import rely_on_solvers
 
 from exactfront.model.polynomial import Polynomial
 from exactfront.model.problem import Variable
@@ -110,3 +111,8 @@ def test_scip_keeps_the_optimum_of_a_quadratic_below_a_cutoff(emphasis):
 def test_drawn_models_on_which_a_solver_lost_a_point(case):
     pytest.importorskip(SOLVERS[case[-1]].package)
     assert run_case(*case).verdict == "right"
+
+
+def test_scip_keeps_the_solutions_of_an_indicator_beside_digits(monkeypatch):
+    rely_on_solvers(monkeypatch.setattr)
+    assert run_case("logic", 122, algorithm="regions", magnitude=10**6).verdict == "right"

@@ -75,6 +75,8 @@ class Session:
             "nlp/disable": True,
             # With this, SCIP 10 calls 7a + 9b − c + 9d = 7 infeasible on a box with solutions.
             "constraints/linear/rangedrowpropagation": False,
+            # Presolving these, beside rows in digits, loses solutions.
+            "constraints/indicator/maxprerounds": 0,
         }
         self.set_emphasis("full")
 
