@@ -3,7 +3,7 @@
 # set of a bi-objective mixed-integer program. docs/papers.md says where it departs from the paper.
 #
 #   exactfront run --configfile config/efficient-set.yaml                      minutes
-#   exactfront run --configfile config/efficient-set.yaml --config size=full   an hour on two cores
+#   exactfront run --configfile config/efficient-set.yaml --config size=full   sized for an hour on two cores
 title: The best efficient solution of a bi-objective mixed-integer program
 studies: [efficient-set]
 time_limit: {quick: 60, full: 3min}

@@ -3,7 +3,7 @@
 # Edgeworth-Pareto hull. docs/papers.md says where they depart from the paper.
 #
 #   exactfront run --configfile config/hull.yaml                      minutes
-#   exactfront run --configfile config/hull.yaml --config size=full   an hour on two cores
+#   exactfront run --configfile config/hull.yaml --config size=full   sized for an hour on two cores
 title: The Edgeworth-Pareto hull by outer and inner approximation
 studies: [hull]
 verb: hull

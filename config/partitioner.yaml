@@ -4,7 +4,7 @@
 # docs/papers.md says where they depart from the paper.
 #
 #   exactfront run --configfile config/partitioner.yaml                      minutes
-#   exactfront run --configfile config/partitioner.yaml --config size=full   an hour on two cores
+#   exactfront run --configfile config/partitioner.yaml --config size=full   sized for an hour on two cores
 title: The frontier partitioner against the balanced box method
 studies: [partitioner]
 time_limit: {quick: 60, full: 30}

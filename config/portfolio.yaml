@@ -8,7 +8,7 @@
 # Append `--config` and any of these:
 #   prices=FILE                   a local price file, in place of the download
 #   algorithms=quadratic-kernel   all 60 instances on the kernel alone
-#   size=full                     the paper's methods on every size, within an hour on two cores
+#   size=full                     the paper's methods on every size, sized for an hour on two cores
 title: Integer mean-variance portfolios of EuroStoxx50 stocks
 studies: [portfolio]
 
