@@ -7,6 +7,7 @@ import shutil
 from fractions import Fraction
 
 import pytest
+from fuzzing.cases import run_case
 from support.certificates import is_true, read, rejection
 from support.integer import mixed_rows
 from support.places import FAULTS, REFERENCE, TRAPS, model_file, needs_reference, published
@@ -200,3 +201,7 @@ def test_verify_uses_no_certificate_of_another_claim_and_no_broken_one(model, ou
     lines = lzma.decompress((out / CERTIFICATE).read_bytes()).splitlines(keepends=True)
     (out / CERTIFICATE).write_bytes(lzma.compress(b"".join([*lines[:3], lines[-1]])))
     assert not ef.verify(model, out, time_limit=0).passed
+
+
+def test_a_model_that_one_derived_row_makes_infeasible_is_proven():
+    assert run_case("mixture", 7005050).verdict == "right"

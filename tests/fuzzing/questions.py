@@ -60,8 +60,8 @@ def _eased(truth, point, sign=1):
     return [z if exact else z + sign * _EASE * max(abs(z), 1) for z, exact in pairs]
 
 
-def _is_same(exact, listed):
-    return abs(exact - listed) <= _SAME * max(abs(exact), 1)
+def _is_same(exact, listed, is_integer):
+    return abs(exact - listed) <= _SAME * max(abs(exact), 1) * (not is_integer)
 
 
 def check_alternatives(truth, result, rng, solver):
@@ -79,7 +79,8 @@ def check_alternatives(truth, result, rng, solver):
     solutions = [_dense(problem, each) for each in found.solutions]
     point = truth.image(solutions[0])
     # A vertex is known exactly, so solutions that tie with it must be found.
-    vertex = next((y for y in truth.points if all(map(_is_same, y, point))), None)
+    same = (y for y in truth.points if all(map(_is_same, y, point, truth.integer_valued)))
+    vertex = next(same, None)
     worst = [z + loss * (at == k) for at, z in enumerate(vertex or point)]
     for x in solutions:
         expect_solution(truth, x, truth.image(x), [0] * len(worst))

@@ -48,7 +48,7 @@ class Formulation:
         """The certificate's number of each row of the program."""
         program = self._program(rows)
         self.program = program and self._with_cliques(program)
-        """None if the checker's root is empty from the start."""
+        """None if a single row or sum leaves the checker's root empty."""
 
     def _new_sum(self, terms: dict[int, int], most: int) -> tuple[int, Step]:
         """Its number as a row, and the step to the node in which it exceeds `most`."""

@@ -36,8 +36,9 @@ class Proof:
         sums = formulation.sums if formulation else []
         flat = [[number for term in terms.items() for number in term] for terms in sums]
         yield _json({"bounds": self._bounds.steps, "sums": flat}) + b"\n"
-        if formulation and formulation.program:
+        if formulation:
             yield b"".join(_json(leaf) + b"\n" for leaf in formulation.leaves)
+        if formulation and formulation.program:
             yield from self._tree(formulation.program, formulation)
         else:
             yield b"[]\n"
