@@ -23,6 +23,8 @@ from exactfront.search.options import stopping_option_names
 from exactfront.search.points import Array, Points
 from exactfront.search.protocol import Remainder
 
+ONE_SOLVE_FOR_EACH_POINT = ("epsilon", "regions")
+"""The methods that gain from `searching_between` points that are known."""
 _SUCCESSOR = "regions"
 _FEW_POINTS = "points", "tolerance"
 

@@ -29,12 +29,17 @@ from exactfront.runs.attempt import MOST_INCUMBENTS
 from exactfront.runs.checkpoint import Checkpoint, Saved
 from exactfront.runs.migrations.revisions import revisions
 from exactfront.runs.outcome import nothing_found
-from exactfront.runs.resuming import afresh, can_carry, searching_between, stored_plan
+from exactfront.runs.resuming import (
+    ONE_SOLVE_FOR_EACH_POINT,
+    afresh,
+    can_carry,
+    searching_between,
+    stored_plan,
+)
 from exactfront.runs.settings import Settings
 from exactfront.search.points import Points, nondominated
 
 _USABLE = (*folder.FINISHED, "partial")
-_ONE_SOLVE_FOR_EACH_POINT = ("epsilon", "regions")
 _NO_WORK = dict.fromkeys(("subproblems", "repairs", "cpu_seconds", "wall_seconds"), 0)
 
 
@@ -118,7 +123,7 @@ def with_known_points(
     if len(points := Points.join(proven)) == len(saved.carried):
         return plan, saved
     saved = replace(saved, carried=points.take(np.sort(nondominated(points.values))))
-    gains = plan.method.name in _ONE_SOLVE_FOR_EACH_POINT and plan.request.is_default
+    gains = plan.method.name in ONE_SOLVE_FOR_EACH_POINT and plan.request.is_default
     return searching_between(plan, saved) if gains and saved.state is None else (plan, saved)
 
 

@@ -28,7 +28,14 @@ from exactfront.results.names import LAZY_ROWS, SOLUTIONS
 from exactfront.results.writers.solutions import read_points, restored, scaled_values
 from exactfront.runs.attempt import Attempt, Screen
 from exactfront.runs.checkpoint import Checkpoint, Saved
-from exactfront.runs.resuming import afresh, can_carry, recalled, resumed, searching_between
+from exactfront.runs.resuming import (
+    ONE_SOLVE_FOR_EACH_POINT,
+    afresh,
+    can_carry,
+    recalled,
+    resumed,
+    searching_between,
+)
 from exactfront.runs.settings import Settings
 from exactfront.runs.supervisor import GRACE_SECONDS
 from exactfront.search.points import Array, Points, nondominated
@@ -37,7 +44,6 @@ from exactfront.search.zones import SearchRegion
 
 _Result = tuple[dict[str, bytes], folder.Record]
 
-_ONE_SOLVE_FOR_EACH_POINT = ("epsilon", "regions")
 _LEAST_SECONDS = 1.0
 """A round goes on this long in spite of rejections, since it finds more rows meanwhile."""
 
@@ -173,8 +179,8 @@ class Rounds:
         if accepted and can_carry(own):
             saved.carried = replace(accepted, values=scaled_values(own.model, accepted))
             # A kernel finds them all again sooner than a solver proves the gaps between them empty.
-            if own.method.name in _ONE_SOLVE_FOR_EACH_POINT:
-                alike = last.method.name in _ONE_SOLVE_FOR_EACH_POINT
+            if own.method.name in ONE_SOLVE_FOR_EACH_POINT:
+                alike = last.method.name in ONE_SOLVE_FOR_EACH_POINT
                 alike &= last.model.scales == own.model.scales
                 doubtful = points.values[~np.array(kept)]
                 zones = _open_zones(accepted.values, doubtful, attempt.search) if alike else None
